@@ -1,0 +1,1 @@
+"""Run real ATSAML21 firmware against recorded EMG, with no board."""

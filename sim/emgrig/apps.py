@@ -1,0 +1,43 @@
+"""Firmware that can be built by name. Packages offer theirs in the entry point group `emgrig.apps`."""
+
+from collections.abc import Mapping
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Protocol
+
+from emgrig.errors import InputError
+
+_GROUP = "emgrig.apps"
+
+
+class App(Protocol):
+    def build(self, settings: Mapping[str, object]) -> Path:
+        """The ELF for these settings, whose values may be text."""
+
+
+def app_names() -> list[str]:
+    return sorted(entry_points(group=_GROUP).names)
+
+
+def find_app(name: str) -> App:
+    for entry in entry_points(group=_GROUP, name=name):
+        app: App = entry.load()
+        return app
+    raise InputError(f"There is no application {name!r}. Choose one of: {', '.join(app_names())}.")
+
+
+def resolve_firmware(firmware: str | Path, settings: Mapping[str, object] | None = None) -> Path:
+    """The image for an application's name, built if need be, or for a path."""
+    names = app_names()
+    if isinstance(firmware, str) and firmware in names:
+        return find_app(firmware).build(settings or {})
+    if not Path(firmware).exists():
+        raise InputError(
+            f"{firmware} is neither a file nor an application. Give an ELF file or one of: {', '.join(names)}."
+        )
+    if settings:
+        raise InputError(
+            f"{firmware} is already built, so {', '.join(settings)} cannot be set. "
+            f"Settings apply to the applications: {', '.join(names)}."
+        )
+    return Path(firmware)

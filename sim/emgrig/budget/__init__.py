@@ -1,0 +1,1 @@
+"""Cycles, stack, memory and energy, held against limits and baselines."""

@@ -1,0 +1,1 @@
+"""Assertions: plain functions of a Run."""

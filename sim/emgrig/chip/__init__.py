@@ -1,0 +1,1 @@
+"""The SAM L21: clock tree and peripherals."""

@@ -1,0 +1,1 @@
+"""The ARMv6-M core and the virtual clock, in C."""

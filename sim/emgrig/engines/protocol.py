@@ -1,0 +1,144 @@
+"""What a Board asks of a simulator."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgrig.image.firmware import Firmware
+from emgrig.run.profile import Profile
+from emgrig.signals.pin import Feed, PinSignal
+
+ProfileLevel = Literal["off", "functions", "full"]
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    chip: str = "ATSAML21E18B"
+    profile: ProfileLevel | None = None
+    """None is the engine's own default: what it can count cheaply."""
+    stop_on_fault: bool = True
+    """False lets a HardFault handler or a hang run on, as on silicon, for the watchdog to end."""
+
+
+@dataclass(frozen=True)
+class Log:
+    """Values with their virtual times since power-on."""
+
+    times_ps: NDArray[np.int64]
+    values: NDArray[np.integer]
+
+
+@dataclass(frozen=True)
+class Activations:
+    """Each finished run of one exception's handler, without the handlers that pre-empted it."""
+
+    start_ps: NDArray[np.int64]
+    core_cycles: NDArray[np.uint32] | None = None
+    """Instructions, entry and return."""
+    overhead_cycles: NDArray[np.integer] | None = None
+    """The part of `core_cycles` that is entry and return."""
+    stall_cycles: NDArray[np.uint32] | None = None
+    latency_cycles: NDArray[np.uint32] | None = None
+    """From the request to the handler's first instruction."""
+    response_cycles: NDArray[np.uint32] | None = None
+    """From the request to the end of the return, pre-emption included."""
+    period_ps: int | None = None
+    """The period of the timer that requests it."""
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Everything since power-on."""
+
+    now_ps: int
+    recording_start_ps: int | None
+    """The first conversion after the latest feed."""
+    cpu_hz: int
+    instructions: int | None
+    dac: Log
+    dac_channels: NDArray[np.uint8]
+    adc: Log
+    """Results, at the start of their first conversion."""
+    adc_overruns_ps: NDArray[np.int64]
+    uart: Log
+    interrupts: Mapping[int, Activations]
+    """By exception number."""
+    watched: Mapping[str, Log]
+    """Values are the unsigned bits."""
+    resets: Sequence[tuple[int, str]] = ()
+    """Time and cause of each reset after power-on."""
+    core_cycles: int | None = None
+    stall_cycles: int | None = None
+    asleep_ps: int | None = None
+    profile: Profile | None = None
+    notes: Sequence[tuple[str, int | None]] = field(default=())
+    """Things that did not stop the run but that the user should know, each with its instruction's address."""
+
+
+@dataclass(frozen=True)
+class Returned:
+    """The end of a call: r0 and r1, and what it cost where the engine counts that."""
+
+    r0: int
+    r1: int
+    instructions: int | None = None
+    core_cycles: int | None = None
+    stall_cycles: int | None = None
+
+
+class Stopped(Exception):
+    """The firmware faulted or hung. The board adds the place in the source."""
+
+    def __init__(self, cause: str, pc: int, registers: Sequence[int] = ()) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.pc = pc
+        self.registers = tuple(registers)
+        """r0 to r15 at `pc`, for a backtrace."""
+
+
+class Engine(Protocol):
+    """A powered chip with the image in its flash, about to leave reset."""
+
+    name: str
+    leaves_out: str
+    """What this engine's cycle figures do not include."""
+
+    def __init__(self, firmware: Firmware, options: EngineOptions) -> None: ...
+
+    def feed(self, signal: PinSignal, by: Feed) -> None: ...
+
+    def send(self, data: bytes) -> None: ...
+
+    def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
+        """Log 1, 2 or 4 bytes of RAM whenever that exception's handler returns; None means any handler."""
+
+    def advance(self, duration_ps: int) -> None:
+        """Run; raise Stopped on a fault or a hang."""
+
+    def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
+        """Run one function with interrupts masked, then put the registers back.
+
+        `registers` are r0 to r3; `stack` holds the further arguments and is a multiple of 8 bytes long.
+        """
+
+    def read(self, address: int, size: int) -> bytes:
+        """Memory, or one peripheral register as the CPU would read it."""
+
+    def write(self, address: int, data: bytes) -> None: ...
+
+    def reset(self, power_cut: bool) -> None:
+        """The reset pin, or a power cut: that also loses RAM and tears a flash write in progress."""
+
+    def set_clock_error(self, relative_error: float) -> None:
+        """Make the internal oscillators run fast (positive) or slow."""
+
+    def uart_since(self, offset: int) -> bytes:
+        """The bytes sent from that count on; cheap enough to poll."""
+
+    def observe(self) -> Observations: ...
+
+    def close(self) -> None: ...

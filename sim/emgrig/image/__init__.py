@@ -1,0 +1,1 @@
+"""Firmware images: their bytes, symbols and debug information."""

@@ -1,0 +1,1 @@
+"""The Robot Framework library."""

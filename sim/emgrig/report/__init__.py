@@ -1,0 +1,1 @@
+"""A Run as files for people and for other programs."""

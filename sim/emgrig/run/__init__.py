@@ -1,0 +1,1 @@
+"""What happened on a board. All of it is immutable."""

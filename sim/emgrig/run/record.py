@@ -1,0 +1,90 @@
+"""A whole run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from emgrig.errors import EmgrigError, NotMeasuredError
+from emgrig.image.firmware import Firmware
+from emgrig.run.interrupts import InterruptStats
+from emgrig.run.profile import FunctionStats, Profile
+from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
+from emgrig.signals.pin import PinSignal
+from emgrig.units import PS_PER_S
+
+_Figure = TypeVar("_Figure")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """Everything since power-on. Times are seconds from the first conversion of the latest recording."""
+
+    firmware: Firmware
+    engine: str
+    chip: str
+    simulated_s: float
+    wall_s: float
+    zero_ps: int
+    """Time zero, since power-on."""
+    cpu_hz: int
+    instructions: int | None
+    input: PinSignal | None
+    dac: DacLog
+    adc: AdcLog
+    uart: bytes
+    uart_times: Times
+    interrupts: Mapping[str, InterruptStats]
+    watched: Mapping[str, Trace]
+    resets: tuple[Reset, ...]
+    notes: tuple[str, ...]
+    core_cycles: int | None
+    stall_cycles: int | None
+    asleep_s: float | None
+    profile: Profile | None
+    leaves_out: str
+    """What this engine's cycle figures do not include."""
+    why_not_measured: str
+    fault: str | None = None
+
+    def time_s(self, since_power_on_ps: int) -> float:
+        return (since_power_on_ps - self.zero_ps) / PS_PER_S
+
+    @property
+    def start_s(self) -> float:
+        """When the power came on."""
+        return self.time_s(0)
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.simulated_s
+
+    @property
+    def counts_cycles(self) -> bool:
+        return self.core_cycles is not None
+
+    @property
+    def cycles(self) -> int:
+        """The cycles that the core was awake for."""
+        return self._measured(self.core_cycles, "cycles") + (self.stall_cycles or 0)
+
+    @property
+    def functions(self) -> Mapping[str, FunctionStats]:
+        return self._measured(self.profile, "cycles for each function").functions
+
+    def _measured(self, figure: _Figure | None, what: str) -> _Figure:
+        if figure is None:
+            raise NotMeasuredError(f"This run has no {what}. {self.why_not_measured}")
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.firmware.name} on {self.engine}, {self.simulated_s:g} s>"
+
+
+class FirmwareFault(EmgrigError):
+    """The firmware faulted or hung. `run` holds what happened until then."""
+
+    exit_status = 1
+
+    def __init__(self, message: str, run: Run | None = None) -> None:
+        super().__init__(message)
+        self.run = run

@@ -1,0 +1,1 @@
+"""Recordings, generated signals and analog front ends."""

@@ -1,0 +1,28 @@
+"""The voltage at the chip's analog input."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+SUPPLY_UV = 3_300_000
+MID_SUPPLY_UV = SUPPLY_UV // 2
+
+Feed = Literal["time", "conversion"]
+
+
+@dataclass(frozen=True, eq=False)
+class PinSignal:
+    """What a front end makes of a channel. Integers, so that every engine converts the same values."""
+
+    microvolts: NDArray[np.int32]
+    """Between 0 and SUPPLY_UV."""
+    rate_hz: float
+    gain: float = 1.0
+    notes: tuple[str, ...] = ()
+    """What the user should be told: a gain that was picked, an offset removed, clipping."""
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.microvolts) / self.rate_hz

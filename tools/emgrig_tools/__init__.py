@@ -1,0 +1,1 @@
+"""Firmware builds, references, training and the `emgrig` command."""

@@ -1,0 +1,1 @@
+"""The firmware applications that ship with emgrig."""

@@ -1,0 +1,41 @@
+"""The `emgrig` command. Only the subcommand that is asked for gets imported."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from emgrig.errors import EmgrigError
+from emgrig_tools.cli import commands
+
+
+def _application(arguments: list[str]) -> typer.Typer:
+    application = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    application.callback()(_describe)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [name for name in names if name in arguments[:1]] or names:
+        command = importlib.import_module(f"{commands.__name__}.{name}").command
+        if isinstance(command, typer.Typer):
+            application.add_typer(command, name=name)
+        else:
+            application.command(name)(command)
+    return application
+
+
+def _describe() -> None:
+    """Run real ATSAML21 firmware against recorded EMG, with no board.
+
+    Exit status: 0 fine; 1 a check or budget failed, or the firmware faulted; 2 bad input or set-up.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _application(arguments)(arguments, prog_name="emgrig")
+    except EmgrigError as error:
+        print(f"emgrig: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

@@ -1,0 +1,1 @@
+"""Settings and model files as C source."""
