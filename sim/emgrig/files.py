@@ -1,20 +1,84 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
+import codecs
+import io
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from emgrig.errors import InputError
 
+_SNIFFED_BYTES = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# In order of preference. The first spells the micro sign and the degree sign as most of the others do.
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp850", "mac_roman")
+
 
 def read_text(path: Path) -> str:
-    """The file's text with `\\n` line ends."""
+    """The file's text with `\\n` line ends, whatever its encoding."""
+    with reading_text(path) as stream:
+        return stream.read().lstrip("\ufeff").removesuffix("\x1a")
+
+
+@contextmanager
+def reading_text(path: Path) -> Iterator[TextIO]:
+    """Like `read_text`, for files too long to hold at once."""
     try:
-        return path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"Cannot read {path}: {error}.") from error
+        with path.open("rb") as raw:
+            # A pipe can be read only once.
+            stream = raw if raw.seekable() else io.BytesIO(raw.read())
+            encoding = _encoding(stream, path)
+            stream.seek(0)
+            with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+                yield text
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def _encoding(stream: BinaryIO, path: Path) -> str:
+    head = stream.read(_SNIFFED_BYTES)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even_zeros, odd_zeros = head[::2].count(0), head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) / 4 and min(even_zeros, odd_zeros) <= len(head) / 100:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    if len(head.rstrip(b"\0").translate(None, bytes(range(9)))) < 0.98 * len(head.rstrip(b"\0")):
+        raise InputError(f"{path} is not a text file. Check that it is the file you meant.")
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    block = head
+    try:
+        while block:
+            decoder.decode(block)
+            block = stream.read(_SNIFFED_BYTES)
+    except UnicodeDecodeError:
+        return "utf-8-sig" if head.startswith(codecs.BOM_UTF8) else _code_page(block)
+    return "utf-8-sig"
+
+
+def _code_page(block: bytes) -> str:
+    """Western text has few letters outside ASCII, too few for statistics, so it is recognised by rule."""
+    if re.search(rb"\x83\xca[Vs]", block):
+        return "cp932"
+    if re.search(rb"\xa6\xcc[Vs]", block):
+        return "gb18030"
+    if re.search(rb"(?<![A-Za-z\x80-\xff])\xe6[Vs]\b", block):
+        return "cp850"
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", block):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join([word for word in re.split(rb"[\s,;]+", block) if not word.isascii()][:500])
+    best = from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 @contextmanager
