@@ -1,0 +1,19 @@
+/* Virtual time and the alarms that peripherals set on it. */
+#pragma once
+
+#include "native.h"
+
+#define NEVER_PS INT64_MAX
+
+typedef struct Alarm Alarm;
+
+typedef struct {
+    PyObject ob_base;
+    int64_t now_ps;
+    int64_t next_ps;
+    uint64_t epoch; /* Grows whenever Python may have changed a register. */
+    Alarm *first;   /* The armed alarms, earliest first; the list owns a reference to each. */
+} Timeline;
+
+/* Rings what is due up to time_ps. False if a callback raised. */
+bool timeline_advance(Timeline *timeline, int64_t time_ps);
