@@ -1,0 +1,1 @@
+"""Stock Renode, running the platform in `platforms/`."""
