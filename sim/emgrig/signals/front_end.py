@@ -176,7 +176,8 @@ def _sensor_kernel(rate_hz: float, longest: int) -> NDArray[np.float64]:
     tail = round(_SETTLING_S * rate_hz) + _LEAD_SAMPLES
     if rate_hz > _WELL_OVERSAMPLED_HZ:
         edges_s = np.maximum(0, np.arange(-_LEAD_SAMPLES, min(tail, longest) + 1) - 0.5) / rate_hz
-        return np.diff(low / (low - high) * (np.exp(-high * edges_s) - np.exp(-low * edges_s)))
+        step_response = low / (low - high) * (np.exp(-high * edges_s) - np.exp(-low * edges_s))
+        return np.asarray(np.diff(step_response))
     size = 1 << (8 * tail).bit_length()
     s = 2j * np.pi * np.fft.rfftfreq(size, 1 / rate_hz)
     kernel = np.roll(np.fft.irfft(s / (s + high) * low / (s + low)), _LEAD_SAMPLES)[: _LEAD_SAMPLES + tail]

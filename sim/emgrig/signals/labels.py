@@ -2,6 +2,9 @@
 
 import csv
 import io
+import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from emgrig.errors import InputError
 from emgrig.files import read_text, write_whole
+from emgrig.signals import cells
+from emgrig.signals.scale import fold
 
 CONTRACTION = "contraction"
 REST = "rest"
+
+_FORM = "Each row needs a start and an end in seconds, then a label, such as: 1.5,2.5,contraction"
 
 
 class Stretch(NamedTuple):
@@ -57,11 +65,102 @@ def labels_beside(recording: Path) -> Path:
 
 
 def read_labels(path: str | Path) -> tuple[Stretch, ...]:
-    rows = list(csv.reader(io.StringIO(read_text(Path(path)))))[1:]
-    return tuple(Stretch(float(row[0]), float(row[1]), row[2]) for row in rows if row)
+    """From a table of start, end (or duration) and label, in order of time. A header is optional."""
+    lines = [
+        (line_number, line)
+        for line_number, line in enumerate(read_text(Path(path)).split("\n"), 1)
+        if line.strip(' \t,;|"')
+    ]
+    delimiter = cells.find_delimiter([line for _, line in lines[-50:]])
+    layout = _Layout()
+    stretches: list[Stretch] = []
+    rows = [(line_number, line, cells.split(line, delimiter)) for line_number, line in lines]
+    mark = cells.decimal_mark(cell for _, _, row in rows[:1000] for cell in row)
+    for line_number, line, row in rows:
+        if delimiter == cells.SPACES and layout.label == 2 == layout.last:
+            row[2:] = [" ".join(row[2:])]
+        row += [""] * (layout.last + 1 - len(row))
+        start_s = _time_s(row[layout.start], layout.start_unit_s, mark)
+        end_s = _time_s(row[layout.end], layout.end_unit_s, mark)
+        if start_s is None and end_s is None:
+            if header := _Layout.of(row, f"{path}, line {line_number}"):
+                layout = header
+                continue
+            if not stretches or line.lstrip().startswith((*cells.COMMENT_MARKS, "\\")):
+                continue
+        if start_s is None and not stretches and not layout.named:
+            continue
+        if start_s is None or end_s is None or not row[layout.label]:
+            raise InputError(
+                f"{path}, line {line_number}: {line.strip()[:80]!r} is no labelled stretch. {_FORM}"
+            )
+        end_s += start_s if layout.end_is_duration else 0
+        if not 0 <= start_s <= end_s < math.inf:
+            raise InputError(
+                f"{path}, line {line_number}: a stretch cannot run from {start_s:g} s to {end_s:g} s. {_FORM}"
+            )
+        stretches.append(Stretch(round(start_s, 9), round(end_s, 9), tidy_label(row[layout.label])))
+    if not stretches and not layout.named:
+        raise InputError(f"{path} has no labelled stretches. {_FORM}")
+    return tuple(sorted(stretches))
 
 
 def write_labels(path: str | Path, stretches: Iterable[Stretch]) -> None:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([Stretch._fields, *stretches])
+    rows = [(start_s, end_s, cells.safe_text(label)) for start_s, end_s, label in stretches]
+    csv.writer(text, lineterminator="\n").writerows([Stretch._fields, *rows])
     write_whole(Path(path), text.getvalue())
+
+
+def tidy_label(text: str) -> str:
+    """The labels that emgrig itself acts on are known in any letter case."""
+    label = cells.from_safe_text(unicodedata.normalize("NFC", " ".join(text.split())))
+    return label.lower() if label.lower() in (CONTRACTION, REST, "artifact") else label
+
+
+def _time_s(cell: str, unit_s: float, mark: str) -> float | None:
+    if (value := cells.number(cell, mark)) is not None:
+        return value * unit_s
+    unit = "".join(filter(str.isalpha, cell))
+    value, own_unit_s = cells.number(cell.removesuffix(unit), mark), cells.seconds_per(unit)
+    return value * own_unit_s if value is not None and own_unit_s else cells.clock_time(cell)
+
+
+class _Layout(NamedTuple):
+    """Which column is which."""
+
+    start: int = 0
+    end: int = 1
+    label: int = 2
+    start_unit_s: float = 1.0
+    end_unit_s: float = 1.0
+    end_is_duration: bool = False
+    named: bool = False
+
+    @property
+    def last(self) -> int:
+        return max(self.start, self.end, self.label)
+
+    @classmethod
+    def of(cls, header: list[str], place: str) -> "_Layout | None":
+        headings = [fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", cell)) for cell in header]
+        words = [re.findall(r"[^\W\d_]+", heading) for heading in headings]
+
+        def column(names: str) -> int | None:
+            found = (
+                i for name in names.split() for i, some in enumerate(words) if name in some and len(some) < 5
+            )
+            return next(found, None)
+
+        start, end = column("start onset begin from starttime"), column("end offset stop to until endtime")
+        duration = column("duration length")
+        second = duration if end is None else end
+        if start is None or second is None or start == second:
+            return None
+        if {"sample", "samples", "index", "frame"} & {*words[start], *words[second]}:
+            raise InputError(f"{place}: the stretches are counted in samples. Give them in s or ms.")
+        label = column("label class state type kind description annotation name event")
+        if label is None or label in (start, second):
+            label = min({0, 1, 2} - {start, second})
+        units = [cells.seconds_per(cells.name_and_unit(headings[i])[1]) or 1.0 for i in (start, second)]
+        return cls(start, second, label, units[0], units[1], end is None, named=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.errors import InputError
+from emgrig.signals.cells import name_and_unit
 from emgrig.signals.labels import Stretch, cropped, shifted
 from emgrig.signals.limits import check_size
 from emgrig.signals.resample import resample
@@ -165,6 +166,7 @@ class Recording:
         if isinstance(which, str):
             found = [one for one in self.channels if one.name == which]
             found = found or [one for one in self.channels if fold(one.name) == fold(which)]
+            found = found or [one for one in self.channels if (one.name, one.unit) == _heading(which)]
             if not found and re.fullmatch(r"\s*-?\d{1,9}\s*", which):
                 return self.channel(int(which))
             found = found or [one for one in self.channels if fold(which) in fold(one.name)]
@@ -201,6 +203,11 @@ class Recording:
         names = ", ".join(f"{self.channels.index(one)} {one.name!r}" for one in candidates[:_NAMES_SHOWN])
         more = " and more, which `emgrig inspect` lists" if len(candidates) > _NAMES_SHOWN else ""
         return f"Choose with --channel, by index or name: {names}{more}."
+
+
+def _heading(text: str) -> tuple[str, str]:
+    name, unit = name_and_unit(text)
+    return name, tidy_unit(unit)
 
 
 def _may_be_voltage(channel: Channel) -> bool:
