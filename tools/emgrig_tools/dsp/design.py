@@ -119,7 +119,7 @@ class PeriodDelay:
         return delay**self.samples * (coefficient + delay) / (1 + coefficient * delay)
 
 
-FIR_COMB_GAIN = round(2**SECTION_BITS / 6)
+FIR_COMB_GAIN = round((1 << SECTION_BITS) / 6)
 """Scales the taps 4, -2, -1, -1 to unity midway between two notches."""
 
 
@@ -135,16 +135,19 @@ class FilterDesign:
     lowpass: int
     """The paper's `1 - c`, in Q13."""
 
+    def comb_response(self, period: complex) -> complex:
+        if self.comb is None:
+            return (4 - 2 * period - period**2 - period**3) * FIR_COMB_GAIN / (1 << SECTION_BITS)
+        return self.comb.biquad.response(period)
+
     def response(self, frequency_hz: float) -> complex:
         """The response of the three quantised filters together."""
         delay = cmath.exp(-2j * math.pi * frequency_hz / self.sample_hz)
-        period = self.period.response(delay)
-        if self.comb is None:
-            comb = (4 - 2 * period - period**2 - period**3) * FIR_COMB_GAIN / (1 << SECTION_BITS)
-        else:
-            comb = self.comb.biquad.response(period)
         step = self.lowpass / (1 << SECTION_BITS)
-        return comb * self.highpass.biquad.response(delay) * step / (1 - (1 - step) * delay)
+        lowpass = step / (1 - (1 - step) * delay)
+        return (
+            self.comb_response(self.period.response(delay)) * self.highpass.biquad.response(delay) * lowpass
+        )
 
 
 def _prototype(kind: str) -> tuple[float, float]:

@@ -1,0 +1,48 @@
+#include "drive.h"
+
+#include "classifier.h"
+#include "config.h"
+#include "dac.h"
+#include "fixed.h"
+#include "settings.h"
+
+volatile uint8_t gate_decision;
+
+static uint32_t opposite_run;
+static uint16_t last_level;
+
+__attribute__((noipa)) uint32_t debounce_step(uint32_t raw_decision) {
+    if (raw_decision == gate_decision) {
+        opposite_run = 0;
+    } else if (raw_decision != CLASSIFIER_UNDECIDED && ++opposite_run > settings.n_slope) {
+        gate_decision = (uint8_t)raw_decision;
+        opposite_run = 0;
+    }
+    return gate_decision;
+}
+
+static inline int32_t delayed(int32_t envelope) {
+#if DELAY_SAMPLES
+    static uint16_t delay_line[DELAY_SAMPLES];
+    static uint32_t delay_position;
+    uint32_t position = delay_position < DELAY_SAMPLES ? delay_position : 0;
+    delay_position = position + 1;
+    int32_t oldest = delay_line[position];
+    delay_line[position] = (uint16_t)envelope;
+    return oldest;
+#else
+    return envelope;
+#endif
+}
+
+STAGE uint32_t drive_step(int32_t envelope, uint32_t decision, bool blocked) {
+    int32_t level = delayed(envelope) - REST_THRESHOLD;
+    if (level <= 0 || blocked) {
+        level = 0;
+    } else if (decision != CLASSIFIER_CONTRACTION) {
+        level = settings.policy == POLICY_HOLD ? last_level : 0;
+    }
+    last_level = (uint16_t)level;
+    uint32_t code = DRIVE_IDLE + (uint32_t)level;
+    return code < DAC_MAX_CODE ? code : DAC_MAX_CODE;
+}

@@ -1,0 +1,72 @@
+/* The gate: EMG drives the prosthesis, and artifacts do not (Roland et al. 2019, Roland 2020). */
+#include "adc.h"
+#include "classifier.h"
+#include "clock.h"
+#include "config.h"
+#include "cpu.h"
+#include "dac.h"
+#include "drive.h"
+#include "filters.h"
+#include "guard.h"
+#include "opamp.h"
+#include "settings.h"
+#include "timer.h"
+#include "uart.h"
+
+void TC0_Handler(void);
+
+/* The latest sample at each stage. */
+volatile uint16_t gate_sample;
+volatile int16_t gate_filtered;
+volatile uint8_t gate_raw_decision;
+volatile uint16_t gate_envelope;
+
+/* The filters take the first result as zero, so that an offset at the pin is no step to them. */
+static inline int32_t from_origin(uint16_t result) {
+    static struct {
+        uint16_t result;
+        uint8_t is_known;
+    } origin;
+    if (!origin.is_known) {
+        origin.result = result;
+        origin.is_known = 1;
+    }
+    return result - origin.result;
+}
+
+void TC0_Handler(void) {
+    timer_acknowledge();
+    uint16_t result = adc_next();
+    int32_t filtered = lowpass_step(highpass_step(comb_step(from_origin(result))));
+    int32_t envelope = envelope_step(filtered);
+    classifier_decision_t raw_decision = classifier_step(filtered);
+    uint32_t decision = debounce_step(raw_decision);
+    dac_write(drive_step(envelope, decision, guard_step(result)));
+
+    gate_sample = result;
+    gate_filtered = (int16_t)filtered;
+    gate_envelope = (uint16_t)envelope;
+    if (raw_decision != CLASSIFIER_UNDECIDED) {
+        gate_raw_decision = (uint8_t)raw_decision;
+    }
+}
+
+void fail_safe(void) {
+    dac_write(DRIVE_IDLE);
+}
+
+int main(void) {
+    clock_start(CPU_MHZ);
+    dac_start(DRIVE_IDLE);
+    adc_start(CPU_MHZ);
+    if (settings.gain != 1) {
+        opamp_set_gain(settings.gain);
+    }
+    uart_start(UART_BAUD_REGISTER(CPU_MHZ));
+    uart_print(BOOT_LINE);
+    timer_start(SAMPLE_PERIOD_CYCLES);
+    adc_convert();
+    for (;;) {
+        cpu_sleep();
+    }
+}

@@ -1,0 +1,61 @@
+#include "clock.h"
+
+#include "saml21.h"
+
+static void set_generator(uint32_t generator, uint32_t source, uint32_t divider) {
+    GCLK_GENCTRL(generator) = source | GCLK_GENCTRL_GENEN | GCLK_GENCTRL_DIV(divider);
+    while (GCLK_SYNCBUSY & GCLK_SYNCBUSY_GENCTRL(generator)) {
+    }
+}
+
+static void await_oscillator(uint32_t ready) {
+    while (!(OSCCTRL_STATUS & ready)) {
+    }
+}
+
+/* Open loop: the sensor board has no crystal. */
+static void start_dfll(void) {
+    OSCCTRL_DFLLCTRL = 0;
+    await_oscillator(OSCCTRL_STATUS_DFLLRDY);
+    OSCCTRL_DFLLVAL =
+        OSCCTRL_DFLLVAL_COARSE(CALIBRATION_DFLL_COARSE(CALIBRATION)) | OSCCTRL_DFLLVAL_FINE(512u);
+    await_oscillator(OSCCTRL_STATUS_DFLLRDY);
+    OSCCTRL_DFLLCTRL = OSCCTRL_DFLLCTRL_ENABLE;
+    await_oscillator(OSCCTRL_STATUS_DFLLRDY);
+}
+
+static uint32_t wait_states(uint32_t cpu_mhz) {
+    if (cpu_mhz > 12) {
+        return cpu_mhz > 24 ? 2 : 0;
+    }
+    return cpu_mhz > 4 ? 1 : 0;
+}
+
+void clock_start(uint32_t cpu_mhz) {
+    NVMCTRL_CTRLB = NVMCTRL_CTRLB_MANW | NVMCTRL_CTRLB_RWS(wait_states(cpu_mhz));
+    if (cpu_mhz > 12) {
+        PM_INTFLAG = PM_INTFLAG_PLRDY;
+        PM_PLCFG = PM_PLCFG_PL2;
+        while (!(PM_INTFLAG & PM_INTFLAG_PLRDY)) {
+        }
+    }
+    /* The backup domain may have 6 MHz at most. */
+    MCLK_BUPDIV = cpu_mhz > 24 ? 8 : cpu_mhz > 12 ? 4 : cpu_mhz > 4 ? 2 : 1;
+
+    uint32_t osc16m_steps = cpu_mhz > 4 && cpu_mhz <= 16 ? cpu_mhz / 4 : 1;
+    OSCCTRL_OSC16MCTRL = (uint8_t)(OSCCTRL_OSC16MCTRL_ENABLE | OSCCTRL_OSC16MCTRL_FSEL(osc16m_steps - 1));
+    await_oscillator(OSCCTRL_STATUS_OSC16MRDY);
+    set_generator(CLOCK_4_MHZ, GCLK_GENCTRL_OSC16M, osc16m_steps);
+    if (cpu_mhz > 16) {
+        start_dfll();
+        set_generator(CLOCK_CPU, GCLK_GENCTRL_DFLL48M, cpu_mhz == 24 ? 2 : 1);
+    } else {
+        set_generator(CLOCK_CPU, GCLK_GENCTRL_OSC16M, cpu_mhz == 2 ? 2 : 1);
+    }
+}
+
+void clock_connect(uint32_t channel, uint32_t generator) {
+    GCLK_PCHCTRL(channel) = generator | GCLK_PCHCTRL_CHEN;
+    while (!(GCLK_PCHCTRL(channel) & GCLK_PCHCTRL_CHEN)) {
+    }
+}

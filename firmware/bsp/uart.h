@@ -1,0 +1,23 @@
+/* SERCOM3 at 115200 baud, 8N1, buffered both ways. Its interrupt yields to the sample clock.
+ * Call these from the main loop only. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* A macro, so that the compiler does the division. */
+#define UART_BAUD_REGISTER(cpu_mhz)                                                                          \
+    ((uint16_t)(65536u - (65536ull * 16 * 115200 + (cpu_mhz) * 500000u) / ((cpu_mhz) * 1000000u)))
+
+void uart_start(uint16_t baud_register);
+
+/* How many bytes can be written without waiting. */
+uint32_t uart_room(void);
+
+/* These sleep while the buffer is full. */
+void uart_put(uint8_t byte);
+void uart_print(const char *text);
+void uart_print_number(uint32_t number);
+
+/* False if nothing has arrived. Bytes that found the buffer full are lost. */
+bool uart_get(uint8_t *byte);

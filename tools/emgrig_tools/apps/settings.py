@@ -1,0 +1,153 @@
+"""Settings of an application: a frozen dataclass whose fields know how to read what users type."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from emgrig.errors import InputError
+from emgrig.units import split_quantity
+
+T = TypeVar("T")
+
+CPU_MHZ = (2, 4, 8, 12, 16, 24, 48)
+_ADC_CYCLES = {48: 3600}
+_ADC_CYCLES_BELOW_48_MHZ = 2000
+
+
+@dataclass(frozen=True)
+class Values:
+    """What a setting may be: in words, and as a function that raises ValueError for anything else."""
+
+    description: str
+    read: Callable[[object], Any]
+
+
+def _quantity(value: object, unit: str) -> float:
+    parts = None if isinstance(value, bool) else split_quantity(str(value))
+    if parts is None or not math.isfinite(parts[0]):
+        raise ValueError(value)
+    return parts[0] * {"": 1, unit.casefold(): 1, f"k{unit.casefold()}": 1000}.get(parts[1], math.nan)
+
+
+def _listed(options: Iterable[object]) -> str:
+    *most, last = map(str, options)
+    return f"{', '.join(most)} or {last}" if most else last
+
+
+def number(low: float, high: float, unit: str = "", *, whole: bool = False) -> Values:
+    """The value may carry its `unit`, as in `100 ms`."""
+
+    def read(value: object) -> float:
+        amount = _quantity(value, unit)
+        if not low <= amount <= high or (whole and not amount.is_integer()):
+            raise ValueError(value)
+        return int(amount) if amount.is_integer() else amount
+
+    return Values(f"a {'whole ' * whole}number from {low:g} to {high:g}", read)
+
+
+def integer(low: int, high: int, unit: str = "") -> Values:
+    return number(low, high, unit, whole=True)
+
+
+def one_of(options: Iterable[int] | Iterable[str], unit: str = "") -> Values:
+    choices: list[object] = list(options)
+
+    def read(value: object) -> object:
+        wanted = str(value).strip().casefold() if isinstance(choices[0], str) else _quantity(value, unit)
+        return choices[choices.index(wanted)]
+
+    return Values(_listed(choices), read)
+
+
+def _read_switch(value: object) -> bool:
+    words = ["off", "on", "false", "true", "no", "yes", "0", "1"]
+    return words.index(str(value).strip().casefold()) % 2 == 1
+
+
+def _read_name_or_path(value: object) -> str:
+    if not isinstance(value, str | Path) or not str(value):
+        raise ValueError(value)
+    return str(value)
+
+
+SWITCH = Values("on or off", _read_switch)
+NAME_OR_PATH = Values("a name or a file", _read_name_or_path)
+
+
+def setting(default: T, values: Values, meaning: str) -> T:
+    """A field of Settings. A default of None stands for a value that is worked out from the others."""
+    return dataclasses.field(default=default, metadata={"values": values, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Derive from it with `setting` fields. Checks that span several belong in `__post_init__`."""
+
+    @classmethod
+    def parse(cls, given: Mapping[str, object]) -> Self:
+        return cls(**cls.read_values(given))
+
+    @classmethod
+    def read_values(cls, given: Mapping[str, object]) -> dict[str, Any]:
+        fields = {field.name: field for field in dataclasses.fields(cls)}
+        read = {}
+        for name, value in given.items():
+            if name not in fields:
+                close = difflib.get_close_matches(name.casefold(), fields, n=1)
+                hint = f" Did you mean {close[0]}?" if close else ""
+                raise InputError(
+                    f"There is no setting {name!r}.{hint} The settings are: {', '.join(fields)}."
+                )
+            if value is None and fields[name].default is None:
+                continue
+            values: Values = fields[name].metadata["values"]
+            try:
+                read[name] = values.read(value)
+            except ValueError:
+                raise InputError(f"{name} cannot be {str(value)!r}. It takes {values.description}.") from None
+        return read
+
+    @classmethod
+    def describe(cls) -> list[tuple[str, object, str, str]]:
+        """Name, default, possible values and meaning of each."""
+        return [
+            (field.name, field.default, field.metadata["values"].description, field.metadata["meaning"])
+            for field in dataclasses.fields(cls)
+        ]
+
+    def as_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def sample_period_cycles(cpu_mhz: int, sample_hz: int) -> int:
+    """The argument of timer_start(). Refuses a rate that the timer or the ADC cannot keep."""
+    cycles, remainder = divmod(cpu_mhz * 1_000_000, sample_hz)
+    prescaler = 1 << max(0, (cycles - 1).bit_length() - 16)
+    if remainder or cycles % prescaler:
+        raise InputError(
+            f"The timer cannot make exactly {sample_hz} Hz from {cpu_mhz} MHz. "
+            "Choose a sample_hz that divides the clock, such as 500, 1000, 2000, 5000 or 10000."
+        )
+    needed = _ADC_CYCLES.get(cpu_mhz, _ADC_CYCLES_BELOW_48_MHZ)
+    if cycles < needed:
+        raise InputError(
+            f"At {cpu_mhz} MHz the ADC cannot finish its 64 conversions {sample_hz} times a second. "
+            f"Raise cpu_mhz, or lower sample_hz to {cpu_mhz * 1_000_000 // needed} or less."
+        )
+    return cycles
+
+
+def split_assignments(assignments: Iterable[str]) -> dict[str, object]:
+    """`KEY=VALUE` words, as --set takes them."""
+    settings: dict[str, object] = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"{assignment!r} is not a setting. Write KEY=VALUE, as in --set policy=hold.")
+        settings[name.strip()] = value.strip()
+    return settings

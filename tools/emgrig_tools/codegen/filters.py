@@ -1,0 +1,27 @@
+"""A filter design as the macros that firmware/dsp reads from config.h."""
+
+from emgrig_tools.dsp.design import FIR_COMB_GAIN, DeltaSection, FilterDesign, Section
+from emgrig_tools.dsp.ranges import value_ranges
+
+FILTER_SOURCES = ("dsp/comb.c", "dsp/highpass.c", "dsp/lowpass.c")
+
+
+def _section(prefix: str, section: Section) -> dict[str, object]:
+    if isinstance(section, DeltaSection):
+        return {f"{prefix}_DELTA": f"{section.gain}, {section.k1}, {section.k2}, {section.k2_shift}"}
+    return {f"{prefix}_DIRECT": f"DIRECT_SECTION({section.gain}, {section.a1}, {section.a2})"}
+
+
+def filter_defines(design: FilterDesign) -> dict[str, object]:
+    ranges = value_ranges(design)
+    return {
+        "COMB_SAMPLES": design.period.samples,
+        **({} if design.period.allpass is None else {"COMB_ALLPASS": design.period.allpass}),
+        **({"COMB_FIR_GAIN": FIR_COMB_GAIN} if design.comb is None else _section("COMB", design.comb)),
+        "COMB_FIRST_BOUND": ranges.comb_state[0],
+        "COMB_SECOND_BOUND": ranges.comb_state[1],
+        **_section("HIGHPASS", design.highpass),
+        "HIGHPASS_FIRST_BOUND": ranges.highpass_state[0],
+        "HIGHPASS_SECOND_BOUND": ranges.highpass_state[1],
+        "LOWPASS_STEP": design.lowpass,
+    }

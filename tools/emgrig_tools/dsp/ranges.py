@@ -1,0 +1,57 @@
+"""How large the values inside the filters can get, on any input at all."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emgrig_tools.dsp.design import SECTION_BITS, DeltaSection, FilterDesign, Section
+
+OUTPUT_LIMIT = 1 << (31 - SECTION_BITS)
+"""A DeltaSection's sum fits 32 bits while its output stays below this."""
+
+_HALF_RANGE = 32768
+_ROUNDING_MARGIN = 1.02
+_RINGS_FOR_S = 4
+
+
+@dataclass(frozen=True)
+class ValueRanges:
+    """Bounds on magnitudes. The state is the two words that a section keeps for each delay."""
+
+    comb_state: tuple[int, int]
+    comb_output: int
+    highpass_state: tuple[int, int]
+    highpass_output: int
+
+
+def _bound(response: Any) -> int:
+    """The input is a signal within half the range, less a step of at most that: the first result."""
+    impulse = np.fft.irfft(response)
+    gain = float(np.abs(impulse).sum() + np.abs(impulse.cumsum()).max())
+    return math.ceil(_HALF_RANGE * gain * _ROUNDING_MARGIN)
+
+
+def _state_responses(section: Section, delay: Any) -> tuple[Any, Any]:
+    biquad = section.biquad
+    centre = biquad.gain / (1 + biquad.a1 * delay + biquad.a2 * delay**2)
+    return centre * (1 - delay) if isinstance(section, DeltaSection) else centre, centre
+
+
+def value_ranges(design: FilterDesign) -> ValueRanges:
+    """From the sums of the impulse responses' magnitudes, which the worst input attains."""
+    points = 1 << (design.sample_hz * _RINGS_FOR_S).bit_length()
+    delay: Any = np.exp(-2j * np.pi * np.fft.rfftfreq(points))
+    period = design.period.response(delay)
+    comb = design.comb_response(period)
+    comb_state = (period, period**2) if design.comb is None else _state_responses(design.comb, period)
+    # The published structure saturates after the comb, and then only that limit is known of its output.
+    feeds_highpass = comb if isinstance(design.highpass, DeltaSection) else 1
+    first, second = _state_responses(design.highpass, delay)
+    return ValueRanges(
+        (_bound(comb_state[0]), _bound(comb_state[1])),
+        _bound(comb),
+        (_bound(feeds_highpass * first), _bound(feeds_highpass * second)),
+        _bound(comb * design.highpass.biquad.response(delay)),
+    )
