@@ -1,0 +1,131 @@
+"""Features, targets and weights of the training streams, as the firmware would see them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgrig.errors import InputError
+from emgrig.signals.front_end import to_pin
+from emgrig.signals.labels import CONTRACTION, REST, label_mask
+from emgrig.signals.recording import Channel
+from emgrig_tools.apps.gate_settings import GateSettings
+from emgrig_tools.dsp.drive import debounce, envelope
+from emgrig_tools.dsp.filters import adc_results, delayed, filter_results
+from emgrig_tools.learn.corpus import FOLDS, Corpus
+from emgrig_tools.learn.interference import INTERFERENCE
+from emgrig_tools.learn.mixer import Mixer
+from emgrig_tools.learn.progress import track
+from emgrig_tools.models.features import FEATURE_HZ, FEATURE_NAMES, compute_features
+from emgrig_tools.models.gate import RNN_STEPS_PER_DECISION, Network, Trees
+from emgrig_tools.models.reference import at_feature_rate, scores
+
+FRAME_HZ = FEATURE_HZ // RNN_STEPS_PER_DECISION
+STREAM_S = 12
+VALIDATION_TOLERANCE_S = 0.1
+GENERATED_KINDS = ("tap", "lift-off", "vibration", "rub", *INTERFERENCE)
+"""`cable` is missing on purpose: it tests the shipped models on a kind that they have never seen."""
+
+_FRAMES_BETWEEN_SAMPLES = 6  # about the 40 Hz at which the paper trains everything but the RNN
+# The weight of a frame by the time since the class changed. Nothing can know at once, but sooner is better.
+_AGE_S, _WEIGHT_BY_AGE = (0.03, 0.06, 0.1, 0.13), (0.0, 0.05, 0.2, 1.0)
+_WEIGHT_WHILE_DELAYED, _WEIGHT_WHILE_QUIET = 0.6, 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The first axis is the stream; the second, where there is one, is the frame at 250 Hz."""
+
+    features: NDArray[np.uint16]
+    contraction: NDArray[np.bool_]
+    weight: NDArray[np.float32]
+    scored: NDArray[np.bool_]
+    """Past the tolerance, and with a signal that would move the drive."""
+    fold: NDArray[np.int64]
+
+    def streams(self, which: NDArray[np.bool_] | slice) -> "Dataset":
+        return Dataset(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def split(self, fold: int) -> tuple["Dataset", "Dataset"]:
+        """For training, and held out."""
+        return self.streams(self.fold != fold), self.streams(self.fold == fold)
+
+    def columns(self, names: Sequence[str]) -> NDArray[np.uint16]:
+        return self.features[..., [FEATURE_NAMES.index(name) for name in names]]
+
+    def thinned(self, most: int | None = None) -> "Dataset":
+        """At about 40 Hz, or less to keep to `most` frames. For models with no memory."""
+        step = max(_FRAMES_BETWEEN_SAMPLES, self.weight.size // most if most else 0)
+        frames = (self.features, self.contraction, self.weight, self.scored)
+        return Dataset(*(array[:, ::step] for array in frames), self.fold)  # type: ignore[call-arg]
+
+    def table(
+        self, names: Sequence[str]
+    ) -> tuple[NDArray[np.uint16], NDArray[np.bool_], NDArray[np.float32]]:
+        """Features, targets and weights of the frames that count, in rows."""
+        counts = self.weight > 0
+        return self.columns(names)[counts], self.contraction[counts], self.weight[counts]
+
+    def decisions(self, classifier: Trees | Network) -> NDArray[np.bool_]:
+        """From the integer reference, debounced for as long as the firmware's default `n_slope` lasts."""
+        rows = self.columns(classifier.features).reshape(self.weight.size, -1)
+        n_slope = 3 if classifier.family == "rnn" else 2
+        return np.asarray(debounce(scores(classifier, rows) > 0, n_slope).reshape(self.weight.shape) == 1)
+
+    def error(self, classifier: Trees | Network) -> float:
+        """The weighted share of wrong frames. Every choice between models is made by this."""
+        return float(np.average(self.decisions(classifier) != self.contraction, weights=self.weight))
+
+    def accuracy(self, classifier: Trees | Network) -> float:
+        return float(np.mean((self.decisions(classifier) == self.contraction)[self.scored]))
+
+
+def make_dataset(
+    corpus: Corpus,
+    kinds: Sequence[str],
+    minutes: float,
+    variety: float,
+    seed: int,
+    settings: GateSettings | None = None,
+) -> Dataset:
+    settings = settings or GateSettings()
+    recorded = corpus.artifact_kinds
+    for fold in range(FOLDS):
+        present = {excerpt.label for excerpt in corpus.excerpts if excerpt.fold == fold}
+        if not any(kind in present or kind not in recorded for kind in kinds):
+            raise InputError(
+                f"There are too few artifacts for {FOLDS} folds. Label 30 s or more with any name but "
+                f"`{CONTRACTION}` and `{REST}`, or keep the generated ones."
+            )
+    mixers = [
+        Mixer(corpus, fold, kinds, variety, max(settings.sample_hz, FEATURE_HZ)) for fold in range(FOLDS)
+    ]
+    folds = np.arange(FOLDS * max(1, round(minutes * 60 / STREAM_S / FOLDS))) % FOLDS
+    streams = [
+        frames_of(mixers[folds[number]].stream(STREAM_S, np.random.default_rng([seed, number])), settings)
+        for number in track(range(len(folds)), f"Mixing {len(folds) * STREAM_S / 60:g} minutes of signal")
+    ]
+    return Dataset(*(np.stack(arrays) for arrays in zip(*streams, strict=True)), folds)  # type: ignore[call-arg]
+
+
+def frames_of(
+    stream: Channel, settings: GateSettings
+) -> tuple[NDArray[np.uint16], NDArray[np.bool_], NDArray[np.float32], NDArray[np.bool_]]:
+    """One stream's part of each of a Dataset's arrays."""
+    pin_uv = to_pin(stream, settings.gain, "sensor").microvolts
+    sample_s = np.arange(round(stream.duration_s * settings.sample_hz)) / settings.sample_hz
+    results = adc_results(np.rint(np.interp(sample_s, stream.times_s, pin_uv)))
+    filtered = filter_results(results, settings.filters())
+    features = compute_features(at_feature_rate(filtered, settings.sample_hz), every=RNN_STEPS_PER_DECISION)
+
+    frame_s = (np.arange(len(features)) + 1) / FRAME_HZ - 1 / FEATURE_HZ
+    contraction = label_mask(stream.labels, frame_s, CONTRACTION)
+    changed = np.diff(contraction, prepend=True)
+    age_s = frame_s - np.maximum.accumulate(np.where(changed, frame_s, 0))
+    loud = envelope(filtered, settings.envelope_step, settings.rectify == "squared") - settings.rest_threshold
+    at_frames = (frame_s * settings.sample_hz).astype(int)
+    drives = delayed(loud, settings.samples(settings.delay_ms))[at_frames] > 0
+    by_level = np.select([drives, loud[at_frames] > 0], [1.0, _WEIGHT_WHILE_DELAYED], _WEIGHT_WHILE_QUIET)
+    weight = (np.interp(age_s, _AGE_S, _WEIGHT_BY_AGE) * by_level).astype(np.float32)
+    return features, contraction, weight, drives & (age_s >= VALIDATION_TOLERANCE_S)
