@@ -18,3 +18,5 @@ int32_t envelope_step(int32_t sample_q15);
 /* False if the state is one that no input can lead to. Such a state could overflow, and ring for ever. */
 bool comb_is_sound(void);
 bool highpass_is_sound(void);
+bool lowpass_is_sound(void);
+bool envelope_is_sound(void);

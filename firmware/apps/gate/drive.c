@@ -5,6 +5,7 @@
 #include "dac.h"
 #include "fixed.h"
 #include "settings.h"
+#include "signals.h"
 
 volatile uint8_t gate_decision;
 
@@ -12,9 +13,12 @@ static uint32_t opposite_run;
 static uint16_t last_level;
 
 __attribute__((noipa)) uint32_t debounce_step(uint32_t raw_decision) {
+    if (raw_decision == CLASSIFIER_UNDECIDED) {
+        return gate_decision;
+    }
     if (raw_decision == gate_decision) {
         opposite_run = 0;
-    } else if (raw_decision != CLASSIFIER_UNDECIDED && ++opposite_run > settings.n_slope) {
+    } else if (++opposite_run > settings.n_slope) {
         gate_decision = (uint8_t)raw_decision;
         opposite_run = 0;
     }

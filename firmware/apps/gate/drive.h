@@ -6,9 +6,6 @@
 
 #define DRIVE_IDLE 113u
 
-/* The decision that gates the drive: 1 for a contraction, 0 for an artifact. */
-extern volatile uint8_t gate_decision;
-
 /* Takes a classifier_decision_t. The result changes on decision n_slope + 1 of an unbroken opposite run. */
 uint32_t debounce_step(uint32_t raw_decision);
 

@@ -26,3 +26,7 @@ STAGE bool guard_step(uint32_t result) {
     guard.blocked_samples--;
     return true;
 }
+
+void guard_settle(void) {
+    guard.blocked_samples = SETTLE_SAMPLES;
+}

@@ -6,3 +6,6 @@
 
 /* Once a sample. True while the filters settle after start-up, and while the ADC is stuck or railed. */
 bool guard_step(uint32_t result);
+
+/* Starts the settling time again, as after a change of gain. */
+void guard_settle(void);

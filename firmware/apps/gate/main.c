@@ -8,18 +8,22 @@
 #include "drive.h"
 #include "filters.h"
 #include "guard.h"
-#include "opamp.h"
+#include "health.h"
+#include "link.h"
 #include "settings.h"
+#include "signals.h"
+#include "stft.h"
+#include "stream.h"
 #include "timer.h"
 #include "uart.h"
 
 void TC0_Handler(void);
 
-/* The latest sample at each stage. */
 volatile uint16_t gate_sample;
 volatile int16_t gate_filtered;
 volatile uint8_t gate_raw_decision;
 volatile uint16_t gate_envelope;
+volatile uint16_t gate_code;
 
 /* The filters take the first result as zero, so that an offset at the pin is no step to them. */
 static inline int32_t from_origin(uint16_t result) {
@@ -41,14 +45,18 @@ void TC0_Handler(void) {
     int32_t envelope = envelope_step(filtered);
     classifier_decision_t raw_decision = classifier_step(filtered);
     uint32_t decision = debounce_step(raw_decision);
-    dac_write(drive_step(envelope, decision, guard_step(result)));
+    uint32_t code = drive_step(envelope, decision, guard_step(result));
+    dac_write(code);
 
+    gate_code = (uint16_t)code;
     gate_sample = result;
     gate_filtered = (int16_t)filtered;
     gate_envelope = (uint16_t)envelope;
     if (raw_decision != CLASSIFIER_UNDECIDED) {
         gate_raw_decision = (uint8_t)raw_decision;
     }
+    stream_tick();
+    health_tick();
 }
 
 void fail_safe(void) {
@@ -59,14 +67,18 @@ int main(void) {
     clock_start(CPU_MHZ);
     dac_start(DRIVE_IDLE);
     adc_start(CPU_MHZ);
-    if (settings.gain != 1) {
-        opamp_set_gain(settings.gain);
-    }
+    settings_load();
+    stft_load();
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
+    health_start();
     timer_start(SAMPLE_PERIOD_CYCLES);
     adc_convert();
     for (;;) {
         cpu_sleep();
+        health_check();
+        link_poll();
+        stream_poll();
+        stft_poll();
     }
 }

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from emgrig_tools.apps.base import FirmwareApp
-from emgrig_tools.apps.gate_settings import GateSettings
+from emgrig_tools.apps.gate_settings import STFT, GateSettings
 from emgrig_tools.build import Recipe
 from emgrig_tools.models.catalog import find_model
 
@@ -13,7 +13,7 @@ class GateApp(FirmwareApp[GateSettings]):
     settings_type = GateSettings
 
     def inputs(self, settings: GateSettings) -> list[Path]:
-        return [find_model(settings.model)]
+        return [] if settings.model == STFT else [find_model(settings.model)]
 
     def recipe(self, settings: GateSettings) -> Recipe:
         from emgrig_tools.apps.gate_recipe import gate_recipe

@@ -2,18 +2,28 @@
 
 import dataclasses
 
-from emgrig_tools.apps.gate_settings import POLICIES, RECOVERY_MS, SETTLE_MS, STUCK_MS, GateSettings
+from emgrig_tools.apps.gate_settings import (
+    MAX_N_SLOPE,
+    POLICIES,
+    RECOVERY_MS,
+    SETTLE_MS,
+    STFT,
+    STUCK_MS,
+    GateSettings,
+)
 from emgrig_tools.apps.settings import sample_period_cycles
 from emgrig_tools.build import Recipe, config_header
 from emgrig_tools.codegen.classifier import classifier_sources
-from emgrig_tools.codegen.filters import FILTER_SOURCES, filter_defines
+from emgrig_tools.codegen.filters import FILTER_SOURCES, c_list, filter_defines
+from emgrig_tools.dsp import stft
 from emgrig_tools.models.gate import load_gate_model
 
-_SOURCES = ("main", "drive", "guard", "settings")
+_SOURCES = ("main", "drive", "guard", "health", "link", "settings", "stream")
 _WATCHED = ("sample", "filtered", "raw_decision", "decision", "envelope")
 
 
 def _defines(settings: GateSettings) -> dict[str, object]:
+    smoothing = settings.published_smoothing
     return {
         "CPU_MHZ": settings.cpu_mhz,
         "SAMPLE_HZ": settings.sample_hz,
@@ -22,27 +32,44 @@ def _defines(settings: GateSettings) -> dict[str, object]:
         **filter_defines(settings.filters()),
         "RECTIFY_SQUARED": int(settings.rectify == "squared"),
         "ENVELOPE_STEP": settings.envelope_step,
+        **({"ENVELOPE_PUBLISHED": c_list(smoothing.coefficients)} if smoothing else {}),
         "REST_THRESHOLD": settings.rest_threshold,
         "DELAY_SAMPLES": settings.samples(settings.delay_ms),
         "SETTLE_SAMPLES": settings.samples(SETTLE_MS),
         "STUCK_SAMPLES": settings.samples(STUCK_MS),
         "RECOVERY_SAMPLES": settings.samples(RECOVERY_MS),
+        "MAX_N_SLOPE": MAX_N_SLOPE,
         "DEFAULT_N_SLOPE": settings.n_slope,
         "DEFAULT_POLICY": POLICIES.index(settings.policy),
         "DEFAULT_GAIN": settings.gain,
     }
 
 
+def _stft_defines(settings: GateSettings) -> dict[str, object]:
+    design = stft.StftDesign(settings.sample_hz)
+    return {
+        "SPECTRUM_HOP": design.hop,
+        "SPECTRUM_BANDS": design.bands,
+        "SPECTRUM_CIRCLE": ", ".join(f"{{{c_list(point)}}}" for point in design.circle_q7),
+        "STFT_GENERIC_SPECTRUM": c_list(design.generic_spectrum(settings.filters())),
+        "STFT_THRESHOLD": stft.threshold_q8(settings.stft_percent),
+    }
+
+
 def gate_recipe(settings: GateSettings) -> Recipe:
-    model = load_gate_model(settings.model)
+    sources = [*(f"apps/gate/{name}.c" for name in _SOURCES), *FILTER_SOURCES, "dsp/envelope.c"]
+    if settings.model == STFT:
+        sources += ["apps/gate/stft.c", "dsp/spectrum.c"]
+        n_slope, defines, generated = stft.DEFAULT_N_SLOPE, _stft_defines(settings), {}
+    else:
+        model = load_gate_model(settings.model)
+        n_slope, defines = model.default_n_slope(settings.sample_hz), {}
+        generated = classifier_sources(model, settings.sample_hz)
     if settings.n_slope is None:
-        settings = dataclasses.replace(settings, n_slope=model.default_n_slope(settings.sample_hz))
+        settings = dataclasses.replace(settings, n_slope=n_slope)
     return Recipe(
-        sources=[*(f"apps/gate/{name}.c" for name in _SOURCES), *FILTER_SOURCES],
-        generated={
-            "config.h": config_header(_defines(settings)),
-            **classifier_sources(model, settings.sample_hz),
-        },
+        sources,
+        generated={"config.h": config_header(_defines(settings) | defines), **generated},
         note={
             "settings": settings.as_dict(),
             "front_end": "sensor",

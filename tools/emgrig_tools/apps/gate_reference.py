@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emgrig_tools.apps.gate_settings import RECOVERY_MS, SETTLE_MS, STUCK_MS, GateSettings
-from emgrig_tools.dsp import drive
+from emgrig_tools.apps.gate_settings import RECOVERY_MS, SETTLE_MS, STFT, STUCK_MS, GateSettings
+from emgrig_tools.dsp import drive, stft
 from emgrig_tools.dsp.filters import filter_results
 from emgrig_tools.dsp.loops import Samples
+from emgrig_tools.dsp.lowpass import apply_lowpass
 from emgrig_tools.models.gate import load_gate_model
 from emgrig_tools.models.reference import raw_decisions
 
@@ -28,22 +29,39 @@ class GateTrace:
     """The DAC writes after the one at boot."""
 
 
+def _classify(filtered: Samples, gate: GateSettings, spectrum: ArrayLike | None) -> tuple[ArrayLike, int]:
+    """The raw decisions, and the classifier's own n_slope."""
+    if gate.model != STFT:
+        model = load_gate_model(gate.model)
+        return raw_decisions(model, filtered, gate.sample_hz), model.default_n_slope(gate.sample_hz)
+    design = stft.StftDesign(gate.sample_hz)
+    reference = design.generic_spectrum(gate.filters()) if spectrum is None else spectrum
+    threshold = stft.threshold_q8(gate.stft_percent)
+    return stft.stft_decisions(filtered, design, reference, threshold), stft.DEFAULT_N_SLOPE
+
+
+def _envelope(filtered: Samples, gate: GateSettings) -> Samples:
+    rectified = drive.rectify(filtered, gate.rectify == "squared")
+    published = gate.published_smoothing
+    return apply_lowpass(rectified, published) if published else drive.smooth(rectified, gate.envelope_step)
+
+
 def gate_reference(
-    results: ArrayLike, settings: Mapping[str, object] | GateSettings | None = None
+    results: ArrayLike,
+    settings: Mapping[str, object] | GateSettings | None = None,
+    stft_spectrum: ArrayLike | None = None,
 ) -> GateTrace:
-    """`results` are the ADC's, after any OPAMP gain. `settings` may be those of an image's build note."""
+    """`results` are the ADC's, after any OPAMP gain. `settings` may be those of an image's build note.
+
+    `stft_spectrum` is that of a calibrated STFT gate.
+    """
     gate = settings if isinstance(settings, GateSettings) else GateSettings.parse(settings or {})
     sample = np.asarray(results, dtype=np.int64)
-    model = load_gate_model(gate.model)
     filtered = filter_results(sample, gate.filters())
-    raw = raw_decisions(model, filtered, gate.sample_hz)
-    decision = drive.debounce(
-        raw, model.default_n_slope(gate.sample_hz) if gate.n_slope is None else gate.n_slope
-    )
-    envelope = drive.envelope(filtered, gate.envelope_step, gate.rectify == "squared")
-    blocked = drive.blocked(
-        sample, gate.samples(SETTLE_MS), gate.samples(STUCK_MS), gate.samples(RECOVERY_MS)
-    )
+    raw, n_slope = _classify(filtered, gate, stft_spectrum)
+    decision = drive.debounce(raw, n_slope if gate.n_slope is None else gate.n_slope)
+    envelope = _envelope(filtered, gate)
+    blocked = drive.blocked(sample, *map(gate.samples, (SETTLE_MS, STUCK_MS, RECOVERY_MS)))
     codes = drive.drive_codes(
         envelope, decision, blocked, gate.samples(gate.delay_ms), gate.rest_threshold, gate.policy == "hold"
     )

@@ -22,16 +22,18 @@ from emgrig_tools.dsp.design import (
     VOLTS_PER_COUNT,
     FilterDesign,
     design_filters,
-    lag_step,
 )
+from emgrig_tools.dsp.lowpass_design import LOWPASSES, Lowpass, lag_step, published_lag
 from emgrig_tools.models.catalog import DEFAULT_MODEL
 
+STFT = "stft"
 POLICIES = ("off", "hold")
 GAINS = (1, 2, 4, 8, 16)
 MAX_N_SLOPE = 1000
 PRESETS: dict[str, dict[str, object]] = {
-    "paper": {},
+    "default": {},
     "low-latency": {"delay_ms": 0, "smooth_ms": 25},
+    "published": {"structure": "df2", "lowpass": "published", "sample_hz": 10_000},
 }
 
 SETTLE_MS = 200
@@ -42,8 +44,8 @@ SQUARE_BITS = 12
 
 @dataclass(frozen=True)
 class GateSettings(Settings):
-    preset: str = setting("paper", one_of(PRESETS), "Other defaults; settings that you give still win")
-    model: str = setting(DEFAULT_MODEL, NAME_OR_PATH, "A shipped model, or a model file")
+    preset: str = setting("default", one_of(PRESETS), "Other defaults; settings that you give still win")
+    model: str = setting(DEFAULT_MODEL, NAME_OR_PATH, "A shipped model, a model file, or stft")
     n_slope: int | None = setting(
         None, integer(0, MAX_N_SLOPE), "Opposite decisions in a row that are ignored"
     )
@@ -57,6 +59,10 @@ class GateSettings(Settings):
     comb: str = setting("butter-5", one_of(COMBS), "The comb, and the half width of its notches in Hz")
     highpass: str = setting("cheby-60", one_of(HIGHPASSES), "The high-pass, and its cut-off in Hz")
     structure: str = setting("delta", one_of(STRUCTURES), "Of comb and high-pass; df2 is the published one")
+    lowpass: str = setting("lag", one_of(LOWPASSES), "The low-pass; all but lag are published variants")
+    stft_percent: float = setting(
+        20, number(1, 100), "How unlike its reference the STFT gate lets a spectrum be"
+    )
     sample_hz: int = setting(2000, integer(500, 10_000, "Hz"), "The sample rate")
     cpu_mhz: int = setting(48, one_of(CPU_MHZ, "MHz"), "The core clock")
 
@@ -70,7 +76,9 @@ class GateSettings(Settings):
         return cls(**cls.read_values(PRESETS[values.get("preset", cls.preset)]) | values)
 
     def filters(self) -> FilterDesign:
-        return design_filters(self.sample_hz, self.mains_hz, self.comb, self.highpass, self.structure)
+        return design_filters(
+            self.sample_hz, self.mains_hz, self.comb, self.highpass, self.structure, self.lowpass
+        )
 
     def samples(self, duration_ms: float) -> int:
         return round(duration_ms * self.sample_hz / 1000)
@@ -79,6 +87,11 @@ class GateSettings(Settings):
     def envelope_step(self) -> int:
         """The smoothing's `1 - c` in Q16."""
         return round(lag_step(self.smooth_ms / 1000, self.sample_hz) * 2**16)
+
+    @property
+    def published_smoothing(self) -> Lowpass | None:
+        """With the published low-pass, the envelope is smoothed in that form too."""
+        return published_lag(self.smooth_ms / 1000, self.sample_hz) if self.lowpass == "published" else None
 
     @property
     def rest_threshold(self) -> int:

@@ -1,19 +1,31 @@
 """A filter design as the macros that firmware/dsp reads from config.h."""
 
+from collections.abc import Iterable
+
 from emgrig_tools.dsp.design import FIR_COMB_GAIN, DeltaSection, FilterDesign, Section
 from emgrig_tools.dsp.ranges import value_ranges
 
 FILTER_SOURCES = ("dsp/comb.c", "dsp/highpass.c", "dsp/lowpass.c")
 
+_LOWPASS_MACROS = {"lag": "STEP", "published": "PUBLISHED", "df2": "DF2", "float": "FLOAT"}
+
+
+def c_list(values: Iterable[float]) -> str:
+    return ", ".join(f"{value!r}f" if isinstance(value, float) else str(value) for value in values)
+
 
 def _section(prefix: str, section: Section) -> dict[str, object]:
     if isinstance(section, DeltaSection):
-        return {f"{prefix}_DELTA": f"{section.gain}, {section.k1}, {section.k2}, {section.k2_shift}"}
-    return {f"{prefix}_DIRECT": f"DIRECT_SECTION({section.gain}, {section.a1}, {section.a2})"}
+        return {f"{prefix}_DELTA": c_list((section.gain, section.k1, section.k2, section.k2_shift))}
+    return {f"{prefix}_DIRECT": f"DIRECT_SECTION({c_list((section.gain, section.a1, section.a2))})"}
 
 
 def filter_defines(design: FilterDesign) -> dict[str, object]:
     ranges = value_ranges(design)
+    kind, coefficients = design.lowpass.kind, design.lowpass.coefficients
+    lowpass = c_list(coefficients)
+    if kind in ("df2", "float"):
+        lowpass = f"{{{c_list(coefficients[:2])}}}, {{{c_list(coefficients[2:])}}}"
     return {
         "COMB_SAMPLES": design.period.samples,
         **({} if design.period.allpass is None else {"COMB_ALLPASS": design.period.allpass}),
@@ -23,5 +35,5 @@ def filter_defines(design: FilterDesign) -> dict[str, object]:
         **_section("HIGHPASS", design.highpass),
         "HIGHPASS_FIRST_BOUND": ranges.highpass_state[0],
         "HIGHPASS_SECOND_BOUND": ranges.highpass_state[1],
-        "LOWPASS_STEP": design.lowpass,
+        f"LOWPASS_{_LOWPASS_MACROS.get(kind, 'FIR')}": lowpass,
     }

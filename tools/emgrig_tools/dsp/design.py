@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 from emgrig.errors import InputError
+from emgrig_tools.dsp.lowpass_design import LOWPASSES, Lowpass, design_lowpass
 
 FIR_COMB = "fir"
 COMBS = (*(f"{kind}-{hz}" for kind in ("cheby", "butter") for hz in (1, 3, 5, 7)), FIR_COMB)
@@ -18,7 +19,6 @@ STRUCTURES = ("delta", "df2")
 SECTION_BITS = 13
 DIRECT_BITS = 10
 FRACTION_BITS = 8
-LOWPASS_HZ = 531.0
 VOLTS_PER_COUNT = 3.3 / 65536
 
 _RIPPLE_DB = 1.0
@@ -132,8 +132,7 @@ class FilterDesign:
     comb: Section | None
     """None for the third-order FIR comb."""
     highpass: Section
-    lowpass: int
-    """The paper's `1 - c`, in Q13."""
+    lowpass: Lowpass
 
     def comb_response(self, period: complex) -> complex:
         if self.comb is None:
@@ -143,11 +142,8 @@ class FilterDesign:
     def response(self, frequency_hz: float) -> complex:
         """The response of the three quantised filters together."""
         delay = cmath.exp(-2j * math.pi * frequency_hz / self.sample_hz)
-        step = self.lowpass / (1 << SECTION_BITS)
-        lowpass = step / (1 - (1 - step) * delay)
-        return (
-            self.comb_response(self.period.response(delay)) * self.highpass.biquad.response(delay) * lowpass
-        )
+        comb = self.comb_response(self.period.response(delay))
+        return comb * self.highpass.biquad.response(delay) * self.lowpass.response(delay)
 
 
 def _prototype(kind: str) -> tuple[float, float]:
@@ -171,11 +167,6 @@ def design_highpass(name: str, sample_hz: float) -> Biquad:
     return Biquad(1 / a0, 2 * (constant - 1) / a0, (1 - linear + constant) / a0)
 
 
-def lag_step(time_constant_s: float, sample_hz: float) -> float:
-    """`1 - c` of the paper's first-order lag (its equation 14)."""
-    return 1 / (1 + time_constant_s * sample_hz)
-
-
 def _section(role: str, name: str, rate_hz: int, structure: str) -> Section:
     form = DeltaSection if structure == "delta" else DirectSection
     section = form.quantise(design_highpass(name, rate_hz))
@@ -194,12 +185,14 @@ def design_filters(
     comb: str = "butter-5",
     highpass: str = "cheby-60",
     structure: str = "delta",
+    lowpass: str = "lag",
 ) -> FilterDesign:
     """The quantised chain; the defaults are the paper's choice. Refuses a filter that is not stable."""
     for role, name, names in (
         ("comb", comb, COMBS),
         ("high-pass", highpass, HIGHPASSES),
         ("structure", structure, STRUCTURES),
+        ("low-pass", lowpass, LOWPASSES),
     ):
         if name not in names:
             raise InputError(f"There is no {role} {name!r}. Choose one of: {', '.join(names)}.")
@@ -208,5 +201,5 @@ def design_filters(
         PeriodDelay.design(sample_hz, mains_hz),
         None if comb == FIR_COMB else _section("comb", comb, mains_hz, structure),
         _section("high-pass", highpass, sample_hz, structure),
-        round(lag_step(1 / (2 * math.pi * LOWPASS_HZ), sample_hz) * 2**SECTION_BITS),
+        design_lowpass(lowpass, sample_hz),
     )

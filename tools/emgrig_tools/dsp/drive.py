@@ -49,9 +49,13 @@ def _smooth(x: Samples, y: Samples, step: int) -> None:
         y[n] = level_q16 >> 16
 
 
-def envelope(filtered: ArrayLike, step_q16: int, squared: bool = False) -> Samples:
-    rectified = np.minimum(np.abs(np.asarray(filtered, dtype=np.int64)), _RECTIFIED_LIMIT)
-    return run_loop(_smooth, (rectified**2 + 2048) // 4096 if squared else rectified, step_q16)
+def rectify(filtered: ArrayLike, squared: bool = False) -> Samples:
+    magnitudes = np.minimum(np.abs(np.asarray(filtered, dtype=np.int64)), _RECTIFIED_LIMIT)
+    return (magnitudes**2 + 2048) // 4096 if squared else magnitudes
+
+
+def smooth(rectified: Samples, step_q16: int) -> Samples:
+    return run_loop(_smooth, rectified, step_q16)
 
 
 def blocked(results: Samples, settle: int, stuck: int, recovery: int) -> Flags:

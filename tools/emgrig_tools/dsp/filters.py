@@ -20,6 +20,7 @@ from emgrig_tools.dsp.design import (
     design_filters,
 )
 from emgrig_tools.dsp.loops import Samples, run_loop
+from emgrig_tools.dsp.lowpass import apply_lowpass
 
 _HALF = 1 << (SECTION_BITS - 1)
 _FRACTION_HALF = 1 << (FRACTION_BITS - 1)
@@ -84,13 +85,6 @@ def _allpass(x: Samples, y: Samples, coefficient: int) -> None:
         last_in, y[n] = x[n], last_out
 
 
-def _lag(x: Samples, y: Samples, step: int) -> None:
-    level = 0
-    for n in range(len(x)):
-        level += (step * (x[n] - level) + _HALF) >> SECTION_BITS
-        y[n] = level
-
-
 def delayed(samples: Samples, count: int, fill: int = 0) -> Samples:
     return np.concatenate([np.full(count, fill, dtype=np.int64), samples])[: len(samples)]
 
@@ -122,10 +116,6 @@ def highpass(samples: ArrayLike, design: FilterDesign) -> Samples:
     return np.clip(_section(samples, design.highpass, _ONE_SAMPLE), -32768, 32767)
 
 
-def lowpass(samples: ArrayLike, design: FilterDesign) -> Samples:
-    return run_loop(_lag, samples, design.lowpass)
-
-
 def filter_results(results: ArrayLike, design: FilterDesign | None = None) -> Samples:
     """16-bit ADC results to the Q15 samples that the classifier and the envelope see.
 
@@ -133,4 +123,4 @@ def filter_results(results: ArrayLike, design: FilterDesign | None = None) -> Sa
     """
     design = design or design_filters()
     values = np.asarray(results, dtype=np.int64)
-    return lowpass(highpass(comb(values - values[:1], design), design), design)
+    return apply_lowpass(highpass(comb(values - values[:1], design), design), design.lowpass)
