@@ -31,5 +31,8 @@ class Host(Protocol):
     def request_reset(self) -> None:
         """End the current instruction, then reset the core and call `Chip.reset`."""
 
+    def set_deep_sleep(self, deep: bool, /) -> None:
+        """While true, call `Chip.sleep` as WFI or WFE stops the core and `Chip.wake` as it goes on."""
+
     def forget_bus(self) -> None:
         """Drop the remembered answers of `Chip.reader` and `Chip.writer`."""

@@ -1,0 +1,72 @@
+"""The ADC's arithmetic: from a voltage to a sum of 12-bit codes, and from that sum to a result."""
+
+from fractions import Fraction
+from math import floor, lcm
+from typing import TYPE_CHECKING
+
+from emgrig.chip.analog import AnalogInput, Voltage
+
+if TYPE_CHECKING:
+    from emgrig.chip.peripherals.adc import Adc
+
+HALF = Fraction(1, 2)
+
+
+def signed_value(value: int, bits: int) -> int:
+    return (value + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
+
+
+class Quantiser:
+    """Sums `count` ideal conversions, `step_ps` apart, of a voltage that is linear in the fed signal."""
+
+    def __init__(self, voltage: Voltage, reference_uv: int, signed: bool, count: int, step_ps: int) -> None:
+        self.count, self.step_ps = count, step_ps
+        lowest, highest = (-2048, 2047) if signed else (0, 4095)
+        codes = voltage.scaled(Fraction(highest + 1, reference_uv))
+        self.low, self.high = (min(max(floor(end + HALF), lowest), highest) for end in codes[2:])
+        self.codes_per_uv, self.offset = float(codes.gain), float(codes.offset_uv)
+        # The same line in integers, so that a value fed by conversion rounds alike on every engine.
+        self.divisor = 2 * lcm(codes.gain.denominator, codes.offset_uv.denominator)
+        self.factor = int(codes.gain * self.divisor)
+        self.addend = int((codes.offset_uv + HALF) * self.divisor)
+
+    def total(self, source: AnalogInput, start_ps: int) -> int:
+        if source.start_ps is None:
+            source.start_ps = start_ps
+        if source.waveform is not None:
+            return source.waveform.convert(
+                start_ps - source.start_ps, self.step_ps, self.count,
+                self.codes_per_uv, self.offset, self.low, self.high,
+            )  # fmt: skip
+        code = (next(source.values, source.last_uv) * self.factor + self.addend) // self.divisor
+        return self.count * (self.low if code < self.low else self.high if code > self.high else code)
+
+
+class Shaper:
+    """What CTRLC and AVGCTRL make of a sum. Unless it `adjusts`, that is a right shift by `shift`."""
+
+    def __init__(self, adc: "Adc", bits: int, signed: bool) -> None:
+        doublings = adc.AVGCTRL["SAMPLENUM"]
+        wide = adc.CTRLC["RESSEL"] == 1
+        self.shift = max(0, doublings - 4) + adc.AVGCTRL["ADJRES"] if wide else 12 - bits
+        width = 12 + doublings - self.shift
+        self.left = 16 - width if adc.CTRLC["LEFTADJ"] else 0
+        self.corrects = bool(adc.CTRLC["CORREN"])
+        self.adjusts = bool(self.left or self.corrects)
+        self.offset = signed_value(adc.OFFSETCORR.value, 12) << doublings
+        self.gain = adc.GAINCORR.value
+        self.lowest = -2048 * signed << doublings
+        self.highest = self.lowest + (4095 << doublings)
+        self.window_mode = adc.CTRLC["WINMODE"]
+        self.lower, self.upper = (
+            signed_value(limit.value, 16) if signed else limit.value for limit in (adc.WINLT, adc.WINUT)
+        )
+
+    def adjust(self, total: int) -> int:
+        if self.corrects:
+            total = min(max((total - self.offset) * self.gain >> 11, self.lowest), self.highest)
+        return total >> self.shift << self.left
+
+    def in_window(self, result: int) -> bool:
+        above, below = result > self.lower, result < self.upper
+        return (False, above, below, above and below, not (above and below))[self.window_mode]

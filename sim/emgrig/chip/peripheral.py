@@ -1,0 +1,246 @@
+"""What all peripherals share: registers, interrupt flags, a clock, synchronisation and enable protection."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, ClassVar
+
+from emgrig.chip.registers import Register, RegisterArray
+from emgrig.core._native import Alarm
+from emgrig.errors import ChipError
+from emgrig.units import PS_PER_S
+
+if TYPE_CHECKING:
+    from emgrig.chip.soc import Chip
+
+NEVER_PS = 1 << 62
+STOPPED = Fraction(0)
+SWRST, ENABLE = 1, 2
+SYNC_GENERIC_PERIODS, SYNC_BUS_PERIODS = 5, 2
+
+
+def periods_ps(count: int, hz: Fraction) -> int:
+    """How long `count` periods last, rounded up."""
+    return -(-count * PS_PER_S * hz.denominator // hz.numerator) if hz else NEVER_PS
+
+
+class Peripheral:
+    """A subclass declares its registers and overrides `reset` and `reconfigure`."""
+
+    CTRLA: Register
+    INTFLAG: Register
+    span: ClassVar[int] = 0x400
+    held_triggers: ClassVar[bool] = True
+    """Its DMA requests last as long as their flag; otherwise each is a pulse."""
+
+    def __init__(
+        self, chip: "Chip", name: str, address: int, irq: int | None = None, channel: int | None = None
+    ) -> None:
+        self.timeline = chip.timeline
+        self.flags = 0
+        self.unmasked = 0
+        self.wired = 0  # the flags that EVSYS or the DMAC listen to
+        self.drive_irq = chip.interrupt_line(irq, name)
+        self.busy_until_ps: dict[int, int] = {}  # by SYNCBUSY mask
+        self.sync_ps = NEVER_PS
+        self.clock_hz = STOPPED
+        self.chip = chip
+        self.name = name
+        self.address = address
+        self.irq = irq
+        self.channel = channel
+        self.view: str | None = None
+        self.events: Mapping[int, int] = {}  # EVSYS generator by flag, for the outputs that are on
+        self.triggers: Mapping[int, int] = {}  # DMAC trigger by flag
+        self.alarms: list[Alarm] = []
+        self._value_change = self.alarm(lambda: None)
+        self.registers: list[Register] = []
+        for attribute, declared in vars(type(self)).items():
+            if isinstance(declared, (Register, RegisterArray)):
+                own = declared.copy()
+                setattr(self, attribute, own)
+                self.registers += own if isinstance(own, RegisterArray) else [own]
+        self.build()
+
+    def build(self) -> None:
+        """Make what outlives a reset, such as alarms. Other peripherals may not exist yet."""
+
+    def reset(self) -> None:
+        """Go to the reset state, without looking at other peripherals. `reconfigure` follows."""
+        for alarm in self.alarms:
+            alarm.cancel()
+        for register in self.registers:
+            register.value = register.reset
+        self.busy_until_ps.clear()
+        self.flags = self.unmasked = 0
+        self.drive_irq(False)
+
+    def reconfigure(self) -> None:
+        """A stored register or the clock has changed: work out what follows from them."""
+
+    def alarm(self, callback: Callable[[], object]) -> Alarm:
+        self.alarms.append(self.timeline.alarm(callback))
+        return self.alarms[-1]
+
+    def changes_at(self, time_ps: int) -> None:
+        """Keep a steady read honest when its value is worked out from the time: ring when it changes."""
+        if time_ps < NEVER_PS and not (self._value_change.armed and self._value_change.due_ps <= time_ps):
+            self._value_change.at(time_ps)
+
+    # Registers
+
+    @property
+    def enabled(self) -> bool:
+        return bool(self.CTRLA.value & ENABLE)
+
+    def store(self, register: Register, value: int) -> None:
+        value &= register.mask
+        for field in register.unmodelled:
+            if register.field_of(value, field):
+                raise self.unmodelled(f"{register.name}.{field}")
+        changed = (value ^ register.value) & register.protected_mask
+        if changed and self.enabled:
+            fields = [f".{field}" for field, (_, mask) in register.fields.items() if mask & changed]
+            raise ChipError(
+                f"{self.name}.{register.name}{''.join(fields[:1])} is enable-protected: silicon ignores "
+                f"this write because {self.name} is enabled. Write it while ENABLE is clear."
+            )
+        register.value = value
+        self.reconfigure()
+
+    def unmodelled(self, what: str, cure: str = "Leave it out of the build under test.") -> ChipError:
+        return ChipError(f"{self.name}.{what} is not modelled. {cure}")
+
+    def reserved(self, register: Register, field: str) -> ChipError:
+        return ChipError(
+            f"{self.name}.{register.name}.{field} is {register[field]}, a reserved value. "
+            "Choose one that the data sheet lists."
+        )
+
+    def show(self, view: str) -> None:
+        """Switch to the register layout of another mode."""
+        if view != self.view:
+            self.view = view
+            self.chip.bus.forget()
+
+    def read_control(self) -> int:
+        return self.CTRLA.value | self.read_syncbusy() & SWRST
+
+    def write_control(self, value: int) -> None:
+        if value & SWRST:
+            self.reset()
+            self.reconfigure()
+            self.start_sync(SWRST)
+            return
+        was_enabled = self.enabled
+        if was_enabled and not value & ENABLE:  # the protected bits still are, during this write
+            kept = self.CTRLA.protected_mask
+            value = value & ~kept | self.CTRLA.value & kept
+        self.store(self.CTRLA, value)
+        if self.enabled != was_enabled:
+            self.start_sync(ENABLE)
+            if self.enabled and (why := self.why_unclocked()):
+                self.chip.warn(f"{self.name} was enabled but cannot run: {why}.")
+
+    # Interrupts, events and DMA requests
+
+    def read_unmasked(self) -> int:
+        return self.unmasked
+
+    def read_flags(self) -> int:
+        return self.flags
+
+    def mask_interrupts(self, value: int) -> None:
+        self.unmasked &= ~value
+        self.update_irq()
+
+    def unmask_interrupts(self, value: int) -> None:
+        self.unmasked |= value & self.INTFLAG.mask
+        self.update_irq()
+
+    def clear_flags(self, value: int) -> None:
+        self.flags &= ~value
+        self.drive_irq(self.flags & self.unmasked != 0)
+
+    def raise_flags(self, flags: int) -> None:
+        self.flags |= flags
+        if flags & self.unmasked:
+            self.drive_irq(True)
+        if flags & self.wired:
+            self.announce(flags)
+
+    def update_irq(self) -> None:
+        self.drive_irq(self.flags & self.unmasked != 0)
+
+    def rewire(self) -> None:
+        """Find the flags that an event channel or a DMA channel waits for."""
+        self.wired = 0
+        for flag, generator in self.events.items():
+            self.wired |= flag if generator in self.chip.evsys.routes else 0
+        for flag, trigger in self.triggers.items():
+            self.wired |= flag if trigger in self.chip.dmac.listeners else 0
+
+    def announce(self, flags: int) -> None:
+        for flag, generator in self.events.items():
+            if flag & flags:
+                self.chip.evsys.pulse(generator)
+        for flag, trigger in self.triggers.items():
+            if flag & flags:
+                self.chip.dmac.request(trigger)
+
+    # The clock and synchronisation
+
+    def runs_in_standby(self) -> bool:
+        return "RUNSTDBY" in self.CTRLA.fields and bool(self.CTRLA["RUNSTDBY"])
+
+    def source_hz(self) -> Fraction:
+        """The rate of the clock that it works on."""
+        if self.channel is None or (self.chip.clocks.standby and not self.runs_in_standby()):
+            return STOPPED
+        return self.chip.clocks.channel_hz(self.channel)
+
+    def follow_clock(self) -> None:
+        """Something in the clock tree has changed."""
+        hz = self.source_hz()
+        if not hz and not self.clock_hz:
+            return
+        bus_ps = SYNC_BUS_PERIODS * PS_PER_S // self.chip.cpu_hz
+        self.sync_ps = periods_ps(SYNC_GENERIC_PERIODS, hz) + bus_ps
+        if hz != self.clock_hz:
+            self.clock_hz = hz
+            for mask, until_ps in self.busy_until_ps.items():
+                if until_ps >= NEVER_PS and hz:
+                    self.start_sync(mask)
+            self.reconfigure()
+
+    def start_sync(self, mask: int) -> None:
+        self.busy_until_ps[mask] = self.timeline.now_ps + self.sync_ps
+
+    def read_syncbusy(self) -> int:
+        busy = 0
+        now_ps = self.timeline.now_ps
+        for mask, until_ps in self.busy_until_ps.items():
+            if until_ps > now_ps:
+                busy |= mask
+                self.changes_at(until_ps)
+        return busy
+
+    # Explanations
+
+    def why_unclocked(self) -> str | None:
+        if self.clock_hz or self.channel is None:
+            return None
+        return self.chip.clocks.why_off(self.channel)
+
+    def explain_wait(self, register: Register) -> str | None:
+        """Why the register will never change by this peripheral's doing, or None if it may."""
+        if why := self.why_unclocked():
+            return why
+        if self.read_syncbusy() or any(alarm.armed for alarm in self.alarms):
+            return None
+        if "ENABLE" in getattr(getattr(self, "CTRLA", None), "fields", ()) and not self.enabled:
+            return f"{self.name} is not enabled"
+        return self.why_idle(register)
+
+    def why_idle(self, register: Register) -> str | None:
+        """It is enabled and clocked, and no alarm is armed. None if input from outside may come."""
+        return f"nothing is under way in {self.name}"

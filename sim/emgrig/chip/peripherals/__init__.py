@@ -1,0 +1,1 @@
+"""One file for each peripheral of the SAM L21."""

@@ -1,0 +1,237 @@
+"""12-bit ADC with accumulation, window monitor and input sequences. SAM L21 data sheet, chapter 42."""
+
+from fractions import Fraction
+
+from emgrig.chip.analog import GROUND, MID_SUPPLY, SIGNAL, SUPPLY, AnalogInput, Voltage, fixed
+from emgrig.chip.converter import Quantiser, Shaper
+from emgrig.chip.peripheral import Peripheral, periods_ps
+from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
+from emgrig.chip.rows import ROOM_CODE
+from emgrig.errors import ChipError
+from emgrig.signals.pin import SUPPLY_UV
+
+RESRDY, OVERRUN, WINMON = 1, 2, 4
+FLUSH, START = 1, 2
+RESOLUTIONS = (12, 12, 10, 8)
+RESSEL_16BIT = 1
+PINS, NEGATIVE_PINS = 20, 8
+TEMP, BANDGAP, CORE_SUPPLY, IO_SUPPLY, DAC, BATTERY, OPAMP01, OPAMP2 = range(0x18, 0x20)
+MUXNEG_GND = 0x18
+FASTEST_HZ = 16_000_000  # unconfirmed
+
+
+class Adc(Peripheral):
+    """A result is worked out as its first conversion starts, and delivered as its last one ends."""
+
+    CTRLA = control_register(8, RUNSTDBY=6, ONDEMAND=7)
+    CTRLB = Register(0x01, 8, protected=True, PRESCALER=(0, 2))
+    REFCTRL = Register(0x02, 8, protected=True, REFSEL=(0, 3), REFCOMP=7)
+    EVCTRL = Register(
+        0x03, 8, protected=True, FLUSHEI=0, STARTEI=1, FLUSHINV=2, STARTINV=3, RESRDYEO=4, WINMONEO=5
+    )
+    INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x04, 8, RESRDY=0, OVERRUN=1, WINMON=2)
+    SEQSTATUS = Register(0x07, 8, access="r", SEQSTATE=(0, 4), SEQBUSY=7)
+    INPUTCTRL = Register(0x08, 16, sync=2, MUXPOS=(0, 4), MUXNEG=(8, 12))
+    CTRLC = Register(
+        0x0A, 16, sync=3, DIFFMODE=0, LEFTADJ=1, FREERUN=2, CORREN=3, RESSEL=(4, 5), WINMODE=(8, 10)
+    )
+    AVGCTRL = Register(0x0C, 8, sync=4, SAMPLENUM=(0, 3), ADJRES=(4, 6))
+    SAMPCTRL = Register(0x0D, 8, sync=5, SAMPLEN=(0, 5), OFFCOMP=7)
+    WINLT = Register(0x0E, 16, sync=6, WINLT=(0, 15))
+    WINUT = Register(0x10, 16, sync=7, WINUT=(0, 15))
+    GAINCORR = Register(0x12, 16, sync=8, GAINCORR=(0, 11))
+    OFFSETCORR = Register(0x14, 16, sync=9, OFFSETCORR=(0, 11))
+    SWTRIG = Register(0x18, 8, access="strobe", sync=10, FLUSH=0, START=1)
+    DBGCTRL = Register(0x1C, 8, DBGRUN=0)
+    SYNCBUSY = syncbusy_register(
+        0x20, 16, SWRST=0, ENABLE=1, INPUTCTRL=2, CTRLC=3, AVGCTRL=4, SAMPCTRL=5, WINLT=6, WINUT=7,
+        GAINCORR=8, OFFSETCORR=9, SWTRIG=10,
+    )  # fmt: skip
+    RESULT = Register(0x24, 16, access="r", RESULT=(0, 15))
+    SEQCTRL = Register(0x28, 32, SEQEN=(0, 31))
+    CALIB = Register(0x2C, 16, protected=True, BIASCOMP=(0, 2), BIASREFBUF=(8, 10))
+
+    def build(self) -> None:
+        self.input = AnalogInput()
+        self.log = self.chip.log
+        self.conversion_end = self.alarm(self._deliver)
+        self.triggers = {RESRDY: 37}
+
+    def reset(self) -> None:
+        super().reset()
+        self.stale = True  # the settings have changed since `_prepare`
+        self.running = self.converting = self.plain = False
+        self.start_ps = self.next_result = self.result = 0
+        self.sequence: list[int] = []
+        self.free_since_ps: int | None = None
+        self.free_results = 0
+
+    def reconfigure(self) -> None:
+        self.stale = True
+        self.running = self.enabled and bool(self.clock_hz)
+        outputs = {RESRDY: (68, "RESRDYEO"), WINMON: (69, "WINMONEO")}
+        self.events = {flag: event for flag, (event, field) in outputs.items() if self.EVCTRL[field]}
+        self.rewire()
+        self.plain = not (
+            self.CTRLC["FREERUN"] or self.CTRLC["WINMODE"] or self.SEQCTRL.value or self.sequence
+        )
+        if not self.enabled:
+            self._flush()
+        elif not self.running:
+            self.conversion_end.cancel()
+        elif self.converting and not self.conversion_end.armed:  # its clock is back
+            self.conversion_end.after(self.duration_ps)
+
+    # Settings
+
+    def _prepare(self) -> None:
+        control, averaging = self.CTRLC, self.AVGCTRL
+        if averaging["SAMPLENUM"] > 10:
+            raise self.reserved(averaging, "SAMPLENUM")
+        if averaging["SAMPLENUM"] and control["RESSEL"] != RESSEL_16BIT:
+            raise ChipError(
+                "ADC.AVGCTRL.SAMPLENUM sums conversions, which needs ADC.CTRLC.RESSEL = 16BIT (1)."
+            )
+        if control["WINMODE"] > 4:
+            raise self.reserved(control, "WINMODE")
+        self.adc_hz = self.clock_hz / (2 << self.CTRLB["PRESCALER"])
+        if self.adc_hz > FASTEST_HZ * max(self.chip.clocks.drift, Fraction(1)):
+            self.chip.warn("The ADC's clock is above 16 MHz. Raise ADC.CTRLB.PRESCALER.")
+        bits, count = RESOLUTIONS[control["RESSEL"]], 1 << averaging["SAMPLENUM"]
+        clocks = (4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1) + bits
+        self.result_clocks = clocks * count
+        self.duration_ps = periods_ps(self.result_clocks, self.adc_hz)
+        self.free_since_ps = None
+
+        self.chip.dac.was_measured = False
+        voltage = self._positive(self.sequence[0] if self.sequence else self.INPUTCTRL["MUXPOS"])
+        signed = bool(control["DIFFMODE"])
+        if signed:
+            voltage = voltage.plus(self._negative().scaled(Fraction(-1)))
+        step_ps = periods_ps(clocks, self.adc_hz)
+        self.quantiser = Quantiser(voltage, self._reference_uv(), signed, count, step_ps)
+        self.shaper = Shaper(self, bits, signed)
+        self.stale = self.chip.dac.was_measured or bool(self.sequence)
+
+    def _reference_uv(self) -> int:
+        references = (self.chip.supc.reference_uv, SUPPLY_UV * 10 // 16, SUPPLY_UV // 2, *[SUPPLY_UV] * 3)
+        if self.REFCTRL["REFSEL"] >= len(references):
+            raise self.reserved(self.REFCTRL, "REFSEL")
+        return references[self.REFCTRL["REFSEL"]]
+
+    def _positive(self, choice: int) -> Voltage:
+        if choice < PINS:
+            return SIGNAL
+        if choice in (OPAMP01, OPAMP2):
+            return self.chip.opamp.analog_output((0, 1) if choice == OPAMP01 else (2,))
+        if choice == DAC:
+            return self.chip.dac.voltage()
+        if choice == TEMP:
+            if not self.chip.supc.VREF["TSEN"]:
+                raise ChipError(
+                    "ADC.INPUTCTRL.MUXPOS selects the temperature sensor, which is off. Set SUPC.VREF.TSEN."
+                )
+            return fixed(Fraction(ROOM_CODE * 1_000_000, 4096))
+        if choice == BANDGAP:
+            return fixed(self.chip.supc.reference_uv)
+        if choice == CORE_SUPPLY:
+            return fixed((1_200_000 if self.chip.pm.PLCFG["PLSEL"] else 900_000) // 4)
+        if choice in (IO_SUPPLY, BATTERY):
+            return SUPPLY.scaled(Fraction(1, 4))
+        raise self.reserved(self.INPUTCTRL, "MUXPOS")
+
+    def _negative(self) -> Voltage:
+        if self.INPUTCTRL["MUXNEG"] < NEGATIVE_PINS:
+            return MID_SUPPLY
+        if self.INPUTCTRL["MUXNEG"] == MUXNEG_GND:
+            return GROUND
+        raise self.reserved(self.INPUTCTRL, "MUXNEG")
+
+    # Converting
+
+    @SWTRIG.on_write
+    def trigger(self, value: int) -> None:
+        if value & FLUSH:
+            value |= START * self.converting  # it goes on where it left off
+            self._flush()
+        if not value & START:
+            return
+        if not self.running:
+            self.chip.warn(f"The ADC ignored a start: {self.why_unclocked() or 'it is not enabled'}.")
+        elif not self.converting:
+            if not self.plain:
+                self.sequence = [choice for choice in range(32) if self.SEQCTRL.value >> choice & 1]
+                self.free_since_ps = None
+                self.stale |= bool(self.sequence)
+            self._begin(self.timeline.now_ps + self.sync_ps)
+        elif not self.CTRLC["FREERUN"]:
+            self.chip.warn(
+                "The ADC ignored a start: it was still converting. Start it less often, or speed it up."
+            )
+
+    def on_event(self, action: int, level: bool) -> None:
+        field = "START" if action == START else "FLUSH"
+        if self.EVCTRL[f"{field}EI"] and level != self.EVCTRL[f"{field}INV"] and self.running:
+            self.trigger(action)
+
+    def _flush(self) -> None:
+        self.conversion_end.cancel()
+        self.converting = False
+
+    def _begin(self, start_ps: int) -> None:
+        if self.stale:
+            self._prepare()
+        self.converting = True
+        self.start_ps = start_ps
+        self.next_result = self.quantiser.total(self.input, start_ps)
+        self.conversion_end.at(start_ps + self.duration_ps)
+
+    def _deliver(self) -> None:
+        shaper = self.shaper
+        self.result = result = (
+            shaper.adjust(self.next_result) if shaper.adjusts else self.next_result >> shaper.shift
+        )
+        self.log.adc_ps.append(self.start_ps)
+        self.log.adc_results.append(result)
+        self.converting = False
+        flags = RESRDY
+        if self.flags & RESRDY:
+            flags |= OVERRUN
+            self.log.adc_overruns_ps.append(self.timeline.now_ps)
+        if not self.plain:
+            flags |= WINMON if shaper.in_window(result) else 0
+            self._go_on()
+        self.raise_flags(flags)
+
+    def _go_on(self) -> None:
+        """The next input of a sequence, or the next free-running result."""
+        now_ps = self.timeline.now_ps
+        if self.sequence:
+            self.SEQSTATUS["SEQSTATE"] = self.sequence.pop(0)
+        if self.sequence:
+            self._begin(now_ps)
+        elif self.CTRLC["FREERUN"]:
+            if self.SEQCTRL.value:
+                self.trigger(START)
+                return
+            self._begin(now_ps)
+            if self.free_since_ps is None:
+                self.free_since_ps, self.free_results = now_ps, 0
+            self.free_results += 1  # timed from the first one, so that rounding does not add up
+            self.conversion_end.at(
+                self.free_since_ps + periods_ps(self.free_results * self.result_clocks, self.adc_hz)
+            )
+
+    @SEQSTATUS.on_read
+    def read_sequence_status(self) -> int:
+        return self.SEQSTATUS.value | bool(self.sequence and self.converting) << 7
+
+    @RESULT.on_live_read
+    def read_result(self) -> int:
+        self.flags &= OVERRUN
+        if self.unmasked:
+            self.update_irq()
+        return self.result & 0xFFFF
+
+    def why_idle(self, register: Register) -> str | None:
+        return None if self.EVCTRL["STARTEI"] else "no conversion has been started (write ADC.SWTRIG.START)"

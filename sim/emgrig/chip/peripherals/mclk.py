@@ -1,0 +1,61 @@
+"""Main clock: the CPU's divider and each peripheral's bus clock."""
+
+from emgrig.chip.peripheral import Peripheral
+from emgrig.chip.registers import Register, interrupt_registers
+
+CKRDY = 1
+DMAC_AHB_BIT = 11
+
+
+def bridge_and_slot(peripheral: Peripheral) -> tuple[int, int]:
+    """Bridge A is 0. The slot is the peripheral's bit in that bridge's registers here and in the PAC."""
+    return peripheral.address >> 24 & 0xF, (peripheral.address & 0xFFFF) // peripheral.span
+
+
+class Mclk(Peripheral):
+    CTRLA = Register(0x00, 8)
+    INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x01, 8, CKRDY=0)
+    CPUDIV = Register(0x04, 8, reset=1)
+    LPDIV = Register(0x05, 8, reset=1)
+    BUPDIV = Register(0x06, 8, reset=1)
+    AHBMASK = Register(0x10, 32, reset=0xFFFFF)
+    APBAMASK = Register(0x14, 32, reset=0x1FFF)
+    APBBMASK = Register(0x18, 32, reset=0x17)
+    APBCMASK = Register(0x1C, 32, reset=0x7FFF)
+    APBDMASK = Register(0x20, 32, reset=0xFF)
+    APBEMASK = Register(0x24, 32, reset=0x0D)
+
+    def reset(self) -> None:
+        super().reset()
+        self.flags = CKRDY
+
+    @property
+    def cpu_divisor(self) -> int:
+        return self.CPUDIV.value
+
+    def store(self, register: Register, value: int) -> None:
+        changed = value != register.value
+        if register.name.endswith("DIV"):
+            if value.bit_count() != 1:
+                raise self.unmodelled(f"{register.name} = {value}", "The divider must be 1, 2, 4... or 128.")
+            super().store(register, value)
+            self.chip.clocks.update()
+            self.raise_flags(CKRDY)
+        elif changed:
+            super().store(register, value)
+            self.chip.bus.forget()
+
+    def _gate(self, peripheral: Peripheral) -> tuple[Register, int]:
+        if peripheral is self.chip.dmac:
+            return self.AHBMASK, DMAC_AHB_BIT
+        bridge, slot = bridge_and_slot(peripheral)
+        if not self.AHBMASK.value >> bridge & 1:
+            return self.AHBMASK, bridge
+        return (self.APBAMASK, self.APBBMASK, self.APBCMASK, self.APBDMASK, self.APBEMASK)[bridge], slot
+
+    def clocks_bus_of(self, peripheral: Peripheral) -> bool:
+        register, bit = self._gate(peripheral)
+        return bool(register.value >> bit & 1)
+
+    def mask_name(self, peripheral: Peripheral) -> str:
+        return f"MCLK.{self._gate(peripheral)[0].name}"

@@ -1,0 +1,345 @@
+"""Timer/counter: 8, 16 or 32 bits, two compare or capture channels, four waveforms, event actions."""
+
+from emgrig.chip.counter import Counter
+from emgrig.chip.peripheral import STOPPED, Peripheral, periods_ps
+from emgrig.chip.registers import (
+    Register,
+    RegisterArray,
+    control_register,
+    interrupt_registers,
+    syncbusy_register,
+)
+from emgrig.errors import ChipError
+
+OVF, ERR, MC0, MC1 = 1, 2, 16, 32
+MATCHES = (MC0, MC1)
+MODES = (("COUNT16", 0xFFFF), ("COUNT8", 0xFF), ("COUNT32", 0xFFFF_FFFF))
+PRESCALERS = (1, 2, 4, 8, 16, 64, 256, 1024)
+NFRQ, MFRQ, NPWM, MPWM = range(4)
+RETRIGGER, STOP, UPDATE, READSYNC, DMAOS = range(1, 6)
+ON_RETRIGGER, ON_COUNT, ON_START, ON_STAMP, ON_PPW, ON_PWP, ON_PW = range(1, 8)
+PERBUFV, CCBUFV0 = 8, 16
+FIRST_EVENT, FIRST_TRIGGER = 53, 22
+
+
+class Tc(Peripheral):
+    """Only the next moment that somebody could notice has an alarm: a flag that is already set needs none."""
+
+    held_triggers = False
+
+    CTRLA = control_register(
+        32, protected=True, unmodelled=("ALOCK", "COPEN0", "COPEN1"), MODE=(2, 3), PRESCSYNC=(4, 5),
+        RUNSTDBY=6, ONDEMAND=7, PRESCALER=(8, 10), ALOCK=11, CAPTEN0=16, CAPTEN1=17, COPEN0=20, COPEN1=21,
+    )  # fmt: skip
+    CTRLBCLR = Register(0x04, 8, access="strobe", DIR=0, LUPD=1, ONESHOT=2, CMD=(5, 7))
+    CTRLBSET = Register(0x05, 8, access="strobe", DIR=0, LUPD=1, ONESHOT=2, CMD=(5, 7))
+    EVCTRL = Register(0x06, 16, protected=True, EVACT=(0, 2), TCINV=4, TCEI=5, OVFEO=8, MCEO0=12, MCEO1=13)
+    INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x08, 8, OVF=0, ERR=1, MC0=4, MC1=5)
+    STATUS = Register(0x0B, 8, reset=1, access="strobe", STOP=0, SLAVE=1, PERBUFV=3, CCBUFV0=4, CCBUFV1=5)
+    WAVE = Register(0x0C, 8, protected=True, WAVEGEN=(0, 1))
+    DRVCTRL = Register(0x0D, 8, protected=True, INVEN0=0, INVEN1=1)
+    DBGCTRL = Register(0x0F, 8, DBGRUN=0)
+    SYNCBUSY = syncbusy_register(0x10, 32, SWRST=0, ENABLE=1, CTRLB=2, STATUS=3, COUNT=4, PER=5, CC0=6, CC1=7)
+    COUNT__8 = Register(0x14, 8, sync=4, view="COUNT8")
+    COUNT__16 = Register(0x14, 16, sync=4, view="COUNT16")
+    COUNT__32 = Register(0x14, 32, sync=4, view="COUNT32")
+    PER = Register(0x1B, 8, reset=0xFF, sync=5, view="COUNT8")
+    CC__8 = RegisterArray(2, Register(0x1C, 8, sync=6, view="COUNT8"))
+    CC__16 = RegisterArray(2, Register(0x1C, 16, sync=6, view="COUNT16"))
+    CC__32 = RegisterArray(2, Register(0x1C, 32, sync=6, view="COUNT32"))
+    PERBUF = Register(0x2F, 8, reset=0xFF, view="COUNT8")
+    CCBUF__8 = RegisterArray(2, Register(0x30, 8, view="COUNT8"))
+    CCBUF__16 = RegisterArray(2, Register(0x30, 16, view="COUNT16"))
+    CCBUF__32 = RegisterArray(2, Register(0x30, 32, view="COUNT32"))
+
+    def build(self) -> None:
+        self.number = int(self.name[-1])
+        self.next_moment = self.alarm(self._ring)
+        self.triggers = {flag: FIRST_TRIGGER + 3 * self.number + n for n, flag in enumerate((OVF, MC0, MC1))}
+
+    def reset(self) -> None:
+        super().reset()
+        self.counter = Counter(self.timeline)
+        self.compares, self.buffers, self.waves = [0, 0], [0, 0], [False, False]
+        self.count_read = 0
+        self.was_enabled = self.drives_pins = False
+        self.due_tick = self.due_flags = self.repeat_ticks = self.unwatched = 0
+
+    def reconfigure(self) -> None:
+        if self.CTRLA["MODE"] >= len(MODES):
+            raise self.reserved(self.CTRLA, "MODE")
+        counter = self.counter
+        counter.catch_up()
+        view, counter.maximum = MODES[self.CTRLA["MODE"]]
+        self.show(view)
+        counter.value &= counter.maximum
+        counter.down = bool(self.CTRLBSET["DIR"])
+        if self.WAVE.value in (MFRQ, MPWM):
+            counter.top = self.compares[0] & counter.maximum
+        else:
+            counter.top = self.PER.value if view == "COUNT8" else counter.maximum
+        action = self.EVCTRL["EVACT"] if self.EVCTRL["TCEI"] else 0
+        if self.enabled != self.was_enabled:
+            self.was_enabled = self.enabled
+            self._check_pairing()
+            self.STATUS["STOP"] = not self.enabled or action in (ON_RETRIGGER, ON_START)
+            self.waves = [self.enabled and self.WAVE.value >= NPWM] * 2
+        ticking = not self.STATUS["STOP"] and action != ON_COUNT
+        counter.set_rate(self.clock_hz / PRESCALERS[self.CTRLA["PRESCALER"]] if ticking else STOPPED)
+        outputs = {OVF: "OVFEO", MC0: "MCEO0", MC1: "MCEO1"}
+        first = FIRST_EVENT + 3 * self.number
+        self.events = {
+            flag: first + n for n, (flag, field) in enumerate(outputs.items()) if self.EVCTRL[field]
+        }
+        self.drives_pins = any(timer == self.number for timer, _ in self.chip.port.timer_pins.values())
+        self.rewire()
+        if self.drives_pins:
+            self.chip.port.settle()
+
+    @property
+    def is_slave(self) -> bool:
+        master = self.chip.timers[self.number & ~1]
+        return master is not self and master.view == "COUNT32" and master.enabled
+
+    def _check_pairing(self) -> None:
+        if self.enabled and self.view == "COUNT32" and self.number not in (0, 2):
+            raise ChipError(
+                f"{self.name}.CTRLA.MODE is COUNT32, which only TC0 and TC2 can lead. Use one of those."
+            )
+        if self.enabled and self.is_slave:
+            raise ChipError(
+                f"{self.name} is the upper half of TC{self.number - 1}'s 32 bits. Use another TC."
+            )
+
+    # Planning the next alarm
+
+    def rewire(self) -> None:
+        super().rewire()
+        self._plan()
+
+    def _distances(self) -> dict[int, int]:
+        """Ticks until each flag is next raised."""
+        distances = {OVF: self.counter.ticks_to_wrap()}
+        for channel, flag in enumerate(MATCHES):
+            ticks = self.counter.ticks_to_pass(self.compares[channel] & self.counter.maximum)
+            if ticks and not self.CTRLA[f"CAPTEN{channel}"]:
+                distances[flag] = ticks
+        return distances
+
+    def _plan(self) -> None:
+        counter = self.counter
+        if self.next_moment.armed and self.next_moment.due_ps <= self.timeline.now_ps and counter.hz:
+            self.repeat_ticks = 0  # it is about to ring, and plans then
+            return
+        self.next_moment.cancel()
+        self.repeat_ticks = self.unwatched = 0
+        if not counter.hz:
+            return
+        counter.catch_up()
+        distances = self._distances()
+        acts = self.drives_pins or self.CTRLBSET["ONESHOT"] or self.STATUS.value >= PERBUFV
+        always = OVF | MC0 | MC1 if acts else self.unmasked | self.wired
+        watched = {flag: ticks for flag, ticks in distances.items() if flag & (always | ~self.flags)}
+        ticks = min(watched.values(), default=0)
+        self.due_flags = sum(flag for flag, distance in distances.items() if distance == ticks)
+        self.unwatched = sum(distances) & ~sum(watched) & ~self.due_flags
+        if watched:
+            self.due_tick = counter.tick + ticks
+            self.next_moment.at(counter.time_of(self.due_tick))
+            alone = not sum(watched) & ~self.due_flags
+            if alone and self.due_flags & always and not acts and counter.value <= counter.top:
+                self.repeat_ticks = counter.top + 1
+
+    def _ring(self) -> None:
+        if self.repeat_ticks:
+            self.due_tick += self.repeat_ticks
+            self.next_moment.at(self.counter.time_of(self.due_tick))
+            self.raise_flags(self.due_flags)
+        else:
+            self.counter.catch_up()
+            self._reach(self.due_flags)
+
+    def _reach(self, flags: int) -> None:
+        self._shape_waves(flags)
+        if flags & OVF and not self.CTRLBSET["LUPD"]:
+            self._load_buffers()
+        if flags & OVF and self.CTRLBSET["ONESHOT"]:
+            self.STATUS["STOP"] = 1
+        self.flags |= flags
+        if (flags & OVF and self.CTRLBSET["ONESHOT"]) or self.drives_pins:
+            self.reconfigure()
+        else:
+            self._plan()
+        self.raise_flags(flags)
+
+    def clear_flags(self, value: int) -> None:
+        self.flags &= ~value
+        self.drive_irq(self.flags & self.unmasked != 0)
+        if value & self.unwatched:
+            self._plan()
+
+    def update_irq(self) -> None:
+        super().update_irq()
+        self._plan()
+
+    def interrupt_period_ps(self) -> int | None:
+        periodic = self.unmasked & OVF or (self.unmasked & MC0 and self.WAVE.value in (MFRQ, MPWM))
+        if not periodic or not self.counter.hz or self.CTRLBSET["ONESHOT"]:
+            return None
+        return periods_ps(self.counter.top + 1, self.counter.hz)
+
+    # Waveforms and double buffering
+
+    def _shape_waves(self, flags: int) -> None:
+        for channel, match in enumerate(MATCHES):
+            if self.WAVE.value < NPWM or (self.WAVE.value == MPWM and channel == 0):
+                self.waves[channel] ^= bool(flags & match)
+            elif flags & (OVF | match):
+                self.waves[channel] = bool(flags & OVF) != self.counter.down
+
+    def output(self, channel: int) -> bool:
+        no_duty = self.WAVE.value >= NPWM and not self.compares[channel]
+        return (self.waves[channel] and not no_duty) != bool(self.DRVCTRL.value >> channel & 1)
+
+    def _load_buffers(self) -> None:
+        if self.STATUS.value < PERBUFV:
+            return
+        if self.STATUS["PERBUFV"]:
+            self.PER.value = self.PERBUF.value
+        for channel in (0, 1):
+            if self.STATUS.value & CCBUFV0 << channel:
+                self.compares[channel] = self.buffers[channel]
+        self.STATUS.value %= PERBUFV
+        self.reconfigure()
+
+    # Registers
+
+    @CTRLBCLR.on_read
+    def read_control_b(self) -> int:
+        return self.CTRLBSET.value
+
+    @CTRLBCLR.on_write
+    def clear_control_b(self, value: int) -> None:
+        self.start_sync(self.SYNCBUSY.mask_of("CTRLB"))
+        self.store(self.CTRLBSET, self.CTRLBSET.value & ~value)
+
+    @CTRLBSET.on_write
+    def set_control_b(self, value: int) -> None:
+        self.start_sync(self.SYNCBUSY.mask_of("CTRLB"))
+        command, settings = divmod(value, 32)
+        if settings:
+            self.store(self.CTRLBSET, self.CTRLBSET.value | settings)
+        if command == READSYNC:
+            self.count_read = self.counter.catch_up()
+        elif command == RETRIGGER:
+            self._start(again=True)
+        elif command == STOP:
+            self.STATUS["STOP"] = 1
+            self.reconfigure()
+        elif command == UPDATE:
+            self._load_buffers()
+        elif command == DMAOS:
+            self.chip.dmac.request(self.triggers[OVF])
+
+    def _start(self, again: bool) -> None:
+        if again:
+            self.counter.restart_prescaler()
+            self.counter.value = self.counter.top if self.counter.down else 0
+        self.STATUS["STOP"] = not self.enabled
+        self.reconfigure()
+
+    @STATUS.on_read
+    def read_status(self) -> int:
+        return self.STATUS.value | self.is_slave << 1
+
+    @STATUS.on_write
+    def drop_buffers(self, value: int) -> None:
+        self.STATUS.value &= ~(value & -PERBUFV)
+
+    @COUNT__8.on_read
+    @COUNT__16.on_read
+    @COUNT__32.on_read
+    def read_count(self) -> int:
+        return self.count_read
+
+    @COUNT__8.on_write
+    @COUNT__16.on_write
+    @COUNT__32.on_write
+    def write_count(self, value: int) -> None:
+        self.counter.catch_up()
+        self.counter.value = self.count_read = value
+        self._plan()
+
+    @CC__8.on_live_read
+    @CC__16.on_live_read
+    @CC__32.on_live_read
+    def read_compare(self, channel: int) -> int:
+        if self.CTRLA[f"CAPTEN{channel}"]:
+            self.clear_flags(MATCHES[channel])
+        return self.compares[channel] & self.counter.maximum
+
+    @CC__8.on_write
+    @CC__16.on_write
+    @CC__32.on_write
+    def write_compare(self, channel: int, value: int) -> None:
+        self.compares[channel] = value
+        self.reconfigure()
+
+    @CCBUF__8.on_read
+    @CCBUF__16.on_read
+    @CCBUF__32.on_read
+    def read_buffer(self, channel: int) -> int:
+        return self.buffers[channel] & self.counter.maximum
+
+    @CCBUF__8.on_write
+    @CCBUF__16.on_write
+    @CCBUF__32.on_write
+    def write_buffer(self, channel: int, value: int) -> None:
+        self.buffers[channel] = value
+        self.STATUS.value |= CCBUFV0 << channel
+        self._plan()
+
+    @PERBUF.on_write
+    def write_period_buffer(self, value: int) -> None:
+        self.STATUS["PERBUFV"] = 1
+        self.store(self.PERBUF, value)
+
+    # The event input
+
+    def on_event(self, level: bool) -> None:
+        if not (self.enabled and self.clock_hz and self.EVCTRL["TCEI"]):
+            return
+        rising, action = level != self.EVCTRL["TCINV"], self.EVCTRL["EVACT"]
+        if action in (ON_PPW, ON_PWP):
+            self._capture(int(rising == (action == ON_PWP)))
+        elif action == (ON_STAMP if rising else ON_PW):
+            self._capture(0)
+        elif rising and not action:
+            self._capture(0)
+            self._capture(1)
+        if rising and action == ON_COUNT and not self.STATUS["STOP"]:
+            flags = sum(flag for flag, ticks in self._distances().items() if ticks == 1)
+            self.counter.step(1)
+            self._reach(flags)
+        elif rising and action in (ON_RETRIGGER, ON_START, ON_PPW, ON_PWP, ON_PW):
+            self._start(again=action != ON_START)
+
+    def _capture(self, channel: int) -> None:
+        if self.CTRLA[f"CAPTEN{channel}"]:
+            if self.flags & MATCHES[channel]:
+                self.raise_flags(ERR)
+            else:
+                self.compares[channel] = self.counter.catch_up()
+                self.raise_flags(MATCHES[channel])
+
+    def explain_wait(self, register: Register) -> str | None:
+        if register.name == "COUNT" and self.counter.hz:
+            return "COUNT is only brought up to date by the READSYNC command in CTRLBSET"
+        return super().explain_wait(register)
+
+    def why_idle(self, register: Register) -> str | None:
+        if self.EVCTRL["TCEI"]:
+            return None
+        if self.STATUS["STOP"]:
+            return f"{self.name} is stopped"
+        return "every flag that the counter can reach is already set"

@@ -1,0 +1,189 @@
+"""SERCOM as a USART: one transmit buffer before the shifter, two receive buffers."""
+
+from collections import deque
+from fractions import Fraction
+
+from emgrig.chip.peripheral import Peripheral, periods_ps
+from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
+
+DRE, TXC, RXC, RXS, ERROR = 1, 2, 4, 8, 128
+MODES = (
+    "USART with an external clock",
+    "USART",
+    "SPI slave",
+    "SPI master",
+    "I2C slave",
+    "I2C master",
+    "6",
+    "7",
+)
+INTERNAL_CLOCK = 1
+OVERSAMPLING = (16, 16, 8, 8, 3)  # by SAMPR; the odd ones are fractional
+CHARACTER_BITS = {0: 8, 1: 9, 5: 5, 6: 6, 7: 7}
+RECEIVE_BUFFERS = 2
+
+
+class Usart(Peripheral):
+    CTRLA = control_register(
+        32, protected=True, MODE=(2, 4), RUNSTDBY=7, IBON=8, SAMPR=(13, 15), TXPO=(16, 17), RXPO=(20, 21),
+        SAMPA=(22, 23), FORM=(24, 27), CMODE=28, CPOL=29, DORD=30,
+    )  # fmt: skip
+    CTRLB = Register(
+        0x04, 32, protected=True, unprotected=("TXEN", "RXEN"), unmodelled=("COLDEN", "ENC"), CHSIZE=(0, 2),
+        SBMODE=6, COLDEN=8, SFDE=9, ENC=10, PMODE=13, TXEN=16, RXEN=17,
+    )  # fmt: skip
+    BAUD = Register(0x0C, 16, protected=True, BAUD=(0, 15))
+    RXPL = Register(0x0E, 8, protected=True, RXPL=(0, 7))
+    INTENCLR, INTENSET, INTFLAG = interrupt_registers(
+        0x14, 8, step=2, DRE=0, TXC=1, RXC=2, RXS=3, CTSIC=4, RXBRK=5, ERROR=7
+    )
+    STATUS = Register(0x1A, 16, access="strobe", PERR=0, FERR=1, BUFOVF=2, CTS=3, ISF=4, COLL=5)
+    SYNCBUSY = syncbusy_register(0x1C, 32, SWRST=0, ENABLE=1, CTRLB=2)
+    DATA = Register(0x28, 16, DATA=(0, 8))
+    DBGCTRL = Register(0x30, 8, DBGSTOP=0)
+
+    def build(self) -> None:
+        self.frame_sent = self.alarm(self._end_frame)
+        self.frame_heard = self.alarm(self._receive)
+        self.incoming: deque[int] = deque()
+        number = int(self.name[-1])
+        self.triggers = {RXC: 2 * number + 1, DRE: 2 * number + 2} if number < 5 else {}
+
+    def reset(self) -> None:
+        super().reset()
+        self.buffered: int | None = None
+        self.received: deque[int] = deque()
+        self.transmitting = self.receiving = False
+        self.frame_ps = self.character_mask = 0
+
+    def runs_in_standby(self) -> bool:
+        return bool(self.CTRLA["RUNSTDBY"] or self.CTRLB["SFDE"])
+
+    def reconfigure(self) -> None:
+        if self.CTRLA["MODE"] > INTERNAL_CLOCK or (self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK):
+            what = f"CTRLA.MODE = {self.CTRLA['MODE']} ({MODES[self.CTRLA['MODE']]})"
+            raise self.unmodelled(what, "Only mode 1, the USART with its internal clock, is.")
+        running = self.enabled and bool(self.clock_hz)
+        if running:
+            self._time_frames()
+        self.transmitting = running and bool(self.CTRLB["TXEN"])
+        self.receiving = running and bool(self.CTRLB["RXEN"])
+        if not (self.enabled and self.CTRLB["RXEN"]):
+            self.received.clear()
+            super().clear_flags(RXC)
+        if not self.enabled:
+            self.frame_sent.cancel()
+            self.buffered = None
+            super().clear_flags(DRE)
+        elif self.buffered is None and not self.flags & DRE:
+            self.raise_flags(DRE)
+        self._shift_out()
+        self._follow_line()
+
+    def _bit_hz(self) -> Fraction:
+        baud, mode = self.BAUD.value, self.CTRLA["SAMPR"]
+        if self.CTRLA["CMODE"]:
+            return self.clock_hz / (2 * (baud % 256 + 1))
+        if mode >= len(OVERSAMPLING):
+            raise self.reserved(self.CTRLA, "SAMPR")
+        if mode % 2 == 0:
+            return self.clock_hz / OVERSAMPLING[mode] * Fraction(65536 - baud, 65536)
+        eighths, whole = divmod(baud, 1 << 13)
+        if not whole:
+            raise self.unmodelled("BAUD.BAUD = 0 in fractional mode", "Set it to 1 or more.")
+        return self.clock_hz / OVERSAMPLING[mode] / (whole + Fraction(eighths, 8))
+
+    def _time_frames(self) -> None:
+        if self.CTRLA["FORM"] > 1:
+            raise self.unmodelled(f"CTRLA.FORM = {self.CTRLA['FORM']}", "Use a frame with or without parity.")
+        if self.CTRLB["CHSIZE"] not in CHARACTER_BITS:
+            raise self.reserved(self.CTRLB, "CHSIZE")
+        if not self.CTRLA["DORD"]:
+            self.chip.warn(f"{self.name} sends the highest bit first, which a UART misreads. Set CTRLA.DORD.")
+        bits = CHARACTER_BITS[self.CTRLB["CHSIZE"]]
+        self.character_mask = (1 << bits) - 1 & 0xFF
+        self.frame_ps = periods_ps(1 + bits + self.CTRLA["FORM"] + 1 + self.CTRLB["SBMODE"], self._bit_hz())
+
+    @CTRLB.on_write
+    def write_control_b(self, value: int) -> None:
+        self.store(self.CTRLB, value)
+        if self.enabled:
+            self.start_sync(self.SYNCBUSY.mask_of("CTRLB"))
+
+    def clear_flags(self, value: int) -> None:
+        super().clear_flags(value & ~(DRE | RXC))
+
+    @STATUS.on_write
+    def clear_status(self, value: int) -> None:
+        self.STATUS.value &= ~value
+
+    # Transmitting
+
+    @DATA.on_write
+    def transmit(self, value: int) -> None:
+        if not self.flags & DRE:
+            why = "wait for INTFLAG.DRE first" if self.enabled else "it is not enabled"
+            self.chip.warn(f"A byte written to {self.name}.DATA was lost: {why}.")
+            return
+        self.buffered = value
+        super().clear_flags(DRE | TXC)
+        self._shift_out()
+
+    def _shift_out(self) -> None:
+        if self.buffered is not None and self.transmitting and not self.frame_sent.armed:
+            log = self.chip.log
+            log.uart_ps.append(self.timeline.now_ps)
+            log.uart_bytes.append(self.buffered & self.character_mask)
+            self.buffered = None
+            self.frame_sent.after(self.frame_ps)
+            self.raise_flags(DRE)
+
+    def _end_frame(self) -> None:
+        if self.buffered is None:
+            self.raise_flags(TXC)
+        else:
+            self._shift_out()
+
+    # Receiving
+
+    def hear(self, data: bytes | bytearray) -> None:
+        self.incoming.extend(data)
+        if self.incoming and not self.frame_heard.armed:
+            self.frame_heard.after(self.frame_ps)
+
+    def _follow_line(self) -> None:
+        """Take the bytes that wait for a receiver, or hand back those that this one will not get."""
+        if self.receiving:
+            self.hear(self.chip.unsent)
+            self.chip.unsent.clear()
+        elif self.incoming:
+            self.frame_heard.cancel()
+            if not self.chip.unsent and not any(usart.receiving for usart in self.chip.usarts):
+                self.chip.unsent.extend(self.incoming)
+            self.incoming.clear()
+
+    def _receive(self) -> None:
+        character = self.incoming.popleft() & self.character_mask
+        if self.incoming:
+            self.frame_heard.after(self.frame_ps)
+        if len(self.received) == RECEIVE_BUFFERS:
+            self.STATUS["BUFOVF"] = 1
+            self.raise_flags(ERROR)
+        else:
+            self.received.append(character)
+            self.raise_flags(RXC | RXS if self.chip.clocks.standby and self.CTRLB["SFDE"] else RXC)
+
+    @DATA.on_live_read
+    def read_data(self) -> int:
+        if self.received:
+            self.DATA.value = self.received.popleft()
+        if not self.received:
+            super().clear_flags(RXC)
+        return self.DATA.value
+
+    def why_idle(self, register: Register) -> str | None:
+        if self.buffered is not None:
+            return "its transmitter is off (set CTRLB.TXEN)"
+        if self.receiving and register.name in ("INTFLAG", "STATUS", "DATA"):
+            return None
+        return "nothing is being sent" + ("" if self.receiving else ", and its receiver is off (CTRLB.RXEN)")

@@ -1,0 +1,227 @@
+"""The SAM L21 around its CPU: the peripherals, their wiring, resets and deep sleep."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from random import Random
+
+from emgrig.chip.analog import AnalogInput
+from emgrig.chip.bus import Bus, Reader, Writer
+from emgrig.chip.clocks import ClockTree
+from emgrig.chip.host import Host
+from emgrig.chip.log import ChipLog
+from emgrig.chip.parts import LP_SRAM, SRAM, Part
+from emgrig.chip.peripheral import Peripheral
+from emgrig.chip.peripherals.adc import Adc
+from emgrig.chip.peripherals.dac import Dac
+from emgrig.chip.peripherals.dmac import Dmac
+from emgrig.chip.peripherals.dsu import Dsu
+from emgrig.chip.peripherals.eic import Eic
+from emgrig.chip.peripherals.evsys import Evsys
+from emgrig.chip.peripherals.gclk import Gclk
+from emgrig.chip.peripherals.mclk import Mclk
+from emgrig.chip.peripherals.nvmctrl import Nvmctrl
+from emgrig.chip.peripherals.opamp import Opamp
+from emgrig.chip.peripherals.osc32kctrl import Osc32kctrl
+from emgrig.chip.peripherals.oscctrl import Oscctrl
+from emgrig.chip.peripherals.pac import Pac
+from emgrig.chip.peripherals.pm import BACKUP, STANDBY, Pm
+from emgrig.chip.peripherals.port import Port
+from emgrig.chip.peripherals.rstc import Rstc
+from emgrig.chip.peripherals.rtc import Rtc
+from emgrig.chip.peripherals.supc import Supc
+from emgrig.chip.peripherals.tc import Tc
+from emgrig.chip.peripherals.usart import Usart
+from emgrig.chip.peripherals.wdt import Wdt
+from emgrig.chip.pins import pin_number
+from emgrig.chip.rows import Rows
+from emgrig.core._native import Timeline
+from emgrig.errors import InputError
+from emgrig.signals.pin import Feed, PinSignal
+
+SYSTEM_IRQ = 0
+# Address, interrupt line and generic clock channel.
+SERCOMS = [(0x4200_0000 + 0x400 * n, 8 + n, 18 + n) for n in range(5)] + [(0x4300_0400, 13, 24)]
+TIMERS = [(0x4200_2000 + 0x400 * n, 17 + n, 27 + n // 2) for n in range(4)] + [(0x4300_0800, 21, 29)]
+
+
+class Chip:
+    """Comes up in its power-on state."""
+
+    def __init__(self, part: Part, timeline: Timeline, host: Host) -> None:
+        self.part = part
+        self.timeline = timeline
+        self.host = host
+        self.log = ChipLog()
+        self.rows = Rows()
+        self.bus = Bus(self)
+        self.clocks = ClockTree(self)
+        self.cpu_hz = 4_000_000
+        self.pending_reset_cause: str | None = None
+        self.on_warning: Callable[[str], object] = lambda text: None
+        self.warnings: list[str] = []
+        self.unsent = bytearray()  # waits for a receiver to be switched on
+        self.in_backup = False
+        self._system_requests: set[str] = set()
+
+        self.pm = Pm(self, "PM", 0x4000_0000, SYSTEM_IRQ)
+        self.mclk = Mclk(self, "MCLK", 0x4000_0400, SYSTEM_IRQ)
+        self.rstc = Rstc(self, "RSTC", 0x4000_0800)
+        self.oscctrl = Oscctrl(self, "OSCCTRL", 0x4000_0C00, SYSTEM_IRQ)
+        self.osc32kctrl = Osc32kctrl(self, "OSC32KCTRL", 0x4000_1000, SYSTEM_IRQ)
+        self.supc = Supc(self, "SUPC", 0x4000_1400, SYSTEM_IRQ)
+        self.gclk = Gclk(self, "GCLK", 0x4000_1800)
+        self.wdt = Wdt(self, "WDT", 0x4000_1C00, irq=1)
+        self.rtc = Rtc(self, "RTC", 0x4000_2000, irq=2)
+        self.eic = Eic(self, "EIC", 0x4000_2400, irq=3, channel=3)
+        self.port = Port(self, "PORT", 0x4000_2800)
+        self.dsu = Dsu(self, "DSU", 0x4100_2000)
+        self.nvmctrl = Nvmctrl(self, "NVMCTRL", 0x4100_4000, irq=4)
+        self.usarts = [Usart(self, f"SERCOM{n}", *wiring) for n, wiring in enumerate(SERCOMS)]
+        self.timers = {n: Tc(self, f"TC{n}", *TIMERS[n]) for n in part.timers}
+        self.dac = Dac(self, "DAC", 0x4200_3000, irq=24, channel=32)
+        self.evsys = Evsys(self, "EVSYS", 0x4300_0000, irq=7)
+        self.adc = Adc(self, "ADC", 0x4300_0C00, irq=22, channel=30)
+        self.opamp = Opamp(self, "OPAMP", 0x4300_1800)
+        self.pac = Pac(self, "PAC", 0x4400_0000, SYSTEM_IRQ)
+        self.dmac = Dmac(self, "DMAC", 0x4400_0400, irq=5)
+        singles = [each for each in vars(self).values() if isinstance(each, Peripheral)]
+        self.peripherals: list[Peripheral] = [*singles, *self.usarts, *self.timers.values()]
+        self.reset("power")
+
+    # For the core
+
+    def reader(self, address: int, size: int) -> tuple[Reader, bool]:
+        """The function that reads there, and whether only a write or an alarm can change its answer."""
+        return self.bus.reader(address, size)
+
+    def writer(self, address: int, size: int) -> Writer:
+        return self.bus.writer(address, size)
+
+    def describe(self, address: int) -> str:
+        return self.bus.describe(address)
+
+    def explain_wait(self, address: int) -> str | None:
+        """Why polling that register is in vain, or None if it may yet change."""
+        return self.bus.explain_wait(address)
+
+    def reset(self, cause: str) -> None:
+        """`cause` is "power", "external", "system", "watchdog" or "backup"."""
+        self.nvmctrl.interrupt_operation(power_lost=cause == "power")
+        kept: list[Peripheral] = [] if cause == "power" else [self.rstc, self.rtc, self.osc32kctrl]
+        if cause == "backup":
+            kept.append(self.supc)
+        if self.in_backup:
+            for address, size in (SRAM, self.part.sram_bytes), (LP_SRAM, self.part.lp_sram_bytes):
+                self.host.write(address, Random(address).randbytes(size))
+        self.pending_reset_cause = None
+        self.in_backup = self.clocks.standby = False
+        self.clocks.held = True
+        for peripheral in self.peripherals:
+            if peripheral not in kept:
+                peripheral.reset()
+        for peripheral in self.peripherals:
+            peripheral.reconfigure()
+            peripheral.update_irq()
+        self.rstc.record(cause)
+        self.clocks.held = False
+        self.clocks.forget_host_clock()
+        self.clocks.update()
+        self.bus.forget()
+
+    @property
+    def sleeps_deeply(self) -> bool:
+        return self.pm.SLEEPCFG["SLEEPMODE"] >= STANDBY
+
+    def sleep(self) -> None:
+        mode = self.pm.SLEEPCFG["SLEEPMODE"]
+        if mode == STANDBY:
+            self.clocks.standby = True
+            self.clocks.update()
+        elif mode >= BACKUP:
+            self._power_down(keep_backup_domain=mode == BACKUP)
+
+    def wake(self) -> None:
+        if self.clocks.standby:
+            self.clocks.standby = False
+            self.clocks.update()
+
+    def _power_down(self, keep_backup_domain: bool) -> None:
+        """Only a reset ends this."""
+        self.nvmctrl.interrupt_operation(power_lost=True)
+        self.in_backup = self.clocks.held = True
+        kept: list[Peripheral] = [self.port, self.pm]
+        if keep_backup_domain:
+            kept += [self.rstc, self.rtc, self.osc32kctrl, self.supc]
+        for peripheral in self.peripherals:
+            if peripheral not in kept:
+                peripheral.reset()
+        self.clocks.set_host_clock(0)
+        self.rtc.update_irq()
+
+    # For the board
+
+    def feed(self, signal: PinSignal, by: Feed) -> None:
+        self.adc.input = AnalogInput(signal, by)
+
+    @property
+    def recording_start_ps(self) -> int | None:
+        """The start of the first conversion after the latest feed."""
+        return self.adc.input.start_ps if self.adc.input.fed else None
+
+    def send(self, data: bytes) -> None:
+        receivers = [usart for usart in self.usarts if usart.receiving]
+        for usart in receivers:
+            usart.hear(data)
+        if not receivers:
+            self.unsent += data
+
+    def drive_pin(self, name: str, level: bool | None) -> None:
+        """Hold a pin such as "PA02" high or low from outside; None lets go of it."""
+        self.port.drive(pin_number(name, self.part), level)
+
+    def set_clock_error(self, relative: float) -> None:
+        """Make the internal oscillators run fast (positive) or slow. Crystals stay true."""
+        if not -1 < relative <= 1:
+            raise InputError(
+                f"A clock error of {relative} is out of range. Give a fraction: 0.02 is 2 % fast."
+            )
+        self.clocks.drift = 1 + Fraction(relative).limit_denominator(10**9)
+        self.clocks.update()
+
+    @property
+    def watchdog_armed(self) -> bool:
+        return self.wdt.enabled and not self.in_backup
+
+    def timer_periods_ps(self) -> dict[int, int]:
+        """By interrupt line, for the timers that interrupt periodically."""
+        timers: list[Tc | Rtc] = [*self.timers.values(), self.rtc]
+        periods = {timer.irq: timer.interrupt_period_ps() for timer in timers}
+        return {line: period for line, period in periods.items() if line is not None and period}
+
+    # For the peripherals
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.on_warning(text)
+
+    def request_reset(self, cause: str) -> None:
+        self.pending_reset_cause = cause
+        self.host.request_reset()
+
+    def rewire(self) -> None:
+        """An event channel or a DMA channel has been connected or disconnected."""
+        for peripheral in self.peripherals:
+            peripheral.rewire()
+
+    def interrupt_line(self, line: int | None, name: str) -> Callable[[bool], object]:
+        if line is None:
+            return lambda level: None
+        return (
+            partial(self._drive_system_irq, name) if line == SYSTEM_IRQ else partial(self.host.set_irq, line)
+        )
+
+    def _drive_system_irq(self, name: str, level: bool) -> None:
+        (self._system_requests.add if level else self._system_requests.discard)(name)
+        self.host.set_irq(SYSTEM_IRQ, bool(self._system_requests))
