@@ -60,7 +60,12 @@ def _encoding(stream: BinaryIO, path: Path) -> str:
             decoder.decode(block)
             block = stream.read(_SNIFFED_BYTES)
     except UnicodeDecodeError:
-        return "utf-8-sig" if head.startswith(codecs.BOM_UTF8) else _code_page(block)
+        # One stray byte does not make UTF-8 a code page.
+        text = (block if block is head else head + block).decode(errors="replace")
+        stray = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+        if not head.startswith(codecs.BOM_UTF8) and (sound < stray or stray > max(2, sound // 10)):
+            return _code_page(block)
     return "utf-8-sig"
 
 

@@ -64,7 +64,7 @@ def vibration(count: int, rate_hz: float, random: Generator, frequency_hz: float
     """A motor, tool or vehicle: 20 to 180 Hz with harmonics, drifting in pitch and strength."""
     wave = np.zeros(count)
     for level in (1.0, random.uniform(0.2, 0.8))[: 1 if frequency_hz else 1 + _sometimes(random, 0.2)]:
-        pitch_hz = frequency_hz or random.uniform(20, 180)
+        pitch_hz = frequency_hz or min(random.uniform(20, 180), 0.4 * rate_hz)
         drift = log_uniform(random, 0.003, 0.03 if frequency_hz else 0.15)
         pitch = pitch_hz * np.exp(drift * _noise(count, rate_hz, random, log_uniform(random, 0.3, 4)))
         angle = 2 * np.pi * np.cumsum(pitch) / rate_hz

@@ -37,7 +37,10 @@ _CLOCK = re.compile(
     r"(?:(\d{1,4}[-./]\d\d?[-./]\d{1,4})[ Tt])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)([Zz]|[-+]\d\d:?\d\d)?"
 )
 _BRACKETED = re.compile(r"(.*)[(\[]([^(\[]*)[)\]]")
-_SUFFIXED = re.compile(r"(?:.*[\s_/,.-])?([^\s_/,.-]+)")
+_SUFFIXED = re.compile(
+    r"(?:^|[\s_/,.-])((?:(?:[mnuµ\N{GREEK SMALL LETTER MU}]|milli|micro)[ _-])?[^\s_/,.-]+)$", re.IGNORECASE
+)
+_WIDE_BRACKETS = {0xFF08: "(", 0xFF09: ")", 0xFF3B: "[", 0xFF3D: "]"}
 _FORMULA_MARKS = ("=", "+", "-", "@")
 
 
@@ -61,7 +64,7 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str, decimal_mark: str = "") -> float | None:
     """`decimal_mark` settles 1,234 and 1.234; without it, both are read as fractions."""
-    if len(cell) > 64:
+    if len(cell) > 64 or cell.endswith(","):
         return None
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip().removeprefix("'")
     grouped = _GROUPED.fullmatch(text)
@@ -105,18 +108,26 @@ def is_value(cell: str) -> bool:
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
-    """The delimiter under which the most digits become values. Ties go to the rarer character."""
+    """The delimiter under which the most digits become values, late lines counting most.
 
-    def merit(delimiter: str) -> tuple[int, bool]:
+    Ties go to the rarer character.
+    """
+
+    def merit(delimiter: str) -> tuple[float, bool]:
         rows = [split(line, delimiter) for line in lines]
-        digits = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
-        return digits, sum(len(row) > 1 for row in rows) > len(rows) / 2
+        shares = (_digits("".join(filter(is_value, row))) / max(1, _digits("".join(row))) for row in rows)
+        splits_most = sum(len(row) > 1 for row in rows) > len(rows) / 2
+        return sum(weight * share for weight, share in enumerate(shares, 1)), splits_most
 
     return max(DELIMITERS, key=merit)
 
 
+def _digits(text: str) -> int:
+    return sum(map(str.isdigit, text))
+
+
 def seconds_per(unit: str) -> float | None:
-    return _SECONDS.get(fold(unit).strip("()[] "))
+    return _SECONDS.get(re.sub(r"[()\[\] _-]", "", fold(unit)))
 
 
 def is_unit(text: str) -> bool:
@@ -126,16 +137,18 @@ def is_unit(text: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """From `EMG (mV)`, `X[s]`, `emg_uV`, `Time in ms` or `timeMs`. Only a bracketed unit leaves the name."""
-    heading = from_safe_text(" ".join(heading.split()))
+    heading = from_safe_text(
+        " ".join(unicodedata.normalize("NFC", heading).translate(_WIDE_BRACKETS).split())
+    )
     if len(heading) > 200:
         return heading, ""
     if (match := _BRACKETED.fullmatch(heading)) and is_unit(unit := match[2].removeprefix("in ")):
         return match[1].strip(" _") or heading, unit
-    match = _SUFFIXED.fullmatch(heading)
+    match = _SUFFIXED.search(heading)
     if match and (scale_of(tidy_unit(match[1])) or seconds_per(match[1]) or fold(match[1]) == COUNTS):
         return heading, match[1]
     match = re.fullmatch(
-        r"(?:t|time|timestamp|start|end|duration)(ms|us|sec)|(?:emg|signal)([mu]v)", fold(heading)
+        r"(?:t|time|timestamp|start|end|duration)(ms|us|sec)|(?:emg|signal|ch\d)([mu]?v)", fold(heading)
     )
     return heading, (match[1] or match[2]) if match else ""
 

@@ -74,6 +74,11 @@ def to_pin(channel: Channel, gain: float | None = None, front_end: FrontEnd = "f
             f"lie outside 0 to {SUPPLY_UV / 1e6:g} V, the first at {first_at}. "
             f"--gain {_round_down(abs(gain) * MID_SUPPLY_UV / peak_uv):g} or less avoids it."
         )
+        mean = float(channel.samples.mean(dtype=np.float64)) - offset
+        if front_end == "flat" and abs(mean * scale.volts_per_unit * gain) * 1e6 > MID_SUPPLY_UV / 2:
+            notes[-1] += (
+                f" The signal has an offset of {mean:.4g} {channel.unit}; without --gain it is removed."
+            )
     return PinSignal(microvolts, channel.rate_hz, gain, tuple(notes))
 
 

@@ -69,7 +69,7 @@ def read_labels(path: str | Path) -> tuple[Stretch, ...]:
     lines = [
         (line_number, line)
         for line_number, line in enumerate(read_text(Path(path)).split("\n"), 1)
-        if line.strip(' \t,;|"')
+        if line.strip(' \t,;|"') and not line.startswith("```")
     ]
     delimiter = cells.find_delimiter([line for _, line in lines[-50:]])
     layout = _Layout()
@@ -114,8 +114,10 @@ def write_labels(path: str | Path, stretches: Iterable[Stretch]) -> None:
 
 def tidy_label(text: str) -> str:
     """The labels that emgrig itself acts on are known in any letter case."""
-    label = cells.from_safe_text(unicodedata.normalize("NFC", " ".join(text.split())))
-    return label.lower() if label.lower() in (CONTRACTION, REST, "artifact") else label
+    plain = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f]", "", unicodedata.normalize("NFKC", text))
+    label = cells.from_safe_text(" ".join(plain.split()))
+    known = label.lower().removesuffix(".")
+    return known if known in (CONTRACTION, REST, "artifact") else label
 
 
 def _time_s(cell: str, unit_s: float, mark: str) -> float | None:

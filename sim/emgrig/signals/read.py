@@ -51,8 +51,9 @@ def open_recording(
         None if unit is None else parse_unit(unit),
         gaps and gaps.lower(),
     )
-    if isinstance(source, str) and source.lower() in shipped.NAMES:
-        return _shipped(source.lower(), options)
+    name = os.fspath(source).lower()
+    if name in shipped.NAMES and (isinstance(source, str) or not Path(source).is_file()):
+        return _shipped(name, options)
     path = _existing(source)
     contents = read_contents(path)
     if labels_beside(path).is_file():

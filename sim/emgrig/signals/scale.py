@@ -40,7 +40,9 @@ def tidy_unit(text: str) -> str:
     """One spelling for each unit that we know; any other is kept as written."""
     bare = text.strip().strip("()[]").strip()
     folded = fold(bare)
-    return _SPELLINGS.get(folded) or (folded if is_adc_codes(folded) else bare) or UNKNOWN
+    return (
+        _SPELLINGS.get(re.sub("[ _-]", "", folded)) or (folded if is_adc_codes(folded) else bare) or UNKNOWN
+    )
 
 
 def is_adc_codes(unit: str) -> bool:

@@ -42,6 +42,10 @@ def assemble(contents: Contents, source: str, options: Options) -> Recording:
         builders.append(_Builder(trace, timings[trace.clock] if trace.clock else Timing(), source, options))
     timed = [builder for builder in builders if builder.rate_hz]
     if not timed:
+        if faults := [fault for timing in timings.values() for fault in timing.faults]:
+            raise InputError(
+                f"{source} has {faults[0]}, so its sample rate is not known. Give --rate, in Hz."
+            )
         raise InputError(
             f"{source} does not give its sample rate: no header states it and no time column shows it (the "
             f"signal starts at {traces[0].place(0)}). Give --rate, in Hz. {contents.rate_hint}".rstrip()

@@ -69,11 +69,7 @@ def read_header(layout: Layout) -> Header:
             rates = row if "hz" in "".join(under) else rates
         elif not "".join(under).strip("-=_ ") and len(row) > layout.filled[-1]:
             continue
-        elif (
-            not units
-            and _fits(row, layout)
-            and all(cells.is_unit(c) or _ANY_UNIT.fullmatch(c) for c in under)
-        ):
+        elif not units and _fits(row, layout) and _are_units(under):
             units = row
         elif _fits(row, layout) and not _is_setting(row, layout):
             names = row
@@ -140,6 +136,13 @@ def _fits(row: list[str], layout: Layout) -> bool:
         and named >= max(1, len(layout.filled) - 1)
         and bool(row[layout.filled[-1]])
     )
+
+
+def _are_units(row: list[str]) -> bool:
+    """Two units that we know vouch for a short one that we do not."""
+    strange = [cell for cell in row if not (cells.is_unit(cell) or _ANY_UNIT.fullmatch(cell))]
+    known = sum(bool(scale_of(tidy_unit(cell)) or cells.seconds_per(cell)) for cell in row)
+    return not strange or (known >= max(2, len(strange)) and max(map(len, strange)) <= 8)
 
 
 def _is_setting(row: list[str], layout: Layout) -> bool:

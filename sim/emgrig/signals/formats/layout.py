@@ -9,6 +9,7 @@ from emgrig.signals import cells
 from emgrig.signals.limits import MAX_CHANNELS
 
 _SAMPLED_CELLS = 2000
+_HEADING = re.compile(r"emg|time|signal|^value|\bch|rate|freq|unit|interval|gain|\bfs\b|[:=]$", re.IGNORECASE)
 _DECIMAL_OR_PAIR = re.compile(r"\s*(-?\d+),(\d+)([eE][-+]?\d+)?\s*")
 
 
@@ -63,11 +64,14 @@ def find_layout(lines: list[str], source: str) -> Layout:
     patterns.pop((), None)
     if not patterns:
         raise InputError(
-            f"{source} has no rows of numbers in its first {len(lines):,} lines; line {body[-1] + 1} is "
+            f"{source} has no rows of numbers up to line {body[-1] + 1}, which is "
             f"{lines[body[-1]].strip()[:60]!r}. A recording has one row for each sample."
         )
     filled = list(patterns.most_common(1)[0][0])
     start = _first_data_row([lines[index] for index in body], delimiter, filled)
+    start -= _damaged_rows(
+        [cells.split(lines[index], delimiter) for index in body[max(0, start - 6) : start]], filled
+    )
     rows = [cells.split(lines[index], delimiter) for index in body[start : start + 2 * sampled]]
     if len(rows) > 1 and _numbers_its_columns(rows[0], rows[1]):
         start, rows = start + 1, rows[1:]
@@ -94,6 +98,18 @@ def _first_data_row(lines: list[str], delimiter: str, filled: list[int]) -> int:
         elif start is None and (2 * len(values) >= len(filled) or (not values and len(row) > filled[-1])):
             start = lone = index
     return lone or 0
+
+
+def _damaged_rows(before: list[list[str]], filled: list[int]) -> int:
+    """How many of the rows just before the first sound ones are data too, with a header above them."""
+    values = [sum(cells.is_value(row[i]) for i in filled if i < len(row)) for row in before]
+    for count, index in enumerate(reversed(range(len(before)))):
+        row = before[index]
+        is_heading = any(map(_HEADING.search, row)) or any(cells.name_and_unit(cell)[1] for cell in row)
+        follows_data = index > 0 and values[index - 1] == len(filled)
+        if is_heading or not (values[index] or follows_data):
+            return count if not values[index] and len(row) > filled[-1] else 0
+    return 0
 
 
 def _numbers_its_columns(row: list[str], next_row: list[str]) -> bool:

@@ -4,6 +4,7 @@ import bisect
 import math
 from array import array
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import zip_longest
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from emgrig.signals import cells
 from emgrig.signals.formats.columns import Column
 from emgrig.signals.formats.layout import Layout, is_blank, is_comment
+from emgrig.signals.labels import tidy_label
 from emgrig.signals.limits import check_size
 
 Converter = Callable[[str], float]
@@ -137,7 +139,17 @@ class RowReader:
 
 
 def _word_codes(words: dict[str, int]) -> Converter:
-    return lambda cell: words.setdefault(cell.strip(), len(words)) if cell.strip() else math.nan
+    """A word keeps its first spelling, whatever its letter case later."""
+    spellings: dict[str, str] = {}
+
+    @lru_cache(maxsize=1024)
+    def convert(cell: str) -> float:
+        label = tidy_label(cell)
+        return (
+            words.setdefault(spellings.setdefault(label.casefold(), label), len(words)) if label else math.nan
+        )
+
+    return convert
 
 
 def _times_from(sample: list[str]) -> Converter:

@@ -64,8 +64,20 @@ def read_table(blocks: Iterable[list[str]], source: str) -> Contents:
             f"Empty rows are skipped, the first just before {reader.place(blank)}. "
             "If they stand for lost samples, write NaN in them and give --gaps."
         )
+    for column in header.columns:
+        sample = layout.column(column.number - 1)
+        if column not in columns and not column.ignored and _look_like_numbers(sample, layout):
+            contents.rate_hint = (
+                f"{column.title!r} is left out: its cells from line {layout.first_row + 1} on, "
+                f"such as {sample[0][:40]!r}, are not plain numbers."
+            )
+            notes.append(contents.rate_hint)
     contents.notes += notes
     return contents
+
+
+def _look_like_numbers(sample: list[str], layout: Layout) -> bool:
+    return len(sample) > len(layout.rows) / 2 and all(cell.lstrip("+-(.")[:1].isdigit() for cell in sample)
 
 
 def _blocks_of_lines(stream: TextIO, source: str) -> Iterator[list[str]]:

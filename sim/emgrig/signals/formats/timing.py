@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.signals.formats.contents import Clock, Place
+from emgrig.signals.limits import BLOCK_SAMPLES
 from emgrig.units import format_seconds
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -28,9 +29,16 @@ class Timing:
 def examine(clock: Clock, place: Place, expected_hz: float | None) -> Timing:
     """`expected_hz`, from the header or the user, settles the unit of stamps that have none."""
     timing = Timing()
+    if spread := _steady_spread(clock.stamps):
+        span = float(clock.stamps[-1] - clock.stamps[0])
+        _set_rate(timing, clock, span / (len(clock.stamps) - 1), spread / span, expected_hz)
+        return timing
     stamps, wild = _without_wild_stamps(clock.stamps)
     steps = np.diff(stamps)
     if not (steps > 0).any():
+        if len(steps):
+            trouble = "running backwards" if steps.any() else "standing still"
+            timing.faults.append(f"time {trouble} from {place(1)} on")
         return timing
     gaps, repeats, jitters = _classify(stamps, steps)
     backwards = steps < 0
@@ -39,13 +47,16 @@ def examine(clock: Clock, place: Place, expected_hz: float | None) -> Timing:
     usual = steps[~(gaps | repeats | backwards | mended[1:] | mended[:-1])]
     if not usual.any():
         return timing
+    ticks = np.flatnonzero(usual) if not usual.all() else ()
+    if len(ticks) > 1:
+        # Stamps coarser than the samples tell the time only where they change.
+        usual = usual[ticks[0] + 1 : ticks[-1] + 1]
     step = float(usual.mean())
-    unit_s = _unit_s(clock, step, expected_hz, timing)
+    # Each unbroken run of steps adds the rounding of its two ends.
+    uncertainty = float(np.ptp(usual) * (1 + len(steps) - len(usual)) / usual.sum())
+    unit_s = _set_rate(timing, clock, step, uncertainty, expected_hz)
     if unit_s is None:
         return timing
-    blur = max(float(np.ptp(usual)), float(np.spacing(np.abs(stamps).max())))
-    timing.uncertainty = blur * (1 + len(steps) - len(usual)) / float(usual.sum())
-    timing.rate_hz = _roundest(1 / (step * unit_s), min(timing.uncertainty, 1e-3) + 1e-9)
 
     def first(mask: NDArray[np.bool_]) -> str:
         count = int(mask.sum())
@@ -54,7 +65,7 @@ def examine(clock: Clock, place: Place, expected_hz: float | None) -> Timing:
     if len(wild):
         shown = ", ".join(f"{place(row)} ({clock.stamps[row]:.15g})" for row in wild[:3].tolist())
         timing.faults.append(
-            f"{len(wild):,} corrupt stamp(s), missing or making time run backwards, at {shown}"
+            f"stamps that are corrupt or make time run backwards ({len(wild):,}), at {shown}"
         )
     if backwards.any():
         timing.faults.append(f"time running backwards {first(backwards)}")
@@ -70,13 +81,37 @@ def examine(clock: Clock, place: Place, expected_hz: float | None) -> Timing:
     if jitters:
         timing.notes.append(
             f"The time stamps jitter: steps run from {format_seconds(usual.min() * unit_s)} to "
-            f"{format_seconds(usual.max() * unit_s)}, {timing.rate_hz:.6g} Hz on average. Rows count as evenly "
-            "spaced unless --gaps fill places them by their stamps; --rate sets the true rate."
+            f"{format_seconds(usual.max() * unit_s)}, {timing.rate_hz:.6g} Hz on average. Rows count as "
+            "evenly spaced unless --gaps fill places them by their stamps; --rate sets the true rate."
         )
     if timing.faults or jitters:
         steps[backwards] = step
         timing.mended_s = np.concatenate([[0.0], np.cumsum(steps)]) * unit_s
     return timing
+
+
+def _steady_spread(stamps: NDArray[np.float64]) -> float | None:
+    """How much the steps differ, if all are on time. This usual case needs no copy of the stamps."""
+    blocks = (np.diff(stamps[at : at + BLOCK_SAMPLES + 1]) for at in range(0, len(stamps) - 1, BLOCK_SAMPLES))
+    extremes = np.array([(steps.min(), steps.max()) for steps in blocks])
+    if (
+        not extremes.size
+        or not np.isfinite(extremes).all()
+        or not np.ptp(extremes) < _STEADY * extremes.min()
+    ):
+        return None
+    return float(max(np.ptp(extremes), np.spacing(np.abs(stamps[[0, -1]]).max())))
+
+
+def _set_rate(
+    timing: Timing, clock: Clock, step: float, uncertainty: float, expected_hz: float | None
+) -> float | None:
+    """Gives the seconds in one unit of the clock, if they can be known."""
+    unit_s = _unit_s(clock, step, expected_hz, timing)
+    if unit_s:
+        timing.uncertainty = uncertainty
+        timing.rate_hz = _roundest(1 / (step * unit_s), min(uncertainty, 1e-3) + 1e-9)
+    return unit_s
 
 
 def _without_wild_stamps(stamps: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
@@ -95,7 +130,10 @@ def _without_wild_stamps(stamps: NDArray[np.float64]) -> tuple[NDArray[np.float6
     if len(rows) in (0, len(stamps)):
         return stamps, rows
     mended = stamps.copy()
-    mended[rows] = np.interp(rows, np.flatnonzero(~wild), stamps[~wild])
+    sound = np.flatnonzero(~wild)
+    mended[rows] = np.interp(rows, sound, stamps[sound])
+    if len(sound) > 1:
+        mended[rows] += (rows - rows.clip(sound[0], sound[-1])) * np.median(np.diff(stamps[sound[:1000]]))
     return mended, rows
 
 
@@ -108,7 +146,7 @@ def _classify(
     late, early = steps > (1 + _STEADY) * median, (steps < (1 - _STEADY) * median) & (steps >= 0)
     off = int(late.sum() + early.sum())
     steady = steps > 1.5 * median, (steps < 0.5 * median) & (steps >= 0), False
-    if median > 0 and off <= max(2, 0.02 * len(steps)) and steps.max() > 0.99 * 2 * median * bool(off):
+    if median > 0 and off <= max(2, 0.02 * len(steps)) and (not off or steps.max() > 1.98 * median):
         return steady
     if _only_rounded(stamps, steps):
         return nothing, nothing, False

@@ -28,6 +28,10 @@ def apply_vendor(header: Header, layout: Layout, source: str) -> None:
         _emgworks(header, layout)
     elif "noraxon" in opening or header.beneath("begin_time"):
         _noraxon(header)
+    elif header.beside("channeltitle="):
+        _labchart(header)
+    elif opening.startswith("devices"):
+        _vicon(header)
     elif header.beneath("increment"):
         _rigol(header)
     elif fold(layout.rows[0][0]) == "record length":
@@ -116,6 +120,27 @@ def _noraxon(header: Header) -> None:
             column.unit = column.unit or "s"
         elif cells.is_unit(header.beneath("units")):
             column.unit = column.unit or header.beneath("units")
+
+
+def _labchart(header: Header) -> None:
+    header.format = "LabChart text"
+    rows = {fold(row[0]): row[1:] for row in header.settings if row}
+    names = [name for name in rows["channeltitle="] if name]
+    units = rows.get("unitname=") or [cell.rpartition(" ")[2] for cell in rows.get("range=", [])]
+    first_signal = max(0, len(header.columns) - len(names))
+    for column in header.columns[:first_signal]:
+        column.name, column.unit = "time", "s"
+    for column, name, unit in zip(
+        header.columns[first_signal:], names, units + [""] * len(names), strict=False
+    ):
+        column.name, column.unit = name, unit
+
+
+def _vicon(header: Header) -> None:
+    header.format = "Vicon Nexus"
+    header.set_rate(cells.number(header.beneath("devices")))
+    for column in header.columns:
+        column.ignored = fold(column.name) in ("frame", "sub frame")
 
 
 def _rigol(header: Header) -> None:
