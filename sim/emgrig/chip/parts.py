@@ -15,7 +15,7 @@ _MEMORIES_KB = {18: (256, 8, 32, 8), 17: (128, 4, 16, 8), 16: (64, 2, 8, 4), 15:
 _PINS = {"E": 0x0000_0000_CBCF_CFFF, "G": 0x00C0_0F0C_CBFF_FFFF, "J": 0xC0C3_FFFF_CBFF_FFFF}
 # DSU.DID.DEVSEL of each package's largest part; the smaller ones follow it.
 _DEVSEL = {"A": {"J": 0x00, "G": 0x05, "E": 0x0A}, "B": {"J": 0x0F, "G": 0x14, "E": 0x19}}
-_REVISION = {"A": 1, "B": 2}
+_REVISION = {"A": 0, "B": 2}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ PARTS = {
     part.name: part
     for package in "EGJ"
     for size in range(15 if package == "E" else 16, 19)
-    for part in (_part(package, size, "A"), _part(package, size, "B"))
+    for variant in ("AB" if size == 18 else "B")
+    for part in [_part(package, size, variant)]
 }
 
 

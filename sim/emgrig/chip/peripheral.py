@@ -104,8 +104,12 @@ class Peripheral:
                 f"{self.name}.{register.name}{''.join(fields[:1])} is enable-protected: silicon ignores "
                 f"this write because {self.name} is enabled. Write it while ENABLE is clear."
             )
-        register.value = value
-        self.reconfigure()
+        before, register.value = register.value, value
+        try:
+            self.reconfigure()
+        except ChipError:
+            register.value = before  # a refused value must not haunt later accesses and resets
+            raise
 
     def unmodelled(self, what: str, cure: str = "Leave it out of the build under test.") -> ChipError:
         return ChipError(f"{self.name}.{what} is not modelled. {cure}")

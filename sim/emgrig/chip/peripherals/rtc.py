@@ -159,7 +159,7 @@ class Rtc(Peripheral):
             self.chip.warn(
                 "The RTC's count was read stale. Set RTC.CTRLA.COUNTSYNC (CLOCKSYNC for the calendar)."
             )
-        return self.count_read
+        return self.count_read % (self.counter.maximum + 1)
 
     @COUNT__32.on_write
     @COUNT__16.on_write

@@ -260,7 +260,7 @@ class Tc(Peripheral):
     @COUNT__16.on_read
     @COUNT__32.on_read
     def read_count(self) -> int:
-        return self.count_read
+        return self.count_read & self.counter.maximum
 
     @COUNT__8.on_write
     @COUNT__16.on_write
