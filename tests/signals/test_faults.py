@@ -94,6 +94,13 @@ def test_rounded_stamps_are_no_fault(opened, rate_hz, digits):
     assert recording.channel().rate_hz == pytest.approx(rate_hz, rel=5e-4)
 
 
+@pytest.mark.parametrize("digits", [6, 7])
+def test_stamps_that_lose_digits_are_no_fault_but_a_gap_among_them_is(opened, digits):
+    rows = [f"{10 ** (digits - 4) - 4 + i / 1259.259:.{digits}g},{i % 7}\n" for i in range(5200)]
+    assert opened("time (s),EMG (V)\n" + "".join(rows)).notes == ()
+    assert "gap at line 102" in opened("time (s),EMG (V)\n" + "".join(rows[:100] + rows[105:])).notes[0]
+
+
 @pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "oops", "1.0 3,4"])
 @pytest.mark.parametrize("row", [0, 1, 4])
 def test_empty_or_unreadable_cell(opened, cell, row):
@@ -124,6 +131,10 @@ def test_a_bad_first_cell_is_no_header(opened, cell):
 def test_numbers_with_words_in_them_are_named(opened):
     with pytest.raises(InputError, match=r"--rate.*'0 ticks', are not plain numbers"):
         opened("time,EMG\n" + "".join(f"{i} ticks,1.25\n" for i in range(9)))
+
+
+def test_an_unreadable_last_cell_is_not_taken_for_the_end(opened):
+    assert "'OVER' at line 11" in opened(timed(range(9)) + "9,OVER\n").channel().doubts[0]
 
 
 def test_a_fault_in_one_channel_leaves_the_others_usable(opened):

@@ -79,6 +79,7 @@ FORMS = {
     "only units": table("ms,uV", step=0.5),
     "unit spelled apart": table("time (s),emg_u_v"),
     "wide brackets": table("time (s),EMG \uff08uV\uff09"),
+    "accounting": table().replace("-3.25", "(3.25)").replace("-0.5", "0.5-"),
     "title": "Forearm, 2nd trial\n2024\n\n" + table(),
     "padded title": "Forearm,\n,\n" + table(),
     "prose": "We asked for 3 grips; each took 2,5 s, or so.\nSubject,7\n" + table(),

@@ -33,6 +33,7 @@ _MISSING = frozenset(
 )
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \N{RIGHT SINGLE QUOTATION MARK}])\d{3}(\1\d{3})*([.,]\d*)?")
+_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _CLOCK = re.compile(
     r"(?:(\d{1,4}[-./]\d\d?[-./]\d{1,4})[ Tt])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)([Zz]|[-+]\d\d:?\d\d)?"
 )
@@ -67,6 +68,8 @@ def number(cell: str, decimal_mark: str = "") -> float | None:
     if len(cell) > 64 or cell.endswith(","):
         return None
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip().removeprefix("'")
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     grouped = _GROUPED.fullmatch(text)
     if grouped and (grouped[2] or grouped[3] or grouped[1] not in (decimal_mark or ".,")):
         if grouped[3] and grouped[3][0] == grouped[1]:

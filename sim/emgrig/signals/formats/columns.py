@@ -150,8 +150,10 @@ def _ticks(clock: Clock) -> tuple[int, bool]:
 
 
 def _length(column: Column) -> int:
-    """Without the empty cells at its end."""
-    return len(column.values) - int(np.isfinite(column.values)[::-1].argmax())
+    """Without the empty cells at its end. A cell that could not be read is not empty."""
+    length = len(column.values) - int(np.isfinite(column.values)[::-1].argmax())
+    unreadable = column.first_unreadable[0] if column.first_unreadable else -1
+    return unreadable + 1 if length <= unreadable < len(column.values) else length
 
 
 def _padded(stamps: NDArray[np.float64], length: int) -> NDArray[np.float64]:

@@ -69,7 +69,7 @@ def read_header(layout: Layout) -> Header:
             rates = row if "hz" in "".join(under) else rates
         elif not "".join(under).strip("-=_ ") and len(row) > layout.filled[-1]:
             continue
-        elif not units and _fits(row, layout) and _are_units(under):
+        elif not units and len(row) > layout.filled[-1] and _are_units(under):
             units = row
         elif _fits(row, layout) and not _is_setting(row, layout):
             names = row

@@ -1,5 +1,6 @@
 """WFDB, Biopac and C3D, each through its own library."""
 
+import logging
 import struct
 from pathlib import Path
 
@@ -51,11 +52,15 @@ def read_wfdb(path: Path) -> Contents:
 
 def read_biopac(path: Path) -> Contents:
     bioread = require("bioread", "formats", "Reading a Biopac file")
+    logging.getLogger("bioread").setLevel(logging.CRITICAL)  # It logs its errors and goes on; see below.
     with path.open("rb") as stream:
         channels = bioread.read_headers(stream).channels
         check_size(sum(channel.point_count for channel in channels), str(path))
         stream.seek(0)
-        file = bioread.read_file(stream)
+        reader = bioread.reader.Reader.read(stream)
+    file = reader.datafile
+    if errors := [error for error in reader.read_errors if "journal" not in error]:
+        raise InputError(f"{path} is damaged or cut short ({errors[0]}). Copy or export it again.")
     return Contents(
         "Biopac", [Trace(one.name, one.data, one.units, one.samples_per_second) for one in file.channels]
     )

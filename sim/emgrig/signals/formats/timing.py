@@ -47,8 +47,8 @@ def examine(clock: Clock, place: Place, expected_hz: float | None) -> Timing:
     usual = steps[~(gaps | repeats | backwards | mended[1:] | mended[:-1])]
     if not usual.any():
         return timing
-    ticks = np.flatnonzero(usual) if not usual.all() else ()
-    if len(ticks) > 1:
+    ticks = np.flatnonzero(usual)
+    if 1 < len(ticks) < len(usual):
         # Stamps coarser than the samples tell the time only where they change.
         usual = usual[ticks[0] + 1 : ticks[-1] + 1]
     step = float(usual.mean())
@@ -143,6 +143,8 @@ def _classify(
     """Which steps are gaps and which are repeats, and whether the rest jitter."""
     nothing = np.zeros(len(steps), dtype=bool)
     median = float(np.quantile(steps, 0.5, method="lower"))
+    if median > 0 and _losing_digits(stamps):
+        return nothing, nothing, False
     late, early = steps > (1 + _STEADY) * median, (steps < (1 - _STEADY) * median) & (steps >= 0)
     off = int(late.sum() + early.sum())
     steady = steps > 1.5 * median, (steps < 0.5 * median) & (steps >= 0), False
@@ -153,6 +155,20 @@ def _classify(
     if median > 0 and off <= 0.2 * len(steps) and early.sum() <= max(2, 0.02 * len(steps)):
         return steady
     return steps > 4 * np.quantile(steps[steps > 0], 0.9), nothing, True
+
+
+def _losing_digits(stamps: NDArray[np.float64]) -> bool:
+    """An even clock printed to 6 or 7 significant digits grows coarse as it runs on."""
+    last = stamps[-5:]
+    for digits in (6, 7):
+        tick = 10.0 ** (np.floor(np.log10(max(abs(last[-1]), 1e-30))) + 1 - digits)
+        if np.allclose(last / tick, np.rint(last / tick), rtol=0, atol=1e-6):
+            fine_at_first = not np.allclose(
+                stamps[:100] / tick, np.rint(stamps[:100] / tick), rtol=0, atol=1e-3
+            )
+            stray = np.abs(stamps - np.linspace(stamps[0], stamps[-1], len(stamps))).max()
+            return bool(fine_at_first and stray <= 1.01 * tick)
+    return False
 
 
 def _only_rounded(stamps: NDArray[np.float64], steps: NDArray[np.float64]) -> bool:
