@@ -16,6 +16,7 @@ _SOURCE = """\
 #define SAMPLE_HZ {sample_hz}
 #define FEATURE_HZ {feature_hz}
 #define STEPS_PER_DECISION {steps}
+#define MODEL_IS_SPREAD {spread:d}
 
 #include "gate_features.h"
 #include "network.h"
@@ -28,7 +29,7 @@ __attribute__((noinline)) void features_step(int32_t x) {{
     features_update(&features, x);
 }}
 
-/* Above zero for a contraction. */
+{preparation}/* Above zero for a contraction. */
 __attribute__((noinline)) int32_t model_score(void) {{
 {body}
 }}
@@ -45,12 +46,20 @@ def classifier_sources(model: GateModel, sample_hz: int = FEATURE_HZ) -> dict[st
             f"Set sample_hz to between {_RATES_HZ[0]} and {_RATES_HZ[-1]}."
         )
     classifier = model.classifier
-    body = _trees(classifier) if isinstance(classifier, Trees) else _network(classifier)
+    preparation = ""
+    if isinstance(classifier, Trees):
+        body = _trees(classifier)
+    elif classifier.spread:
+        preparation, body = "\n".join([*_spread_slices(classifier), "", ""]), _spread_output(classifier)
+    else:
+        body = _network(classifier)
     source = _SOURCE.format(
         used=" | ".join(f"FEATURE_BIT({name})" for name in classifier.features),
         sample_hz=sample_hz,
         feature_hz=FEATURE_HZ,
         steps=steps_per_decision(classifier),
+        spread=bool(preparation),
+        preparation=preparation,
         body="\n".join(_indented(body)),
     )
     return {"classifier.c": source}
@@ -123,6 +132,42 @@ def _hidden_layer(network: Network) -> Iterator[str]:
                 yield f"ADD_HIGH(score, {'sum' if weight > 0 else '-sum'}, {abs(weight)});"
     if recurrent:
         yield from (f"hidden[{number}] = partial[{number}];" for number in range(count))
+
+
+def _spread_slices(network: Network) -> Iterator[str]:
+    """Each of the steps between two decisions computes some of the hidden units."""
+    count, slices = len(network.hidden), steps_per_decision(network) - 1
+    yield f"static int32_t inputs[{len(network.inputs) + count}], hidden[{count}];"
+    yield "void model_prepare(uint32_t step);"
+    yield ""
+    yield "__attribute__((noinline)) void model_prepare(uint32_t step) {"
+    for first in range(min(slices, count)):
+        yield f"    if (step == {first + 1}) {{"
+        yield from _indented(_indented(_slice(network, range(first, count, slices))))
+        yield "    }"
+    yield "}"
+
+
+def _slice(network: Network, numbers: range) -> Iterator[str]:
+    yield from (f"int32_t sum{number} = {network.hidden[number].bias};" for number in numbers)
+    for index in range(len(network.inputs) + len(network.hidden)):
+        yield f"MAYBE_UNUSED const int32_t x{index} = ((volatile int32_t *)inputs)[{index}];"
+        for number in numbers:
+            yield from _product(f"sum{number}", f"x{index}", network.hidden[number].weights[index])
+    for number in numbers:
+        yield f"hidden[{number}] = satlins(sum{number}, {network.hidden[number].shift});"
+    yield "return;"
+
+
+def _spread_output(network: Network) -> Iterator[str]:
+    """Finishes one decision, and takes the inputs of the next."""
+    yield f"int32_t score = {network.output.bias};"
+    for index, entry in enumerate(network.inputs):
+        yield f"inputs[{index}] = {_scaled(entry, 'features.value')};"
+    for number, weight in enumerate(network.output.weights):
+        yield f"inputs[{len(network.inputs) + number}] = hidden[{number}];"
+        yield from _product("score", f"hidden[{number}]", weight)
+    yield "return score;"
 
 
 def _product(total: str, value: str, weight: int) -> Iterator[str]:

@@ -11,7 +11,7 @@ from emgrig.signals.front_end import to_pin
 from emgrig.signals.labels import CONTRACTION, REST, label_mask
 from emgrig.signals.recording import Channel
 from emgrig_tools.apps.gate_settings import GateSettings
-from emgrig_tools.dsp.drive import debounce, envelope
+from emgrig_tools.dsp.drive import debounce, rectify, smooth
 from emgrig_tools.dsp.filters import adc_results, delayed, filter_results
 from emgrig_tools.learn.corpus import FOLDS, Corpus
 from emgrig_tools.learn.interference import INTERFERENCE
@@ -57,8 +57,14 @@ class Dataset:
     def thinned(self, most: int | None = None) -> "Dataset":
         """At about 40 Hz, or less to keep to `most` frames. For models with no memory."""
         step = max(_FRAMES_BETWEEN_SAMPLES, self.weight.size // most if most else 0)
-        frames = (self.features, self.contraction, self.weight, self.scored)
-        return Dataset(*(array[:, ::step] for array in frames), self.fold)  # type: ignore[call-arg]
+        frames = np.s_[:, ::step]
+        return Dataset(
+            self.features[frames],
+            self.contraction[frames],
+            self.weight[frames],
+            self.scored[frames],
+            self.fold,
+        )
 
     def table(
         self, names: Sequence[str]
@@ -69,16 +75,17 @@ class Dataset:
 
     def decisions(self, classifier: Trees | Network) -> NDArray[np.bool_]:
         """From the integer reference, debounced for as long as the firmware's default `n_slope` lasts."""
-        rows = self.columns(classifier.features).reshape(self.weight.size, -1)
-        n_slope = 3 if classifier.family == "rnn" else 2
-        return np.asarray(debounce(scores(classifier, rows) > 0, n_slope).reshape(self.weight.shape) == 1)
+        raw = np.array([scores(classifier, stream) > 0 for stream in self.columns(classifier.features)])
+        return np.asarray(
+            debounce(raw.ravel(), 3 if classifier.family == "rnn" else 2).reshape(raw.shape) == 1
+        )
 
-    def error(self, classifier: Trees | Network) -> float:
-        """The weighted share of wrong frames. Every choice between models is made by this."""
-        return float(np.average(self.decisions(classifier) != self.contraction, weights=self.weight))
-
-    def accuracy(self, classifier: Trees | Network) -> float:
-        return float(np.mean((self.decisions(classifier) == self.contraction)[self.scored]))
+    def error_and_accuracy(self, classifier: Trees | Network) -> tuple[float, float]:
+        """The weighted share of wrong frames, which chooses models, and the share of scored ones right."""
+        wrong = self.decisions(classifier) != self.contraction
+        return float(np.average(wrong, weights=self.weight)), float(
+            1 - wrong[self.scored].sum() / max(1, self.scored.sum())
+        )
 
 
 def make_dataset(
@@ -106,7 +113,13 @@ def make_dataset(
         frames_of(mixers[folds[number]].stream(STREAM_S, np.random.default_rng([seed, number])), settings)
         for number in track(range(len(folds)), f"Mixing {len(folds) * STREAM_S / 60:g} minutes of signal")
     ]
-    return Dataset(*(np.stack(arrays) for arrays in zip(*streams, strict=True)), folds)  # type: ignore[call-arg]
+    features, contraction, weight, scored = (np.stack(arrays) for arrays in zip(*streams, strict=True))
+    if not (scored & contraction).any() or not (scored & ~contraction).any():
+        raise InputError(
+            f"None of the {'artifacts' if (scored & contraction).any() else 'contractions'} is strong enough "
+            "to move the drive. Check --gain: a contraction should have 20 to 250 mV RMS at the pin."
+        )
+    return Dataset(features, contraction, weight, scored, folds)
 
 
 def frames_of(
@@ -123,7 +136,10 @@ def frames_of(
     contraction = label_mask(stream.labels, frame_s, CONTRACTION)
     changed = np.diff(contraction, prepend=True)
     age_s = frame_s - np.maximum.accumulate(np.where(changed, frame_s, 0))
-    loud = envelope(filtered, settings.envelope_step, settings.rectify == "squared") - settings.rest_threshold
+    loud = (
+        smooth(rectify(filtered, settings.rectify == "squared"), settings.envelope_step)
+        - settings.rest_threshold
+    )
     at_frames = (frame_s * settings.sample_hz).astype(int)
     drives = delayed(loud, settings.samples(settings.delay_ms))[at_frames] > 0
     by_level = np.select([drives, loud[at_frames] > 0], [1.0, _WEIGHT_WHILE_DELAYED], _WEIGHT_WHILE_QUIET)

@@ -75,7 +75,7 @@ def _rumble(count: int, rate_hz: float, random: Generator) -> Wave:
     """Noise below the band of EMG, or in a narrow part of it."""
     frequencies = np.fft.rfftfreq(2 * count, 1 / rate_hz)
     if random.random() < 0.7:
-        order = random.integers(2, 7)
+        order = int(random.integers(2, 7))
         distance = frequencies / log_uniform(random, 10, min(35 * order - 10, 120))
     else:
         order, centre_hz = 3, log_uniform(random, 25, 250)

@@ -9,6 +9,10 @@ DEFAULT_MODEL = "tree"
 SHIPPED = Path(__file__).parent / "shipped"
 
 
+def default_model(sample_hz: int) -> str:
+    return DEFAULT_MODEL
+
+
 def shipped_models(kind: str = "gate") -> list[str]:
     """The names, with nn-3x6 before nn-3x12."""
     names = [path.stem for path in (SHIPPED / kind).glob("*.json")]

@@ -60,6 +60,11 @@ class Trees(Part):
         used = {split.feature for tree in self.trees for split in tree.splits()}
         return [name for name in FEATURE_NAMES if name in used]
 
+    def __str__(self) -> str:
+        splits = sum(1 for tree in self.trees for _ in tree.splits())
+        shape = "Tree" if self.family == "tree" else f"Forest of {len(self.trees)} trees"
+        return f"{shape} with {splits} split{'s' * (splits > 1)} on {', '.join(self.features)}"
+
 
 class Input(Part):
     """A feature times 2^exponent, rounded down. The rest of min-max scaling is folded into the units."""
@@ -92,10 +97,12 @@ class Network(Part):
     """A contraction is when the output's sum is above zero.
 
     The output weighs the hidden units, or the inputs in a logistic regression. The hidden units weigh the
-    inputs and then, in an RNN, their own previous activations.
+    inputs and then, in an RNN, their own previous activations. An RNN that is `spread` shares its work among
+    the eight samples between decisions, and so decides on the features of 4 ms before.
     """
 
     family: Literal["logistic", "nn", "rnn"]
+    spread: bool = False
     inputs: Annotated[list[Input], Field(min_length=1, max_length=len(FEATURES))]
     hidden: Annotated[list[HiddenUnit], Field(max_length=64)]
     output: Unit
@@ -103,6 +110,14 @@ class Network(Part):
     @property
     def features(self) -> list[str]:
         return [entry.feature for entry in self.inputs]
+
+    def __str__(self) -> str:
+        shape = (
+            f"{self.family.upper()} with {len(self.hidden)} hidden units"
+            if self.hidden
+            else "Logistic regression"
+        )
+        return f"{shape} on {', '.join(self.features)}"
 
     def _units(self) -> Iterator[tuple[str, Unit, list[int]]]:
         inputs = [entry.largest for entry in self.inputs]
@@ -120,6 +135,8 @@ class Network(Part):
     def _prove_that_no_sum_overflows(self) -> Self:
         if bool(self.hidden) == (self.family == "logistic"):
             raise ValueError("`hidden` must be empty in a logistic regression, and only there")
+        if self.spread and self.family != "rnn":
+            raise ValueError("`spread` can only be true in an RNN")
         for field, unit, largest in self._units():
             if len(unit.weights) != len(largest):
                 raise ValueError(f"`{field}.weights` has {len(unit.weights)} values, not {len(largest)}")

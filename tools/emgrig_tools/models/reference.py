@@ -14,11 +14,12 @@ def raw_decisions(model: GateModel, filtered_q15: ArrayLike, sample_hz: int = FE
     """ARTIFACT, CONTRACTION or UNDECIDED for each sample, before `n_slope`."""
     x = saturate_q15(filtered_q15)
     classifier = model.classifier
-    steps_done = np.arange(1, len(x) + 1) * FEATURE_HZ // sample_hz
-    due = np.diff(steps_done // steps_per_decision(classifier), prepend=0) > 0
-    features = compute_features(at_feature_rate(x, sample_hz), classifier.features)
+    steps = steps_per_decision(classifier)
+    decisions_done = np.arange(1, len(x) + 1) * FEATURE_HZ // sample_hz // steps
+    due = np.diff(decisions_done, prepend=0) > 0
+    features = compute_features(at_feature_rate(x, sample_hz), classifier.features, every=steps)
     decisions = np.full(len(x), UNDECIDED, np.int8)
-    decisions[due] = scores(classifier, features[steps_done[due] - 1]) > 0
+    decisions[due] = scores(classifier, features)[decisions_done[due] - 1] > 0
     return decisions
 
 
@@ -62,6 +63,8 @@ def scores(classifier: Trees | Network, features: NDArray[np.uint16]) -> Integer
 def _network_scores(network: Network, features: Integers) -> Integers:
     exponents = np.array([entry.exponent for entry in network.inputs])
     layer = (features << np.maximum(exponents, 0)) >> np.maximum(-exponents, 0)
+    if network.spread:
+        layer = np.vstack([np.zeros((1, len(exponents)), np.int64), layer])[:-1]
     if network.hidden:
         forward, recurrent = np.hsplit(np.array([unit.weights for unit in network.hidden]), [len(exponents)])
         sums = layer @ forward.T + [unit.bias for unit in network.hidden]
