@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,3 +47,82 @@ class Waveform:
         """The sum of `count` codes, each clamp(floor(microvolts * codes_per_uv + offset + 0.5), low, high)."""
     def resampled(self, rate_hz: float, count: int, /) -> bytes:
         """The first `count` values at another rate, as native int32 microvolts."""
+
+Stop = Literal["time", "stepped", "returned", "fault", "lockup", "reset", "breakpoint", "watchpoint"]
+Rows = list[tuple[int, ...]]
+
+class Core:
+    """A Cortex-M0+ with the SAM L21's memories. It has no clock until `set_clock`."""
+
+    clock_cycles: int
+    """Asleep or awake."""
+    slept_cycles: int
+    stall_cycles: int
+    instructions: int
+    asleep_ps: int
+    side_effects: int
+    """Register writes and exception entries so far."""
+    last_register_read: int
+    last_jump_pc: int
+    """The latest jump that left its memory or lacked the Thumb bit."""
+    watchpoint_hit: int
+
+    def __init__(self, timeline: Timeline, memory_bytes: tuple[int, int, int, int], timing: tuple[int, ...], /) -> None:
+        """Sizes of flash, RWWEE, SRAM and LP SRAM; the fields of emgrig.engines.timing.Timing."""
+    def connect(self, chip: object, /) -> None:
+        """Give it the `reader`, `writer`, `sleep` and `wake` of an emgrig.chip.soc.Chip."""
+    def reset(self, vector_table: int = 0, /) -> None: ...
+    def run(self, until_ps: int, single_step: bool = False, /) -> Stop:
+        """A step is an instruction or an exception entry. After "fault" the HardFault is pending; after
+        "breakpoint" the next run passes it; after "reset" the caller resets. Peripherals' exceptions pass through."""
+    def begin_call(self, address: int, hold_interrupts: bool, /) -> None: ...
+    def end_call(self) -> None: ...
+    @property
+    def fault(self) -> tuple[str, tuple[int, ...]]:
+        """The latest fault's cause, and r0 to r15 then."""
+    @property
+    def handlers(self) -> list[tuple[int, int]]:
+        """Exception number and start time of each active handler, innermost last."""
+    @property
+    def stacks(self) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
+        """Top, lowest value and the PC there, for the main and the process stack."""
+    @property
+    def systick_period_cycles(self) -> int: ...
+    @property
+    def asleep(self) -> bool: ...
+
+    # Logs. Taking one empties it.
+    def watch(self, address: int, size: int, exception: int, /) -> None: ...
+    def take_watched(self) -> list[tuple[bytes, bytes]]:
+        """For each watch, int64 start times (only with exception 0, which is any) and values."""
+    def take_activations(self, exception: int, column: int, /) -> bytes:
+        """Columns: int64 start, then cycles: core, overhead (uint8), stall, latency, response (uint32)."""
+    def start_profile(self, scopes: list[tuple[int, int, int]], ranges: list[tuple[int, int, int]], /) -> None:
+        """Scopes are (parent, entry address, name's index), ranges (start, end, scope). See profiler.h."""
+    def profile(self) -> tuple[Rows, Rows, Rows, Rows, Rows] | None:
+        """Bins (name, figure, cycles, count); slowest calls (name, stalls, end_ps); nodes (parent, scope,
+        exception, cycles, stalls); slowest activations (exception, node, cycles, stalls); coverage (address,
+        executed, taken)."""
+
+    # For debuggers and tests.
+    def registers(self) -> tuple[int, ...]:
+        """r0 to r15, xPSR, MSP, PSP, PRIMASK, CONTROL."""
+    def set_register(self, index: int, value: int, /) -> None: ...
+    def read_system(self, address: int, /) -> int: ...
+    def write_system(self, address: int, value: int, /) -> None: ...
+    def set_breakpoints(self, addresses: list[int], /) -> None: ...
+    def set_watchpoints(self, points: list[tuple[int, int, bool, bool]], /) -> None:
+        """Each is (address, size, on read, on write)."""
+
+    # emgrig.chip.host.Host. Addresses outside the memories raise IndexError.
+    def set_irq(self, line: int, level: bool, /) -> None: ...
+    def pend_nmi(self) -> None: ...
+    def set_clock(self, cpu_hz: int, /) -> None: ...
+    def set_flash_timing(self, miss_cycles: int, hit_cycles: int, cache_on: bool, /) -> None: ...
+    def invalidate_flash_cache(self) -> None: ...
+    def block_flash(self, until_ps: int, /) -> None: ...
+    def read(self, address: int, size: int, /) -> bytes: ...
+    def write(self, address: int, data: bytes, /) -> None: ...
+    def request_reset(self) -> None: ...
+    def forget_bus(self) -> None: ...
+    def set_deep_sleep(self, selected: bool, /) -> None: ...

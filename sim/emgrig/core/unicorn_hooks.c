@@ -1,0 +1,106 @@
+/* The callbacks that the qemu engine gives Unicorn, in C because they run for every block.
+ * They know nothing of our own core. engines/qemu/hooks.py finds them with ctypes and mirrors the structs. */
+#include "native.h"
+
+enum { UC_MEM_FETCH = 18, UC_PROT_READ_WRITE = 3, UC_PROT_ALL = 7, PAGE_SHIFT = 10 };
+
+typedef struct {
+    int (*stop)(void *uc);
+    int (*read_register)(void *uc, int id, void *value);
+    PyObject *read, *write;
+    int64_t steps, steps_before_block, step_limit;
+    uint64_t code_pages; /* Pages that code was fetched from, by their number modulo 64. */
+    uint32_t block_start, block_end;
+    uint32_t stop_below; /* Blocks below this address must not start. */
+    uint32_t stop_at;    /* Nor one at this address, unless it is the first. */
+    int32_t trap, primask_id;
+    bool stop_when_unmasked, stopped, event;
+} Hooks;
+
+typedef struct {
+    Hooks *hooks;
+    uint64_t base;
+} Window;
+
+typedef struct {
+    uint64_t address;
+    int permissions;
+} TlbEntry;
+
+static bool unmasked(Hooks *hooks, void *uc) {
+    uint32_t primask = 0;
+    hooks->read_register(uc, hooks->primask_id, &primask);
+    return !primask;
+}
+
+/* A block costs one step for each halfword and one for the branch that ends it. */
+Py_EXPORTED_SYMBOL void unicorn_on_block(void *uc, uint64_t address, uint32_t size, Hooks *hooks) {
+    if (UNLIKELY(hooks->steps >= hooks->step_limit || address < hooks->stop_below ||
+                 (address == hooks->stop_at && hooks->steps) ||
+                 (hooks->stop_when_unmasked && unmasked(hooks, uc)))) {
+        hooks->stopped = true;
+        hooks->stop(uc);
+        return;
+    }
+    hooks->steps_before_block = hooks->steps;
+    hooks->steps += size / 2 + 1;
+    hooks->block_start = (uint32_t)address;
+    hooks->block_end = (uint32_t)address + size;
+}
+
+Py_EXPORTED_SYMBOL void unicorn_on_trap(void *uc, uint32_t number, Hooks *hooks) {
+    hooks->trap = (int32_t)number;
+    hooks->stop(uc);
+}
+
+Py_EXPORTED_SYMBOL void unicorn_on_sev(void *uc, uint64_t address, uint32_t size, Hooks *hooks) {
+    hooks->event = true;
+}
+
+/* Unicorn searches for stale code at every store to an executable page, so a page becomes so only when used.
+ */
+Py_EXPORTED_SYMBOL bool unicorn_on_tlb_fill(void *uc, uint64_t page, int access, TlbEntry *entry,
+                                            Hooks *hooks) {
+    uint64_t page_bit = BIT(page >> PAGE_SHIFT & 63);
+    bool ram = page >> 29 == 1;
+    if (ram && access == UC_MEM_FETCH)
+        hooks->code_pages |= page_bit;
+    entry->address = page;
+    entry->permissions = !ram || hooks->code_pages & page_bit ? UC_PROT_ALL : UC_PROT_READ_WRITE;
+    return true;
+}
+
+/* An exception stops the CPU at the access and stays set, for ctypes to raise from uc_emu_start. */
+static uint32_t finish_access(void *uc, Hooks *hooks, PyObject *result) {
+    uint32_t value = result && result != Py_None ? (uint32_t)PyLong_AsUnsignedLongMask(result) : 0;
+    Py_XDECREF(result);
+    if (PyErr_Occurred())
+        hooks->stop(uc);
+    return value;
+}
+
+Py_EXPORTED_SYMBOL uint64_t unicorn_on_read(void *uc, uint64_t offset, unsigned size, Window *window) {
+    Hooks *hooks = window->hooks;
+    if (PyErr_Occurred())
+        return 0;
+    unsigned address = (unsigned)(window->base + offset);
+    return finish_access(uc, hooks, PyObject_CallFunction(hooks->read, "II", address, size));
+}
+
+static void call_write(void *uc, Hooks *hooks, uint64_t address, unsigned size, uint64_t value) {
+    unsigned bits = (unsigned)(value & (BIT(8 * size) - 1));
+    if (!PyErr_Occurred())
+        finish_access(uc, hooks, PyObject_CallFunction(hooks->write, "III", (unsigned)address, size, bits));
+}
+
+Py_EXPORTED_SYMBOL void unicorn_on_write(void *uc, uint64_t offset, unsigned size, uint64_t value,
+                                         Window *window) {
+    call_write(uc, window->hooks, window->base + offset, size, value);
+}
+
+/* Unicorn goes on and drops the store, since the flash is mapped read-only. */
+Py_EXPORTED_SYMBOL bool unicorn_on_flash_write(void *uc, int access, uint64_t address, int size,
+                                               int64_t value, Hooks *hooks) {
+    call_write(uc, hooks, address, (unsigned)size, (uint64_t)value);
+    return true;
+}
