@@ -10,7 +10,7 @@ typedef struct {
     PyObject *read, *write;
     int64_t steps, steps_before_block, step_limit;
     uint64_t code_pages; /* Pages that code was fetched from, by their number modulo 64. */
-    uint32_t block_start, block_end;
+    uint32_t block_end, previous_block_end;
     uint32_t stop_below; /* Blocks below this address must not start. */
     uint32_t stop_at;    /* Nor one at this address, unless it is the first. */
     int32_t trap, primask_id;
@@ -44,7 +44,7 @@ Py_EXPORTED_SYMBOL void unicorn_on_block(void *uc, uint64_t address, uint32_t si
     }
     hooks->steps_before_block = hooks->steps;
     hooks->steps += size / 2 + 1;
-    hooks->block_start = (uint32_t)address;
+    hooks->previous_block_end = hooks->block_end;
     hooks->block_end = (uint32_t)address + size;
 }
 

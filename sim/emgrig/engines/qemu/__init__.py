@@ -1,0 +1,1 @@
+"""QEMU's CPU, through Unicorn, on the Python peripherals."""
