@@ -29,7 +29,9 @@ def require_renode() -> Path:
     if found:
         return found
     named = os.environ.get("RENODE")
-    cause = f"RENODE is {named!r}, which is not a program that can be run" if named else "Renode was not found"
+    cause = (
+        f"RENODE is {named!r}, which is not a program that can be run" if named else "Renode was not found"
+    )
     raise SetupError(f"{cause}. {HOW_TO_GET}")
 
 

@@ -1,0 +1,128 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+
+using Antmicro.Renode.Logging;
+using Antmicro.Renode.Peripherals.Memory;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // The values are the bits of RSTC.RCAUSE.
+    public enum ResetCause
+    {
+        PowerOn = 0x01,
+        External = 0x10,
+        Watchdog = 0x20,
+        System = 0x40,
+    }
+
+    // What joins the models: time, the clock tree and reset.
+    public sealed class Chip : IPeripheral
+    {
+        public Chip(CortexM0Plus cpu, MappedMemory sram, MappedMemory lpSram)
+        {
+            Core = cpu;
+            Timeline = cpu.Timeline;
+            rams = new[] { sram, lpSram };
+            cpu.Chip = this;
+        }
+
+        public readonly CortexM0Plus Core;
+        public readonly Timeline Timeline;
+
+        public event Action<ResetCause> WasReset;
+
+        public double SupplyMicrovolts { get; set; } = 3300000;
+
+        // How fast (positive) or slow the internal oscillators run, as a fraction.
+        public double ClockError
+        {
+            get
+            {
+                return clockError;
+            }
+
+            set
+            {
+                lock(Timeline)
+                {
+                    clockError = value;
+                    ClocksChanged();
+                }
+            }
+        }
+
+        public ResetCause LastReset { get; private set; } = ResetCause.PowerOn;
+
+        public IEnumerable<T> All<T>() => models.OfType<T>();
+
+        // Renode's `machine Reset` resets each model itself.
+        public void Reset()
+        {
+            LastReset = ResetCause.PowerOn;
+        }
+
+        // Flash keeps its contents. Not for use from inside an instruction: see CortexM0Plus.RequestReset.
+        public void ResetNow(ResetCause cause)
+        {
+            var powerLost = cause == ResetCause.PowerOn;
+            LastReset = cause;
+            Nvmctrl.EndOperation(torn: powerLost);
+            foreach(var model in models.Where(model => powerLost || !model.InBackupDomain))
+            {
+                model.Reset();
+            }
+            if(powerLost)
+            {
+                Array.ForEach(rams, ram => ram.ZeroAll());
+            }
+            Core.Restart();
+            this.Log(LogLevel.Info, "Reset: {0}", cause);
+            WasReset?.Invoke(cause);
+        }
+
+        internal Gclk Gclk { get; private set; }
+
+        internal Mclk Mclk { get; private set; }
+
+        internal Oscctrl Oscctrl { get; private set; }
+
+        internal Osc32kctrl Osc32kctrl { get; private set; }
+
+        internal Supc Supc { get; private set; }
+
+        internal Pac Pac { get; private set; }
+
+        internal Nvmctrl Nvmctrl { get; private set; }
+
+        internal void Add(Model model)
+        {
+            models.Add(model);
+            Gclk = model as Gclk ?? Gclk;
+            Mclk = model as Mclk ?? Mclk;
+            Oscctrl = model as Oscctrl ?? Oscctrl;
+            Osc32kctrl = model as Osc32kctrl ?? Osc32kctrl;
+            Supc = model as Supc ?? Supc;
+            Pac = model as Pac ?? Pac;
+            Nvmctrl = model as Nvmctrl ?? Nvmctrl;
+        }
+
+        internal void Boot()
+        {
+            models.ForEach(model => model.Boot());
+            ClocksChanged();
+        }
+
+        internal void ClocksChanged()
+        {
+            Gclk.Recalculate();
+            Core.SetClock(Mclk.CpuHz);
+            models.ForEach(model => model.ClocksChanged());
+        }
+
+        private double clockError;
+
+        private readonly MappedMemory[] rams;
+        private readonly List<Model> models = new List<Model>();
+    }
+}

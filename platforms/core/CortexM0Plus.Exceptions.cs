@@ -1,0 +1,150 @@
+using System;
+using System.Linq;
+
+using Antmicro.Renode.Logging;
+using Antmicro.Renode.Peripherals.CPU;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // Renode's core is an ARMv7-M underneath and raises UsageFault, MemManage and DebugMonitor, whose vectors are
+    // empty on an M0+. This part turns them into the HardFault that an M0+ takes.
+    public sealed partial class CortexM0Plus
+    {
+        public const int HardFault = 3;
+
+        public event Action<int> ExceptionEntered;
+
+        public event Action ExceptionReturned;
+
+        // The cause, and r0 to r15 where it happened.
+        public event Action<string, uint[]> Faulted;
+
+        public uint[] CoreRegisters()
+        {
+            return Enumerable.Range(0, 16).Select(number => (uint)GetRegister(number).RawValue).ToArray();
+        }
+
+        // The HardFault is taken once the running block has ended.
+        public void RaiseFault(string cause)
+        {
+            if(raisedFault == null)
+            {
+                raisedFault = cause;
+                faultRegisters = CoreRegisters();
+                faultPrimask = PRIMASK;
+                PRIMASK = 1u;
+                EndSlice();
+            }
+        }
+
+        private void ExceptionRaised(ulong kind)
+        {
+            switch((TlibException)kind)
+            {
+            case TlibException.Interrupt:
+                sliceExtraCycles += EntryCycles;
+                patience = LeastPatience;
+                ExceptionEntered?.Invoke(Nvic.Pending);
+                break;
+            case TlibException.SupervisorCall:
+                if(PRIMASK.RawValue != 0)
+                {
+                    RaiseFault("an SVC with interrupts masked");
+                }
+                break;
+            case TlibException.Breakpoint:
+                RaiseFault("a BKPT with no debugger");
+                break;
+            case TlibException.InvalidState:
+                RaiseFault("a jump to an address without the Thumb bit");
+                break;
+            case TlibException.PrefetchAbort:
+                RaiseFault($"a jump to 0x{(uint)PC.RawValue:X8}, where there is no code");
+                break;
+            case TlibException.DataAbort:
+                RaiseFault("a bus error");
+                break;
+            default:
+                RaiseFault("an undefined instruction");
+                break;
+            }
+        }
+
+        private void ExceptionEnded()
+        {
+            sliceExtraCycles += ReturnCycles;
+            ExceptionReturned?.Invoke();
+        }
+
+        private void TakeRaisedFault()
+        {
+            if(raisedFault == null)
+            {
+                return;
+            }
+            var cause = raisedFault;
+            raisedFault = null;
+            PRIMASK = faultPrimask;
+            var status = XProgramStatusRegister;
+            var handler = Bus.ReadDoubleWord(VectorTableOffset + 4 * HardFault);
+            var stack = (uint)SP.RawValue;
+            var frameAddress = (stack - 32) & ~7u;
+            if((status & 0x3F) == HardFault || !IsCode(handler) || !Bus.IsMemory(frameAddress) || frameAddress < SramBase)
+            {
+                LockUp(cause, faultRegisters);
+                return;
+            }
+            this.Log(LogLevel.Info, "HardFault at 0x{0:X8}: {1}", faultRegisters[15], cause);
+            Faulted?.Invoke("HardFault: " + cause, faultRegisters);
+
+            var now = CoreRegisters();
+            var frame = new[] { now[0], now[1], now[2], now[3], now[12], now[14], now[15], status | (stack & 4) << 7 };
+            for(var i = 0u; i < frame.Length; i++)
+            {
+                Bus.WriteDoubleWord(frameAddress + 4 * i, frame[i]);
+            }
+            SP = frameAddress;
+            var onProcessStack = CurrentSP.RawValue != 0;
+            if(onProcessStack)
+            {
+                SP = OtherSP;
+                OtherSP = frameAddress;
+                CurrentSP = 0u;
+            }
+            LR = (status & 0x3F) != 0 ? 0xFFFFFFF1 : onProcessStack ? 0xFFFFFFFD : 0xFFFFFFF9;
+            SetRegister((int)CortexMRegisters.CPSR, status & 0xF0000000 | ThumbBit | HardFault);
+            PC = handler;
+            Nvic.EnterHardFault();
+            readyPs += (long)(EntryCycles * slicePeriodPs);
+            ExceptionEntered?.Invoke(HardFault);
+        }
+
+        // Only a reset ends this.
+        private void LockUp(string cause, uint[] registers = null)
+        {
+            lockedUp = true;
+            this.Log(LogLevel.Info, "The core locked up: {0}", cause);
+            Faulted?.Invoke("Lock-up: " + cause, registers ?? CoreRegisters());
+        }
+
+        private bool IsCode(uint vector) => (vector & 1) != 0 && Bus.IsMemory(vector);
+
+        private const uint ThumbBit = 1 << 24;
+        private const uint SramBase = 0x20000000;
+
+        private bool lockedUp;
+        private string raisedFault;
+        private uint[] faultRegisters;
+        private RegisterValue faultPrimask;
+
+        private enum TlibException
+        {
+            SupervisorCall = 2,
+            PrefetchAbort = 3,
+            DataAbort = 4,
+            Interrupt = 5,
+            Breakpoint = 7,
+            InvalidState = 18,
+        }
+    }
+}

@@ -1,0 +1,289 @@
+using System;
+
+using Antmicro.Renode.Core;
+using Antmicro.Renode.Logging;
+using Antmicro.Renode.Peripherals.CPU;
+using Antmicro.Renode.Time;
+using Antmicro.Renode.Utilities.Binding;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // Renode's Cortex-M, running one instruction for each period of the clock that the firmware has set up.
+    //
+    // Renode's own rate is a whole number of MIPS that cannot change within a quantum. So we declare 1000 MIPS,
+    // take each "instruction" that Renode grants as a nanosecond, and spend it on real instructions and alarms.
+    // What the firmware sees then does not depend on the quantum.
+    public sealed partial class CortexM0Plus : CortexM
+    {
+        public const int EntryCycles = 15;
+        public const int ReturnCycles = 10;
+
+        public CortexM0Plus(IMachine machine, Nvic nvic) : base("cortex-m0+", machine, nvic)
+        {
+            Nvic = nvic;
+            PerformanceInMips = 1000;
+            nvic.Attach(this);
+            Timeline.Scheduled += duePs =>
+            {
+                if(duePs < sliceEndPs)
+                {
+                    EndSlice();
+                }
+            };
+            AddHookAtInterruptBegin(ExceptionRaised);
+            AddHookAtInterruptEnd(_ => ExceptionEnded());
+        }
+
+        public readonly Nvic Nvic;
+        public readonly Timeline Timeline = new Timeline();
+
+        // The chip's time stands still here, while Renode's goes on.
+        public long HoldAtPs = Timeline.Never;
+
+        // Asked at each address hook; true hides it from Renode.
+        public Func<bool> ClaimsBreakpoint;
+
+        public double ClockHz { get; private set; }
+
+        public long AsleepPs { get; private set; }
+
+        public bool Asleep { get; private set; }
+
+        // Since power-on; Renode's own count starts again at each reset.
+        public long Instructions { get; private set; }
+
+        public override void Reset()
+        {
+            base.Reset();
+            Forget();
+        }
+
+        public void Hold()
+        {
+            HoldAtPs = Timeline.NowPs;
+            EndSlice();
+        }
+
+        public void RequestReset(ResetCause cause)
+        {
+            requestedReset = cause;
+            EndSlice();
+        }
+
+        // The core does nothing until then, as when it waits for the flash.
+        public void StallUntil(long timePs)
+        {
+            stalledUntilPs = timePs;
+            EndSlice();
+        }
+
+        // Leaves a WFI or WFE, or acts as if one had just run.
+        public void SetAsleep(bool asleep)
+        {
+            if(Asleep && !asleep)
+            {
+                TlibCleanWfiProcState();
+                SetEventFlag(true);
+            }
+            Asleep = keptAsleep = asleep;
+
+            // Renode's NVIC does not notice PRIMASK being cleared from outside.
+            Nvic.FindPendingInterrupt();
+        }
+
+        public void Boot()
+        {
+            if(!booted)
+            {
+                booted = true;
+                Chip.Boot();
+            }
+        }
+
+        // Brings time up to the start of the block that is running.
+        public void CatchUp()
+        {
+            if(sliceEndPs != NoSlice && OnPossessedThread)
+            {
+                Timeline.AdvanceTo(Math.Min(SlicePositionPs, EndPs));
+            }
+        }
+
+        public override void SyncTime()
+        {
+            if(!OnPossessedThread || !inGrant)
+            {
+                return;
+            }
+            lock(Timeline)
+            {
+                CatchUp();
+            }
+            var nanoseconds = (Timeline.NowPs - reportedPs) / PsPerNs;
+            reportedPs += nanoseconds * PsPerNs;
+            ReportProgress((ulong)nanoseconds);
+        }
+
+        public override ExecutionResult ExecuteInstructions(ulong grantedNs, out ulong spentNs)
+        {
+            Boot();
+            reportedPs = Timeline.NowPs - unreportedPs;
+            grantEndPs = reportedPs + (long)grantedNs * PsPerNs;
+            inGrant = true;
+            var result = ExecutionResult.Ok;
+            while(result == ExecutionResult.Ok && Timeline.NowPs < EndPs && !isPaused && !currentHaltedState)
+            {
+                result = RunSlice();
+                if(RenodeTimerIsDueSooner)
+                {
+                    break;
+                }
+            }
+            inGrant = false;
+            var held = Timeline.NowPs >= HoldAtPs;
+            spentNs = (ulong)(((held ? grantEndPs : Timeline.NowPs) - reportedPs) / PsPerNs);
+            unreportedPs = held ? 0 : (Timeline.NowPs - reportedPs) % PsPerNs;
+            return result;
+        }
+
+        internal Chip Chip;
+
+        internal void SetClock(double hz)
+        {
+            if(hz != ClockHz)
+            {
+                ClockHz = hz;
+                Nvic.SysTick.SetClock(hz);
+                EndSlice();
+            }
+        }
+
+        // Renode's own reset waits for the end of the quantum, and forgets the symbols.
+        internal void Restart()
+        {
+            ResetCore();
+            Nvic.Reset();
+            Forget();
+            Boot();
+            var entry = Bus.ReadDoubleWord(4);
+            SP = Bus.ReadDoubleWord(0) & ~3u;
+            PC = entry | 1;
+            if(!IsCode(entry))
+            {
+                LockUp($"the reset vector, 0x{entry:X8}, is not the address of Thumb code");
+            }
+        }
+
+        private long EndPs => Math.Min(grantEndPs, HoldAtPs);
+
+        private long SlicePositionPs =>
+            sliceStartPs + (long)Math.Ceiling((ExecutedInstructions - sliceStartCount + sliceExtraCycles) * slicePeriodPs);
+
+        // One of Renode's own peripherals may have started a timer since the grant.
+        private bool RenodeTimerIsDueSooner =>
+            ((BaseClockSource)machine.ClockSource).NearestLimitIn.TotalNanoseconds < (ulong)((grantEndPs - reportedPs) / PsPerNs);
+
+        // Runs, sleeps or stalls up to the next alarm.
+        private ExecutionResult RunSlice()
+        {
+            var result = ExecutionResult.Ok;
+            long untilPs;
+            lock(Timeline)
+            {
+                untilPs = Math.Min(EndPs, Timeline.NextPs);
+            }
+            if(IsSingleStepMode && !keptAsleep)
+            {
+                // Renode grants a step one nanosecond; the rest of the instruction's time is made up later.
+                result = Execute(Timeline.NowPs, 1);
+            }
+            else if(Math.Max(readyPs, stalledUntilPs) <= Timeline.NowPs && ClockHz > 0 && !lockedUp)
+            {
+                keptAsleep = keptAsleep && !Nvic.MaskedInterruptPresent;
+                result = keptAsleep ? result : Asleep ? Execute(untilPs, LeastPatience) : RunOrSkip(untilPs);
+            }
+            lock(Timeline)
+            {
+                if(requestedReset.HasValue)
+                {
+                    Chip.ResetNow(requestedReset.Value);
+                }
+                var idle = Asleep || lockedUp || ClockHz <= 0;
+                var fromPs = Timeline.NowPs;
+                var toPs = Math.Min(EndPs, Timeline.NextPs);
+                Timeline.AdvanceTo(idle ? toPs : Math.Min(toPs, Math.Max(readyPs, stalledUntilPs)));
+                AsleepPs += Asleep ? Timeline.NowPs - fromPs : 0;
+                if(requestedReset.HasValue)
+                {
+                    Chip.ResetNow(requestedReset.Value);
+                }
+            }
+            return result;
+        }
+
+        private ExecutionResult Execute(long untilPs, uint mostInstructions)
+        {
+            sliceStartPs = Math.Max(Timeline.NowPs, readyPs);
+            sliceStartCount = ExecutedInstructions;
+            sliceExtraCycles = 0;
+            slicePeriodPs = Timeline.PsPerSecond / Math.Max(ClockHz, 1);
+            sliceEndPs = untilPs;
+            var count = Math.Max(1, Math.Min(Math.Ceiling((untilPs - sliceStartPs) / slicePeriodPs), mostInstructions));
+            ulong executed;
+            var result = base.ExecuteInstructions((ulong)count, out executed);
+            sliceEndPs = NoSlice;
+            readyPs = SlicePositionPs;
+            Instructions += (long)executed;
+
+            // A WFI ends the slice even if an interrupt is pending, so only a second try tells.
+            Asleep = result == ExecutionResult.WaitingForInterrupt && executed == 0 && sliceExtraCycles == 0;
+            if(result == ExecutionResult.Aborted)
+            {
+                RaiseFault($"a jump to 0x{(uint)PC.RawValue:X8}, where there is no code");
+            }
+            TakeRaisedFault();
+            var handled = result == ExecutionResult.WaitingForInterrupt || result == ExecutionResult.Aborted
+                || result == ExecutionResult.StoppedAtBreakpoint && ClaimsBreakpoint != null && ClaimsBreakpoint();
+            return handled ? ExecutionResult.Ok : result;
+        }
+
+        private void EndSlice()
+        {
+            if(sliceEndPs != NoSlice)
+            {
+                RequestReturn();
+            }
+        }
+
+        private void Forget()
+        {
+            requestedReset = null;
+            raisedFault = null;
+            booted = lockedUp = keptAsleep = Asleep = false;
+            readyPs = stalledUntilPs = 0;
+        }
+
+        private const long PsPerNs = 1000;
+        private const long NoSlice = -1;
+
+        private bool booted;
+        private bool inGrant;
+        private bool keptAsleep;
+        private ResetCause? requestedReset;
+        private long grantEndPs;
+        private long reportedPs;
+        private long unreportedPs;
+        private long readyPs;
+        private long stalledUntilPs;
+        private long sliceStartPs;
+        private long sliceEndPs = NoSlice;
+        private ulong sliceStartCount;
+        private ulong sliceExtraCycles;
+        private double slicePeriodPs;
+
+#pragma warning disable 649
+        [Import(Name = "tlib_reset")]
+        private Action ResetCore;
+#pragma warning restore 649
+    }
+}

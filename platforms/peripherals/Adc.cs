@@ -1,0 +1,249 @@
+using System;
+
+using Antmicro.Renode.Utilities;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // The 12-bit ADC, with summing, correction and the window monitor. It is ideal: no noise, offset or gain error.
+    //
+    // Every external input and every OPAMP + pin sees the fed signal, or mid-supply when nothing is fed.
+    // Negative pins see mid-supply, and reference pins the supply.
+    public sealed class Adc : ClockedModel
+    {
+        public Adc(Chip chip, Opamp opamp, Dac dac) : base(chip, "ADC", 99)
+        {
+            this.opamp = opamp;
+            this.dac = dac;
+            DefineControl(8, 0xC3, 0x20, 16);
+            ctrlb = Define("CTRLB", 0x01, 8, 0x07).EnableProtected();
+            refctrl = Define("REFCTRL", 0x02, 8, 0x8F).EnableProtected();
+            Define("EVCTRL", 0x03, 8, 0x3F).EnableProtected().Unmodelled(0x33, "events");
+            DefineInterrupts(0x04, 8, 1, 0x07, 0x07);
+            Define("SEQSTATUS", 0x07, 8);
+            inputctrl = Define("INPUTCTRL", 0x08, 16, 0x1F1F).OnWrite(Synchronised(2));
+            ctrlc = Define("CTRLC", 0x0A, 16, 0x73F).OnWrite(Synchronised(3));
+            avgctrl = Define("AVGCTRL", 0x0C, 8, 0x7F).OnWrite(Synchronised(4));
+            sampctrl = Define("SAMPCTRL", 0x0D, 8, 0xBF).OnWrite(Synchronised(5));
+            winlt = Define("WINLT", 0x0E, 16, 0xFFFF).OnWrite(Synchronised(6));
+            winut = Define("WINUT", 0x10, 16, 0xFFFF).OnWrite(Synchronised(7));
+            gaincorr = Define("GAINCORR", 0x12, 16, 0xFFF).OnWrite(Synchronised(8));
+            offsetcorr = Define("OFFSETCORR", 0x14, 16, 0xFFF).OnWrite(Synchronised(9));
+            swtrig = Define("SWTRIG", 0x18, 8).OnWrite(value => swtrig.Value |= value & 3).OnWrite(Synchronised(10, Triggered));
+            Define("DBGCTRL", 0x1C, 8, 0x01);
+            result = Define("RESULT", 0x24, 16).OnRead(ReadResult);
+            Define("SEQCTRL", 0x28, 32, 0xFFFFFFFF).Unmodelled(0xFFFFFFFF, "a sequence of inputs");
+            Define("CALIB", 0x2C, 16, 0x707).EnableProtected();
+            finished = NewAlarm(Finish);
+        }
+
+        // The start of the result's first conversion, and the result.
+        public event Action<long, int> Converted;
+
+        public event Action Overran;
+
+        // Time zero of the recording: the start of the first conversion after it was fed. -1 until then.
+        public long RecordingStartPs { get; private set; } = -1;
+
+        public override long RequestPeriodPs => ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
+
+        // The pin follows the file in virtual time.
+        public void FeedByTime(ReadFilePath resd) => Feed(resd, false);
+
+        // Every conversion of result n sees value n, whatever the file's rate.
+        public void FeedByConversion(ReadFilePath resd) => Feed(resd, true);
+
+        protected override double ClockHz => chip.Gclk.ChannelHz(30);
+
+        protected override void RunningChanged() => finished.Cancel();
+
+        private int Bits => ctrlc.Field(4, 2) == 2 ? 10 : ctrlc.Field(4, 2) == 3 ? 8 : 12;
+
+        private int SampleNum => Math.Min(avgctrl.Field(0, 4), 10);
+
+        private int Conversions => 1 << SampleNum;
+
+        private double ConversionPs
+        {
+            get
+            {
+                var sampling = sampctrl[Offcomp] ? 4 : sampctrl.Field(0, 6) + 1;
+                return (sampling + Bits) * (2 << ctrlb.Field(0, 3)) * Timeline.PsPerSecond / ClockHz;
+            }
+        }
+
+        private double ReferenceMicrovolts
+        {
+            get
+            {
+                switch(refctrl.Field(0, 4))
+                {
+                case 0:
+                    return chip.Supc.ReferenceMicrovolts;
+                case 1:
+                    return chip.SupplyMicrovolts * 5 / 8;
+                case 2:
+                    return chip.SupplyMicrovolts / 2;
+                default:
+                    return chip.SupplyMicrovolts;
+                }
+            }
+        }
+
+        private void Feed(string path, bool conversionByConversion)
+        {
+            var loaded = new Recording(path);
+            lock(chip.Timeline)
+            {
+                recording = loaded;
+                byConversion = conversionByConversion;
+                resultsStarted = 0;
+                RecordingStartPs = -1;
+            }
+        }
+
+        private void Triggered()
+        {
+            var flushed = swtrig[Flush] && finished.Armed;
+            var start = swtrig[Start] && !finished.Armed;
+            swtrig.Value = 0;
+            if(Running && (start || flushed))
+            {
+                Begin();
+            }
+        }
+
+        // The whole input is known ahead, so the result is worked out at the start.
+        private void Begin()
+        {
+            if(ClockHz <= 0)
+            {
+                return;
+            }
+            if(recording != null && RecordingStartPs < 0)
+            {
+                RecordingStartPs = NowPs;
+            }
+            var stepPs = ConversionPs;
+            var input = Input();
+            var sum = 0;
+            if(recording == null || byConversion)
+            {
+                sum = Conversions * Convert(input(recording == null ? chip.SupplyMicrovolts / 2 : recording[resultsStarted]));
+            }
+            else
+            {
+                for(var i = 0; i < Conversions; i++)
+                {
+                    sum += Convert(input(recording.At(NowPs - RecordingStartPs + (long)(i * stepPs))));
+                }
+            }
+            resultsStarted++;
+            startPs = NowPs;
+            coming = sum >> Math.Max(SampleNum - 4, 0) >> avgctrl.Field(4, 3);
+            finished.At(NowPs + (long)Math.Round(Conversions * stepPs));
+        }
+
+        // The positive input's voltage, as a function of the fed signal's.
+        private Func<double, double> Input()
+        {
+            var muxpos = inputctrl.Field(0, 5);
+            switch(muxpos)
+            {
+            case 0x19:
+                return pin => chip.Supc.ReferenceMicrovolts;
+            case 0x1A:
+                return pin => CoreMicrovolts / 4;
+            case 0x1B:
+                return pin => chip.SupplyMicrovolts / 4;
+            case 0x1C:
+                return pin => dac.OutputMicrovolts(0);
+            case 0x1E:
+            case 0x1F:
+                var amplifier = muxpos == 0x1F ? 2 : opamp.FeedsAdc(1) && !opamp.FeedsAdc(0) ? 1 : 0;
+                if(!opamp.FeedsAdc(amplifier))
+                {
+                    Warn($"The ADC converts OPAMP{amplifier}, which is off or has no ANAOUT");
+                }
+                return pin => opamp.OutputMicrovolts(amplifier, pin);
+            default:
+                if(muxpos >= 0x18)
+                {
+                    Warn($"ADC.INPUTCTRL asks for input 0x{muxpos:X2}, which is not modelled");
+                }
+                return pin => pin;
+            }
+        }
+
+        private int Convert(double microvolts)
+        {
+            var differential = ctrlc[Diffmode];
+            var span = 1 << (differential ? Bits - 1 : Bits);
+            var lowest = differential ? -span : 0;
+            var negative = differential && inputctrl.Field(8, 5) != Ground ? chip.SupplyMicrovolts / 2 : 0;
+            var code = (int)Math.Max(lowest, Math.Min(Math.Floor((microvolts - negative) * span / ReferenceMicrovolts + 0.5), span - 1));
+            if(ctrlc[Corren])
+            {
+                var offset = (int)offsetcorr.Value << 20 >> 20;
+                code = Math.Max(lowest, Math.Min((code - offset) * (int)gaincorr.Value >> 11, span - 1));
+            }
+            return code;
+        }
+
+        private void Finish()
+        {
+            if(intflag[Resrdy])
+            {
+                intflag[Overrun] = true;
+                Overran?.Invoke();
+            }
+            var adjusted = ctrlc[Leftadj] && ctrlc.Field(4, 2) != SixteenBits ? coming << 16 - Bits : coming;
+            result.Value = (ushort)adjusted;
+            intflag[Resrdy] = true;
+            intflag[Winmon] |= InWindow(adjusted);
+            Converted?.Invoke(startPs, adjusted);
+            if(ctrlc[Freerun])
+            {
+                Begin();
+            }
+        }
+
+        private bool InWindow(int value)
+        {
+            var above = value > (ctrlc[Diffmode] ? (short)winlt.Value : (int)winlt.Value);
+            var below = value < (ctrlc[Diffmode] ? (short)winut.Value : (int)winut.Value);
+            var mode = ctrlc.Field(8, 3);
+            return mode == 1 && above || mode == 2 && below || mode == 3 && above && below || mode == 4 && !(above && below);
+        }
+
+        private uint ReadResult()
+        {
+            intflag[Resrdy] = intflag[Winmon] = false;
+            return result.Value;
+        }
+
+        private const int Resrdy = 0;
+        private const int Overrun = 1;
+        private const int Winmon = 2;
+        private const int Diffmode = 0;
+        private const int Leftadj = 1;
+        private const int Freerun = 2;
+        private const int Corren = 3;
+        private const int Offcomp = 7;
+        private const int Flush = 0;
+        private const int Start = 1;
+        private const int SixteenBits = 1;
+        private const int Ground = 0x18;
+        private const double CoreMicrovolts = 1.2e6;
+
+        private Recording recording;
+        private bool byConversion;
+        private long resultsStarted;
+        private long startPs;
+        private int coming;
+
+        private readonly Opamp opamp;
+        private readonly Dac dac;
+        private readonly Register ctrlb, refctrl, inputctrl, ctrlc, avgctrl, sampctrl, winlt, winut, gaincorr, offsetcorr, swtrig, result;
+        private readonly Timeline.Alarm finished;
+    }
+}

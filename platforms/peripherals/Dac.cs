@@ -1,0 +1,109 @@
+using System;
+using System.Globalization;
+using System.IO;
+
+using Antmicro.Renode.Exceptions;
+using Antmicro.Renode.Logging;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // The two 12-bit DAC channels. Each code written is logged with its virtual time.
+    public sealed class Dac : ClockedModel, IDisposable
+    {
+        public Dac(Chip chip) : base(chip, "DAC", 76)
+        {
+            DefineControl(8, 0x03, 0x08);
+            ctrlb = Define("CTRLB", 0x01, 8, 0x07).EnableProtected().Unmodelled(0x01, "differential output");
+            Define("EVCTRL", 0x02, 8, 0x3F).EnableProtected().Unmodelled(0x0F, "events");
+            DefineInterrupts(0x04, 8, 1, 0x0F, 0x0F);
+            status = Define("STATUS", 0x07, 8);
+            DefineChannel(0);
+            DefineChannel(1);
+            Define("DBGCTRL", 0x18, 8, 0x01);
+        }
+
+        // The channel and the code.
+        public event Action<int, int> Written;
+
+        public int Code(int channel) => codes[channel];
+
+        // From now on, one row of `time_s,channel,code` for each write; time zero is power-on.
+        public void LogToFile(string path)
+        {
+            lock(chip.Timeline)
+            {
+                Dispose();
+                try
+                {
+                    file = new StreamWriter(path) { AutoFlush = true, NewLine = "\n" };
+                }
+                catch(Exception error) when(error is IOException || error is UnauthorizedAccessException)
+                {
+                    throw new RecoverableException($"Cannot write {path}: {error.Message}");
+                }
+                file.WriteLine("time_s,channel,code");
+            }
+        }
+
+        public void Dispose()
+        {
+            file?.Dispose();
+            file = null;
+        }
+
+        public override void Reset()
+        {
+            base.Reset();
+            codes[0] = codes[1] = 0;
+        }
+
+        internal double OutputMicrovolts(int channel)
+        {
+            var reference = ctrlb.Field(1, 2) == InternalReference ? chip.Supc.ReferenceMicrovolts : chip.SupplyMicrovolts;
+            return status[Ready0 + channel] ? reference * codes[channel] / 4095 : 0;
+        }
+
+        protected override double ClockHz => chip.Gclk.ChannelHz(32);
+
+        protected override void RunningChanged()
+        {
+            status.Value = 0;
+            status[Ready0] = Running && dacctrl[0][ChannelEnable];
+            status[Ready0 + 1] = Running && dacctrl[1][ChannelEnable];
+        }
+
+        private void DefineChannel(int channel)
+        {
+            dacctrl[channel] = Define($"DACCTRL{channel}", 0x0C + 2 * channel, 16, 0xFCF).EnableProtected().Unmodelled(0x80, "dithering");
+            var converted = NewAlarm(() => status[Eoc0 + channel] = status[Ready0 + channel]);
+            Define($"DATA{channel}", 0x10 + 2 * channel, 16).OnWrite(Synchronised(2 + channel)).OnWrite(value =>
+            {
+                status[Eoc0 + channel] = false;
+                converted.AfterPeriods(ConversionPeriods, ClockHz);
+                Output(channel, (int)(dacctrl[channel][Leftadj] ? value >> 4 : value & 0xFFF));
+            });
+            Define($"DATABUF{channel}", 0x14 + 2 * channel, 16).Unmodelled(0xFFFF, "conversion on an event");
+        }
+
+        private void Output(int channel, int code)
+        {
+            codes[channel] = code;
+            Written?.Invoke(channel, code);
+            this.Log(LogLevel.Debug, "DAC{0} = {1} at {2} ps", channel, code, NowPs);
+            file?.WriteLine(string.Format(CultureInfo.InvariantCulture, "{0:F9},{1},{2}", NowPs / Timeline.PsPerSecond, channel, code));
+        }
+
+        private const int Leftadj = 0;
+        private const int ChannelEnable = 1;
+        private const int Ready0 = 0;
+        private const int Eoc0 = 2;
+        private const int InternalReference = 3;
+        private const int ConversionPeriods = 24;
+
+        private StreamWriter file;
+
+        private readonly int[] codes = new int[2];
+        private readonly Register[] dacctrl = new Register[2];
+        private readonly Register ctrlb, status;
+    }
+}

@@ -1,0 +1,22 @@
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // Power manager. Every sleep mode acts as idle: clocks run on and RAM is kept.
+    public sealed class Pm : Model
+    {
+        public Pm(Chip chip) : base(chip, "PM", 0)
+        {
+            Define("CTRLA", 0x00, 8, 0x04);
+            Define("SLEEPCFG", 0x01, 8, 0x07, reset: 0x02);
+            plcfg = Define("PLCFG", 0x02, 8, 0x83).OnWrite(_ => intflag[Plrdy] = true);
+            DefineInterrupts(0x04, 8, 1, 0x01, 0x01);
+            Define("STDBYCFG", 0x08, 16, 0xFFF3);
+            Define("PWSAKDLY", 0x0C, 8, 0xFF);
+        }
+
+        public int PerformanceLevel => plcfg.Field(0, 2);
+
+        private const int Plrdy = 0;
+
+        private readonly Register plcfg;
+    }
+}

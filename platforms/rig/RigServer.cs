@@ -1,0 +1,100 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using System.Text;
+
+using Antmicro.Renode.Core;
+using Antmicro.Renode.Logging;
+using Antmicro.Renode.PlatformDescription.UserInterface;
+using Antmicro.Renode.Time;
+using Antmicro.Renode.UserInterface;
+using Antmicro.Renode.Utilities;
+
+namespace Antmicro.Renode.Emgrig
+{
+    public static class RigCommand
+    {
+        // Never returns.
+        public static void ServeRig(this Emulation emulation) => new RigServer(emulation).Serve();
+    }
+
+    // Answers the engine's requests. The first number of each names the board.
+    // As a log backend it hands Renode's warnings to the board that caused them.
+    public sealed class RigServer : LoggerBackend
+    {
+        public RigServer(Emulation emulation)
+        {
+            this.emulation = emulation;
+            emulation.SetAdvanceImmediately(true);
+            emulation.SetGlobalQuantum(TimeInterval.FromSeconds(1UL));
+            Logger.AddBackend(this, "emgrig");
+        }
+
+        public void Serve()
+        {
+            var link = new Link();
+            link.Send(new Message());
+            while(true)
+            {
+                link.Send(Answer(link.Receive()));
+            }
+        }
+
+        public override void Log(LogEntry entry)
+        {
+            if(entry.Type >= LogLevel.Warning)
+            {
+                current?.Warned(entry.Message);
+            }
+        }
+
+        private Message Answer(Message request)
+        {
+            var id = request.Numbers[0];
+            request.Numbers = request.Numbers.Skip(1).ToArray();
+            try
+            {
+                switch(request.Word)
+                {
+                case "open":
+                    boards[id] = new RigBoard(Load(id, request.Text), request.Numbers[0] != 0, request.Numbers[1] != 0);
+                    return new Message();
+                case "close":
+                    emulation.RemoveMachine(boards[id].Machine);
+                    boards.Remove(id);
+                    return new Message();
+                default:
+                    current = boards[id];
+                    return current.Handle(request);
+                }
+            }
+            catch(RefusedException error)
+            {
+                return new Message { Word = "refused", Data = Encoding.UTF8.GetBytes(error.Message) };
+            }
+            catch(Exception error)
+            {
+                return new Message { Word = "failed", Data = Encoding.UTF8.GetBytes(error.ToString()) };
+            }
+            finally
+            {
+                current = null;
+            }
+        }
+
+        private IMachine Load(long id, string platformPath)
+        {
+            // The platform's init sections run in the monitor, on its current machine.
+            var monitor = (Monitor)ObjectCreator.Instance.GetSurrogate(typeof(Monitor));
+            monitor.Parse($"mach create \"board{id}\"");
+            var machine = (Machine)monitor.Machine;
+            machine.LoadPlatformDescription(platformPath);
+            return machine;
+        }
+
+        private RigBoard current;
+
+        private readonly Emulation emulation;
+        private readonly Dictionary<long, RigBoard> boards = new Dictionary<long, RigBoard>();
+    }
+}

@@ -1,0 +1,166 @@
+"""A board as one machine in the shared Renode process."""
+
+import itertools
+import struct
+import weakref
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from emgrig.chip.parts import find_part
+from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
+from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
+from emgrig.engines.renode.locate import platforms_dir
+from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
+from emgrig.engines.renode.resd import write_resd
+from emgrig.engines.renode.messages import explain
+from emgrig.errors import InputError
+from emgrig.image.firmware import Firmware
+from emgrig.signals.pin import Feed, PinSignal
+from emgrig.units import PS_PER_S
+
+# Renode answers after each, so that a long run is not taken for a hang.
+_SLICE_PS = PS_PER_S // 10
+
+_board_numbers = itertools.count()
+_abandoned: list[tuple[RenodeProcess, int]] = []
+
+
+class _State(NamedTuple):
+    now_ps: int
+    recording_start_ps: int
+    cpu_hz: int
+    instructions: int
+    core_cycles: int
+    asleep_ps: int
+    calling: int
+
+
+class RenodeEngine:
+    name = "renode"
+    leaves_out = (
+        "Renode's cycles are the core's alone: no flash stalls, no waits on the peripheral bus, "
+        "and no latency before a handler starts."
+    )
+
+    def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
+        part = find_part(options.chip)
+        has_port_b = part.pins >> 32
+        platform = platforms_dir() / ("atsaml21j18b.repl" if has_port_b else "sensor_board.repl")
+        self._counts_cycles = options.profile in ("functions", "full")
+        self._events = Events()
+        self._watches: dict[str, int] = {}
+        self._watch_numbers = itertools.count()
+        self._notes: list[tuple[str, int | None]] = []
+        self._process = shared_process()
+        self._number = next(_board_numbers)
+        _close_abandoned()
+        self._ask("open", self._counts_cycles, options.stop_on_fault, data=str(platform).encode())
+        # The collector may run in the middle of another board's request, so it only leaves word.
+        self._abandon = weakref.finalize(self, _abandoned.append, (self._process, self._number))
+        for address, data in firmware.segments:
+            self.write(address, data)
+        self._ask("power", part.device_id)
+
+    def feed(self, signal: PinSignal, by: Feed) -> None:
+        path = self._process.scratch / f"board{self._number}.resd"
+        self._ask("send")  # Says so if Renode, and with it the folder, is gone.
+        try:
+            write_resd(path, signal, by)
+            self._ask(f"feed by {by}", data=str(path).encode())
+        finally:
+            path.unlink(missing_ok=True)
+
+    def send(self, data: bytes) -> None:
+        self._ask("send", data=data)
+
+    def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
+        self._ask("watch", address, size, exception or 0)
+        self._watches[name] = next(self._watch_numbers)
+
+    def advance(self, duration_ps: int) -> None:
+        for done_ps in range(0, duration_ps, _SLICE_PS):
+            self._ask("run", min(_SLICE_PS, duration_ps - done_ps))
+            self._catch_up()
+
+    def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
+        before = state = self._catch_up()
+        limit_ps = before.now_ps + limit_cycles * PS_PER_S // max(before.cpu_hz, 1)
+        self._ask("call", address, *registers, data=stack)
+        try:
+            while state is before or (state.calling and state.now_ps < limit_ps):
+                self._ask("run", min(_SLICE_PS, limit_ps - state.now_ps))
+                state = self._catch_up()
+        finally:
+            after = self._ask("end call").numbers.tolist() if self._process.running else []
+        if state.calling:
+            raise Stopped(f"The function did not return within {limit_cycles} cycles", after[15], after)
+        cycles = state.core_cycles - before.core_cycles if self._counts_cycles else None
+        return Returned(after[0], after[1], state.instructions - before.instructions, cycles)
+
+    def read(self, address: int, size: int) -> bytes:
+        return self._ask("read", address, size).data if size else b""
+
+    def write(self, address: int, data: bytes) -> None:
+        if data:
+            self._ask("write", address, data=data)
+
+    def reset(self, power_cut: bool) -> None:
+        cause = "power" if power_cut else "external"
+        self._ask("reset", next(bit for bit, name in RESET_CAUSES.items() if name == cause))
+
+    def set_clock_error(self, relative_error: float) -> None:
+        self._ask("clock error", data=struct.pack("<d", relative_error))
+
+    def uart_since(self, offset: int) -> bytes:
+        return bytes(self._events.uart[offset:])
+
+    def observe(self) -> Observations:
+        state = self._catch_up()
+        events = self._events
+        return Observations(
+            now_ps=state.now_ps,
+            recording_start_ps=state.recording_start_ps if state.recording_start_ps >= 0 else None,
+            cpu_hz=state.cpu_hz,
+            instructions=state.instructions,
+            dac=events.log(Kind.DAC, np.int32),
+            dac_channels=events.rows(Kind.DAC)[:, 2].astype(np.uint8),
+            adc=events.log(Kind.ADC, np.int32),
+            adc_overruns_ps=events.rows(Kind.OVERRUN)[:, 0],
+            uart=events.log(Kind.UART, np.uint8),
+            interrupts=events.interrupts(self._counts_cycles),
+            watched=events.watched(self._watches),
+            resets=events.resets(),
+            core_cycles=state.core_cycles if self._counts_cycles else None,
+            asleep_ps=state.asleep_ps,
+            notes=self._notes,
+        )
+
+    def close(self) -> None:
+        self._abandon()
+        _close_abandoned()
+
+    def _catch_up(self) -> _State:
+        reply = self._ask("state")
+        fields = len(_State._fields)
+        self._events.add(reply.numbers[fields:])
+        lines = (line.partition(" ") for line in reply.text.splitlines())
+        self._notes = [(f"{text}.", int(pc)) for pc, _, text in lines]
+        return _State(*reply.numbers[:fields].tolist())
+
+    def _ask(self, word: str, *numbers: int, data: bytes = b"") -> Reply:
+        reply = self._process.ask(word, (self._number, *numbers), data)
+        if reply.word == "refused":
+            raise InputError(reply.text)
+        if reply.word:
+            registers = reply.numbers.tolist()
+            raise Stopped(explain(reply.text), registers[15], registers)
+        return reply
+
+
+def _close_abandoned() -> None:
+    while _abandoned:
+        process, number = _abandoned.pop()
+        if process.running:
+            process.ask("close", (number,))
