@@ -12,9 +12,9 @@ from emgrig.chip.parts import find_part
 from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
 from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
 from emgrig.engines.renode.locate import platforms_dir
+from emgrig.engines.renode.messages import explain
 from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
 from emgrig.engines.renode.resd import write_resd
-from emgrig.engines.renode.messages import explain
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.signals.pin import Feed, PinSignal

@@ -8,8 +8,8 @@ from emgrig.errors import SetupError
 
 OLDEST_VERSION = (1, 16, 1)
 HOW_TO_GET = (
-    f"Get Renode {'.'.join(map(str, OLDEST_VERSION))} or newer from https://github.com/renode/renode/releases "
-    "and put `renode` on PATH, or set RENODE to it."
+    f"Get Renode {'.'.join(map(str, OLDEST_VERSION))} or newer from "
+    "https://github.com/renode/renode/releases and put `renode` on PATH, or set RENODE to it."
 )
 
 

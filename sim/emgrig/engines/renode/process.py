@@ -127,7 +127,7 @@ class RenodeProcess:
             "XDG_CONFIG_HOME": str(self.scratch),
             "TERM": "dumb",
         }
-        # Without --console, Renode would open its monitor on a TCP port. No path goes through the monitor's parser.
+        # Without --console, Renode would open its monitor on a TCP port.
         command = [str(self.program), "--console", "--disable-gui", "--plain", "--config", str(config)]
         try:
             with self._log.open("wb") as log:
