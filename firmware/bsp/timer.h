@@ -3,7 +3,7 @@
 
 #include "saml21.h"
 
-/* Above 65536 the period must be even, and so on for each doubling. */
+/* Up to 2^20 cycles. Above 65536 the period must be even, and so on for each doubling. */
 void timer_start(uint32_t period_cycles);
 
 static inline void timer_acknowledge(void) {

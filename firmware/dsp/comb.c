@@ -46,6 +46,10 @@ STAGE int32_t comb_step(int32_t sample) {
 #elif defined COMB_DIRECT
     static const direct_section_t section = COMB_DIRECT;
     return direct_step(&section, state, sample);
+#elif defined COMB_ALLPASS
+    /* The all-pass spreads an impulse out, so the worst input comes out larger than the high-pass could take.
+     */
+    return saturate_q15(delta_step((delta_section_t){COMB_DELTA}, state, sample));
 #else
     return delta_step((delta_section_t){COMB_DELTA}, state, sample);
 #endif

@@ -24,7 +24,7 @@ from emgrig_tools.dsp.design import (
     design_filters,
 )
 from emgrig_tools.dsp.lowpass_design import LOWPASSES, Lowpass, lag_step, published_lag
-from emgrig_tools.models.catalog import DEFAULT_MODEL
+from emgrig_tools.models.catalog import DEFAULT_MODEL, default_model
 
 STFT = "stft"
 POLICIES = ("off", "hold")
@@ -73,7 +73,8 @@ class GateSettings(Settings):
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> Self:
         values = cls.read_values(given)
-        return cls(**cls.read_values(PRESETS[values.get("preset", cls.preset)]) | values)
+        values = cls.read_values(PRESETS[values.get("preset", cls.preset)]) | values
+        return cls(**{"model": default_model(values.get("sample_hz", cls.sample_hz))} | values)
 
     def filters(self) -> FilterDesign:
         return design_filters(

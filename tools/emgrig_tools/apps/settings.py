@@ -127,8 +127,7 @@ class Settings:
 def sample_period_cycles(cpu_mhz: int, sample_hz: int) -> int:
     """The argument of timer_start(). Refuses a rate that the timer or the ADC cannot keep."""
     cycles, remainder = divmod(cpu_mhz * 1_000_000, sample_hz)
-    prescaler = 1 << max(0, (cycles - 1).bit_length() - 16)
-    if remainder or cycles % prescaler:
+    if remainder:
         raise InputError(
             f"The timer cannot make exactly {sample_hz} Hz from {cpu_mhz} MHz. "
             "Choose a sample_hz that divides the clock, such as 500, 1000, 2000, 5000 or 10000."

@@ -134,6 +134,13 @@ class FilterDesign:
     highpass: Section
     lowpass: Lowpass
 
+    @property
+    def comb_saturates(self) -> bool:
+        """Whether the comb's output is held to Q15; otherwise only the high-pass's is."""
+        return self.comb is not None and (
+            isinstance(self.comb, DirectSection) or self.period.allpass is not None
+        )
+
     def comb_response(self, period: complex) -> complex:
         if self.comb is None:
             return (4 - 2 * period - period**2 - period**3) * FIR_COMB_GAIN / (1 << SECTION_BITS)

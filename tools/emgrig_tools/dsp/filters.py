@@ -103,7 +103,8 @@ def _section(samples: ArrayLike, section: Section, delay: PeriodDelay) -> Sample
 
 def comb(samples: ArrayLike, design: FilterDesign) -> Samples:
     if design.comb is not None:
-        return _section(samples, design.comb, design.period)
+        notched = _section(samples, design.comb, design.period)
+        return np.clip(notched, -32768, 32767) if design.comb_saturates else notched
     now = np.asarray(samples, dtype=np.int64)
     first = _a_period_later(now, design.period)
     second = _a_period_later(first, design.period)

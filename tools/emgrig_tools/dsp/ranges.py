@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from emgrig.errors import InputError
 from emgrig_tools.dsp.design import SECTION_BITS, DeltaSection, FilterDesign, Section
 
-OUTPUT_LIMIT = 1 << (31 - SECTION_BITS)
+_OUTPUT_LIMIT = 1 << (31 - SECTION_BITS)
 """A DeltaSection's sum fits 32 bits while its output stays below this."""
 
 _HALF_RANGE = 32768
@@ -39,19 +40,31 @@ def _state_responses(section: Section, delay: Any) -> tuple[Any, Any]:
     return centre * (1 - delay) if isinstance(section, DeltaSection) else centre, centre
 
 
-def value_ranges(design: FilterDesign) -> ValueRanges:
+def _ranges(design: FilterDesign) -> ValueRanges:
     """From the sums of the impulse responses' magnitudes, which the worst input attains."""
     points = 1 << (design.sample_hz * _RINGS_FOR_S).bit_length()
     delay: Any = np.exp(-2j * np.pi * np.fft.rfftfreq(points))
     period = design.period.response(delay)
     comb = design.comb_response(period)
     comb_state = (period, period**2) if design.comb is None else _state_responses(design.comb, period)
-    # The published structure saturates after the comb, and then only that limit is known of its output.
-    feeds_highpass = comb if isinstance(design.highpass, DeltaSection) else 1
+    # Of a comb that saturates, only that limit is known.
+    feeds_highpass = 1 if design.comb_saturates else comb
     first, second = _state_responses(design.highpass, delay)
     return ValueRanges(
         (_bound(comb_state[0]), _bound(comb_state[1])),
         _bound(comb),
         (_bound(feeds_highpass * first), _bound(feeds_highpass * second)),
-        _bound(comb * design.highpass.biquad.response(delay)),
+        _bound(feeds_highpass * design.highpass.biquad.response(delay)),
     )
+
+
+def value_ranges(design: FilterDesign) -> ValueRanges:
+    """Refuses a design whose 32-bit sums some input could overflow."""
+    ranges = _ranges(design)
+    allpass_sum = abs(design.period.allpass or 0) * 2 * max(ranges.comb_state)
+    if max(ranges.comb_output, ranges.highpass_output) >= _OUTPUT_LIMIT or allpass_sum >= 2**31:
+        raise InputError(
+            f"At {design.sample_hz} Hz some input could overflow this comb. "
+            "Choose a wider comb, or a sample_hz that is a multiple of mains_hz."
+        )
+    return ranges
