@@ -62,12 +62,16 @@ class Core:
     asleep_ps: int
     side_effects: int
     """Register writes and exception entries so far."""
+    thread_progress: int
+    """Register writes, and reads that gave a new value, in thread mode."""
     last_register_read: int
     last_jump_pc: int
     """The latest jump that left its memory or lacked the Thumb bit."""
     watchpoint_hit: int
 
-    def __init__(self, timeline: Timeline, memory_bytes: tuple[int, int, int, int], timing: tuple[int, ...], /) -> None:
+    def __init__(
+        self, timeline: Timeline, memory_bytes: tuple[int, int, int, int], timing: tuple[int, ...], /
+    ) -> None:
         """Sizes of flash, RWWEE, SRAM and LP SRAM; the fields of emgrig.engines.timing.Timing."""
     def connect(self, chip: object, /) -> None:
         """Give it the `reader`, `writer`, `sleep` and `wake` of an emgrig.chip.soc.Chip."""
@@ -97,7 +101,9 @@ class Core:
         """For each watch, int64 start times (only with exception 0, which is any) and values."""
     def take_activations(self, exception: int, column: int, /) -> bytes:
         """Columns: int64 start, then cycles: core, overhead (uint8), stall, latency, response (uint32)."""
-    def start_profile(self, scopes: list[tuple[int, int, int]], ranges: list[tuple[int, int, int]], /) -> None:
+    def start_profile(
+        self, scopes: list[tuple[int, int, int]], ranges: list[tuple[int, int, int]], /
+    ) -> None:
         """Scopes are (parent, entry address, name's index), ranges (start, end, scope). See profiler.h."""
     def profile(self) -> tuple[Rows, Rows, Rows, Rows, Rows] | None:
         """Bins (name, figure, cycles, count); slowest calls (name, stalls, end_ps); nodes (parent, scope,

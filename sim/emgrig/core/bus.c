@@ -87,6 +87,7 @@ bool bus_read(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value) {
         Py_XDECREF(result);
         if (PyErr_Occurred())
             return python_failed(cpu);
+        cpu->thread_progress += !cpu->depth && *value != slot->value;
         slot->value = *value;
         slot->epoch = cpu->timeline->epoch;
     }

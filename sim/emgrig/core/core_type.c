@@ -203,6 +203,7 @@ static PyMemberDef members[] = {
     MEMBER("instructions", T_LONGLONG, instructions),
     MEMBER("asleep_ps", T_LONGLONG, asleep_ps),
     MEMBER("side_effects", T_LONGLONG, side_effects),
+    MEMBER("thread_progress", T_LONGLONG, thread_progress),
     MEMBER("last_jump_pc", T_UINT, last_jump_pc),
     MEMBER("watchpoint_hit", T_UINT, watchpoint_hit),
     {"last_register_read", T_UINT, offsetof(Cpu, last_register_read), 0, NULL},

@@ -147,6 +147,7 @@ typedef struct {
     bool deep_sleep_selected, in_deep_sleep;
     BusSlot bus[BUS_SLOTS];
     uint32_t last_register_read;
+    int64_t thread_progress; /* Register writes, and reads with a new value, in thread mode. */
     int64_t side_effects; /* Register writes and exceptions so far. */
 
     Column logs[EXCEPTIONS][LOG_COLUMNS];

@@ -86,6 +86,7 @@ static void start_handler(Cpu *cpu, unsigned exception, uint32_t return_code, in
     cpu->pending &= ~BIT(exception);
     cpu->depth++;
     cpu->side_effects++;
+    cpu->last_jump_pc = 0;
     cpu->event_register = true;
     uint32_t handler = 0, slot = cpu->vector_table + 4 * exception;
     if (memory_at(cpu, slot, 4))
@@ -136,6 +137,7 @@ static void pop_frame(Cpu *cpu, const uint8_t *source) {
     now->r[SP] += FRAME_BYTES + (frame[7] & FRAME_PADDED ? 4 : 0);
     write_flags(cpu, frame[7]);
     now->thumb = frame[7] >> 24 & 1;
+    cpu->last_jump_pc = 0;
     now->refetch = true;
     if (cpu->profiler)
         profile_resume(cpu, address);

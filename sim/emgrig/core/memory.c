@@ -92,6 +92,7 @@ bool store(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
         return true;
     }
     cpu->side_effects++;
+    cpu->thread_progress += !cpu->depth;
     cpu->leave = true;
     if (address >= 0xE0000000u)
         return system_write(cpu, address, value);

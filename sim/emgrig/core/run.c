@@ -128,7 +128,7 @@ void reset(Cpu *cpu, uint32_t vector_table) {
     memset(cpu->priority, 0, sizeof cpu->priority);
     cpu->priority[NMI] = -2;
     cpu->priority[HARDFAULT] = -1;
-    cpu->depth = cpu->system_control = 0;
+    cpu->depth = cpu->system_control = cpu->last_jump_pc = 0;
     cpu->vector_table = vector_table;
     cpu->event_register = cpu->calling = cpu->locked_up = cpu->in_deep_sleep = false;
     cpu->systick = (SysTick){.zero_cycle = INT64_MAX};

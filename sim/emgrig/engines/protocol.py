@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
 from emgrig.run.profile import Profile
 from emgrig.signals.pin import Feed, PinSignal
@@ -21,6 +22,7 @@ class EngineOptions:
     """None is the engine's own default: what it can count cheaply."""
     stop_on_fault: bool = True
     """False lets a HardFault handler or a hang run on, as on silicon, for the watchdog to end."""
+    timing: Timing = field(default_factory=Timing)
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Observations:
     """By exception number."""
     watched: Mapping[str, Log]
     """Values are the unsigned bits."""
+    pins: Mapping[str, Log] = field(default_factory=dict)
+    """The levels of the pins that have been outputs: 0, 1, or 2 when released."""
     resets: Sequence[tuple[int, str]] = ()
     """Time and cause of each reset after power-on."""
     core_cycles: int | None = None
@@ -135,6 +139,9 @@ class Engine(Protocol):
 
     def set_clock_error(self, relative_error: float) -> None:
         """Make the internal oscillators run fast (positive) or slow."""
+
+    def drive_pin(self, name: str, level: bool | None) -> None:
+        """Hold a pin such as PA02 high or low from outside; None lets go of it."""
 
     def uart_since(self, offset: int) -> bytes:
         """The bytes sent from that count on; cheap enough to poll."""

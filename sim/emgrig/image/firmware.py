@@ -2,6 +2,7 @@
 
 import bisect
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -38,6 +39,11 @@ class Symbol:
     kind: Literal["function", "object", "label"]
     weak: bool = False
     local: bool = False
+
+    @property
+    def source_name(self) -> str:
+        """Without what GCC appends to a function that it has specialised."""
+        return re.sub(r"(\.(isra|constprop|lto_priv)\.\d+)+$", "", self.name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,7 +135,7 @@ class Firmware:
         """For messages: `comb_step (comb.c:12)`, or as much of that as the image tells."""
         function = self.function_at(address)
         inlined = self.debug.inlined_at(address)
-        name = inlined[-1].name if inlined else function.name if function else None
+        name = inlined[-1].name if inlined else function.source_name if function else None
         line = self.debug.line_at(address)
         where = f"{Path(line.file).name}:{line.line}" if line else f"0x{address:08X}"
         return f"{name} ({where})" if name else where

@@ -75,5 +75,5 @@ class InterruptStats(CycleFigures):
     @property
     def missed(self) -> int:
         """How many activations had not finished one period after their request."""
-        taken = self.measured["response"] if "response" in self.measured else self.cycles
+        taken = self.measured.get("response", self.cycles)
         return int(np.count_nonzero(taken > self.budget_cycles)) if self.budget_cycles else 0

@@ -35,6 +35,8 @@ class Run:
     uart_times: Times
     interrupts: Mapping[str, InterruptStats]
     watched: Mapping[str, Trace]
+    pins: Mapping[str, Trace]
+    """The levels of the pins that have been outputs: 0, 1, or 2 when released."""
     resets: tuple[Reset, ...]
     notes: tuple[str, ...]
     core_cycles: int | None

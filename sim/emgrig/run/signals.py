@@ -1,6 +1,7 @@
 """What went in and out of the chip. Times are seconds from the recording's start, or from power-on."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ Times = NDArray[np.float64]
 @dataclass(frozen=True, eq=False)
 class Trace:
     times: Times
-    values: NDArray[np.int64]
+    values: NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""An image on an engine, with its inputs wired."""

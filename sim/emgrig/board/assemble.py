@@ -1,0 +1,147 @@
+"""Turning an engine's observations into a Run."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgrig.engines.protocol import Activations, Observations
+from emgrig.errors import InputError
+from emgrig.image.firmware import Firmware
+from emgrig.image.variables import Variable
+from emgrig.run.interrupts import InterruptStats
+from emgrig.run.record import Run
+from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
+from emgrig.signals.pin import PinSignal
+from emgrig.units import PS_PER_S
+
+_Value = TypeVar("_Value")
+_KINDS = ("core", "overhead", "stall", "latency", "response")
+_LEAST_INTERVALS, _REGULAR_SHARE, _REGULAR_TOLERANCE = 8, 0.95, 0.02
+
+
+class UnknownNameError(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+class _Named(Mapping[str, _Value]):
+    """A read-only mapping that says what it does have."""
+
+    def __init__(self, items: Mapping[str, _Value], missing: str) -> None:
+        self._items, self._missing = items, missing
+
+    def __getitem__(self, name: str) -> _Value:
+        if name not in self._items:
+            raise UnknownNameError(f"{name} {self._missing}: {', '.join(self._items) or 'none'}.")
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def assemble_run(
+    seen: Observations,
+    firmware: Firmware,
+    signal: PinSignal | None,
+    variables: Mapping[str, Variable],
+    why_not_measured: str,
+    **identity: Any,
+) -> Run:
+    zero_ps = seen.recording_start_ps or 0
+
+    def seconds(times_ps: NDArray[np.int64]) -> Times:
+        times = np.subtract(times_ps, zero_ps, dtype=np.float64)
+        times /= PS_PER_S
+        return _frozen(times)
+
+    interrupts = [
+        InterruptStats(
+            firmware.handler_name(exception),
+            exception,
+            seconds(log.start_ps),
+            _budget_cycles(log, seen.cpu_hz),
+            {
+                kind: _frozen(series)
+                for kind in _KINDS
+                if (series := getattr(log, f"{kind}_cycles")) is not None
+            },
+            why_not_measured,
+        )
+        for exception, log in sorted(seen.interrupts.items())
+        if len(log.start_ps)
+    ]
+    watched = {
+        name: Trace(seconds(log.times_ps), _frozen(_as_declared(log.values, variables[name])))
+        for name, log in seen.watched.items()
+    }
+    pins = {name: Trace(seconds(log.times_ps), _frozen(log.values)) for name, log in seen.pins.items()}
+    resets = tuple(Reset((time_ps - zero_ps) / PS_PER_S, cause) for time_ps, cause in seen.resets)
+    return Run(
+        firmware=firmware,
+        simulated_s=seen.now_ps / PS_PER_S,
+        zero_ps=zero_ps,
+        cpu_hz=seen.cpu_hz,
+        instructions=seen.instructions,
+        input=signal,
+        dac=DacLog(seconds(seen.dac.times_ps), _signed(seen.dac.values), _frozen(seen.dac_channels)),
+        adc=AdcLog(seconds(seen.adc.times_ps), _signed(seen.adc.values), seconds(seen.adc_overruns_ps)),
+        uart=seen.uart.values.astype(np.uint8).tobytes(),
+        uart_times=seconds(seen.uart.times_ps),
+        interrupts=_Named({stats.name: stats for stats in interrupts}, "never ran. Handlers that did"),
+        watched=_Named(watched, "was not watched. Variables that were"),
+        pins=_Named(pins, "was never an output. Pins that were"),
+        resets=resets,
+        notes=tuple(_notes(seen, firmware, signal, resets)),
+        core_cycles=seen.core_cycles,
+        stall_cycles=seen.stall_cycles,
+        asleep_s=None if seen.asleep_ps is None else seen.asleep_ps / PS_PER_S,
+        profile=seen.profile,
+        why_not_measured=why_not_measured,
+        **identity,
+    )
+
+
+def _frozen(values: NDArray[Any]) -> NDArray[Any]:
+    values.flags.writeable = False
+    return values
+
+
+def _signed(values: NDArray[Any]) -> NDArray[np.int32]:
+    """So that users can subtract codes."""
+    return _frozen(values.astype(np.int32, copy=False))
+
+
+def _as_declared(bits: NDArray[Any], variable: Variable) -> NDArray[Any]:
+    values = bits.astype(f"<u{variable.size}", copy=False).view(variable.code)
+    return values if variable.kind == "float" else values.astype(np.int64)
+
+
+def _budget_cycles(log: Activations, cpu_hz: int) -> int | None:
+    """A timer's period, else the interval between activations if that is regular."""
+    period_ps: float | None = log.period_ps
+    if period_ps is None and len(log.start_ps) > _LEAST_INTERVALS:
+        intervals = np.diff(log.start_ps[-10_000:])
+        typical = float(np.median(intervals))
+        if np.mean(abs(intervals - typical) <= _REGULAR_TOLERANCE * typical) >= _REGULAR_SHARE:
+            period_ps = typical
+    return None if period_ps is None else round(period_ps * cpu_hz / PS_PER_S)
+
+
+def _notes(
+    seen: Observations, firmware: Firmware, signal: PinSignal | None, resets: tuple[Reset, ...]
+) -> Iterator[str]:
+    if signal is not None:
+        yield from signal.notes
+        if seen.recording_start_ps is None:
+            yield "The firmware has not started the ADC, so none of the recording was used."
+    for text, pc in seen.notes:
+        yield text if pc is None else f"{text.rstrip('.')}. In {firmware.place(pc)}."
+    if bitten := [reset for reset in resets if reset.cause == "watchdog"]:
+        yield f"The watchdog reset the chip {len(bitten)} time(s), first at {bitten[0].time_s:.4f} s."

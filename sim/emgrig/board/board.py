@@ -1,0 +1,300 @@
+"""The Board: what tests and programs hold."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Self, get_args
+
+import numpy as np
+
+from emgrig.apps import resolve_firmware
+from emgrig.board.assemble import assemble_run
+from emgrig.board.calls import CallResult, place_arguments
+from emgrig.board.fit import check_fit
+from emgrig.chip.parts import SRAM, find_part
+from emgrig.engines.protocol import Engine, EngineOptions, ProfileLevel, Stopped
+from emgrig.engines.registry import engine_class, engine_name
+from emgrig.engines.timing import Timing
+from emgrig.errors import InputError
+from emgrig.image.backtrace import backtrace
+from emgrig.image.load import load_firmware
+from emgrig.image.variables import Variable
+from emgrig.run.record import FirmwareFault, Run
+from emgrig.signals.front_end import FrontEnd, to_pin
+from emgrig.signals.pin import SUPPLY_UV, Feed, PinSignal
+from emgrig.signals.recording import Channel, Recording
+from emgrig.units import PS_PER_S, Duration, seconds, volts
+
+LONGEST_RUN_S = 7 * 24 * 3600
+CALL_LIMIT_CYCLES = 1_000_000_000
+
+Location = int | str
+"""An address, or the name of a symbol or variable."""
+
+
+class Board:
+    """A powered chip with `firmware` in its flash: a file, or an application built with `settings`.
+
+    `profile` is "off", "functions", or "full" to add inlined functions; Renode counts cycles only when it is
+    given. With `stop_on_fault=False` a HardFault or a hang runs on, as on silicon.
+    """
+
+    def __init__(
+        self,
+        firmware: str | Path,
+        engine: str | None = None,
+        *,
+        chip: str | None = None,
+        settings: Mapping[str, object] | None = None,
+        profile: ProfileLevel | None = None,
+        stop_on_fault: bool = True,
+        timing: Timing | None = None,
+    ) -> None:
+        name = engine_name(engine)
+        if profile not in (None, *get_args(ProfileLevel)):
+            raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
+        if timing is not None and name != "builtin":
+            raise InputError(f"The {name} engine does not follow timing figures. Use the builtin engine.")
+        self.part = find_part(chip or EngineOptions.chip)
+        self.firmware = load_firmware(resolve_firmware(firmware, settings))
+        check_fit(self.firmware, self.part)
+        self._why_not_measured = _why_not_measured(name, profile)
+        self._signal: PinSignal | None = None
+        self._zero_ps: int | None = None  # Kept while the input is stuck.
+        self._variables: dict[str, Variable] = {}
+        self._elapsed_ps, self._wall_s, self._is_prepared = 0, 0.0, False
+        options = EngineOptions(self.part.name, profile, stop_on_fault, timing or Timing())
+        self._engine: Engine | None = engine_class(name)(self.firmware, options)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._engine is not None:
+            engine, self._engine = self._engine, None
+            engine.close()
+
+    @property
+    def engine(self) -> Engine:
+        if self._engine is None:
+            raise InputError("This board is closed. Use it inside its `with` block.")
+        return self._engine
+
+    # Inputs
+
+    def feed(
+        self,
+        signal: Channel | Recording | PinSignal,
+        gain: float | None = None,
+        by: Feed = "time",
+        front_end: FrontEnd | None = None,
+    ) -> PinSignal:
+        """Put a signal on the analog inputs, starting at the next conversion. Returns the pin's voltage."""
+        if by not in get_args(Feed):
+            raise InputError(f"A recording cannot be fed by {by!r}. Choose time or conversion.")
+        if isinstance(signal, Recording):
+            signal = signal.channel()
+        if isinstance(signal, Channel):
+            usual: FrontEnd = self.firmware.build.get("front_end", "flat") if by == "time" else "flat"
+            signal = to_pin(signal, gain, front_end or usual)
+        if not isinstance(signal, PinSignal):
+            raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
+        self.engine.feed(signal, by)
+        self._signal, self._zero_ps = signal, None
+        return signal
+
+    def send(self, data: bytes | str) -> None:
+        """Queue bytes for the UART; they arrive at its baud rate once it listens."""
+        self.engine.send(data.encode() if isinstance(data, str) else bytes(data))
+
+    def drive_pin(self, name: str, level: bool | None) -> None:
+        """Hold a pin such as PA02 high or low; None lets go of it."""
+        self.engine.drive_pin(name, level)
+
+    def watch(self, variable: str, after: str | None = None, name: str | None = None) -> None:
+        """Log a variable into `Run.watched` whenever the handler `after`, or any handler, returns.
+
+        An application's own short names, such as `decision`, are logged after each sample.
+        """
+        name = name or variable
+        if variable in self.firmware.build.get("watch", {}):
+            after = after or self.firmware.build.get("sample_handler")
+        found = self._variable(variable)
+        if found.code[1] in "qQd" or not self.part.in_ram(found.address, found.size):
+            raise InputError(f"{variable} cannot be watched: only numbers of up to 32 bits in RAM can.")
+        if name not in self._variables:
+            self.engine.watch(name, found.address, found.size, self._exception(after) if after else None)
+            self._variables[name] = found
+
+    # Running
+
+    def run(self, duration: Duration) -> Run:
+        """Run on for that long, and return everything since power-on."""
+        self.advance(duration)
+        return self.snapshot()
+
+    def advance(self, duration: Duration) -> None:
+        """`run` without the cost of building a Run."""
+        duration_s = seconds(duration)
+        if not 0 <= duration_s <= LONGEST_RUN_S:
+            raise InputError(f"Cannot run for {duration}. Give a time between 0 and 168 h.")
+        self._is_prepared = True
+        with self._simulating():
+            self.engine.advance(round(duration_s * PS_PER_S))
+        self._elapsed_ps += round(duration_s * PS_PER_S)
+
+    def snapshot(self) -> Run:
+        engine = self.engine
+        seen = engine.observe()
+        return assemble_run(
+            seen if self._zero_ps is None else replace(seen, recording_start_ps=self._zero_ps),
+            self.firmware,
+            self._signal,
+            self._variables,
+            self._why_not_measured,
+            engine=engine.name,
+            chip=self.part.name,
+            wall_s=self._wall_s,
+            leaves_out=engine.leaves_out,
+        )
+
+    @property
+    def time_s(self) -> float:
+        """How long `run` and `advance` have run it."""
+        return self._elapsed_ps / PS_PER_S
+
+    def uart_since(self, offset: int) -> bytes:
+        return self.engine.uart_since(offset)
+
+    def call(self, function: Location, *arguments: int, limit_cycles: int = CALL_LIMIT_CYCLES) -> CallResult:
+        """Run one function and put the registers back. The firmware's own interrupts wait meanwhile.
+
+        Before any `run` the chip is as after reset (4 MHz, no wait states), with the variables initialised.
+        """
+        self._prepare_variables()
+        address = self.firmware.symbol(function).address if isinstance(function, str) else function & ~1
+        if isinstance(function, str) and self.firmware.symbol(function).kind == "object":
+            raise InputError(f"{function} is a variable, not a function. Use read or write.")
+        with self._simulating():
+            returned = self.engine.call(address, *place_arguments(arguments), limit_cycles)
+        return CallResult(returned, self._why_not_measured)
+
+    # Memory
+
+    def read(self, location: Location, size: int | None = None) -> bytes:
+        """Memory or one register. A name gives its own size."""
+        self._prepare_variables()
+        address, own_size = self._locate(location)
+        if size is not None and size < 0:
+            raise InputError(f"Cannot read {size} bytes.")
+        return self.engine.read(address, own_size if size is None else size)
+
+    def write(self, location: Location, data: bytes) -> None:
+        self._prepare_variables()
+        self.engine.write(self._locate(location)[0], bytes(data))
+
+    def read_variable(self, name: str) -> int | float:
+        variable = self._variable(name)
+        return variable.decode(self.read(variable.address, variable.size))
+
+    def write_variable(self, name: str, value: int | float) -> None:
+        variable = self._variable(name)
+        self.write(variable.address, variable.encode(value))
+
+    # Faults
+
+    def reset(self) -> None:
+        """Pulse the reset pin."""
+        self.engine.reset(power_cut=False)
+
+    def cut_power(self) -> None:
+        """Off and on again at once: RAM is lost, and a flash write in progress is torn."""
+        self.engine.reset(power_cut=True)
+
+    def flip_bit(self, location: Location, bit: int) -> None:
+        """Invert one bit, counted from the least significant of the first byte."""
+        address, size = self._locate(location)
+        if not 0 <= bit < 8 * size:
+            raise InputError(f"{location} has bits 0 to {8 * size - 1}, not {bit}.")
+        self.write(address + bit // 8, bytes([self.read(address + bit // 8, 1)[0] ^ 1 << bit % 8]))
+
+    def stick_adc(self, level: str | float = "high") -> None:
+        """Hold the analog input at "high", "low" or a voltage, until the next feed. Time zero stays."""
+        rails = {"high": SUPPLY_UV, "low": 0}
+        microvolts = rails[level] if isinstance(level, str) and level in rails else round(volts(level) * 1e6)
+        if not 0 <= microvolts <= SUPPLY_UV:
+            raise InputError(f"The input cannot stick at {level}. Give high, low or 0 to 3.3 V.")
+        if self._zero_ps is None:
+            self._zero_ps = self.engine.observe().recording_start_ps or 0
+        self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
+
+    def set_clock_error(self, relative_error: float) -> None:
+        """Make the internal oscillators run fast or slow: 0.02 is 2 % fast."""
+        self.engine.set_clock_error(relative_error)
+
+    def _variable(self, name: str) -> Variable:
+        return self.firmware.debug.variable(self.firmware.build.get("watch", {}).get(name, name))
+
+    def _locate(self, location: Location) -> tuple[int, int]:
+        if not isinstance(location, str):
+            return location, 4
+        found = self.firmware.symbols.get(location) or self._variable(location)
+        return found.address, found.size or 4
+
+    def _exception(self, handler: str) -> int:
+        for exception in range(2, 48):
+            if self.firmware.handler_name(exception) == handler:
+                return exception
+        raise InputError(
+            f"{handler} is in no vector of {self.firmware.name}. Name a handler, like TC0_Handler."
+        )
+
+    def _prepare_variables(self) -> None:
+        """Does the work of the start-up code, for functions that are called without it."""
+        if not self._is_prepared:
+            self._is_prepared = True
+            for section in self.firmware.sections:
+                if section.address >= SRAM and section.load_address is not None:
+                    self.engine.write(section.address, self.firmware.read(section.address, section.size))
+
+    @contextmanager
+    def _simulating(self) -> Iterator[None]:
+        started_s = time.perf_counter()
+        try:
+            try:
+                yield
+            finally:
+                self._wall_s += time.perf_counter() - started_s
+        except Stopped as stopped:
+            run = self.snapshot()
+            places = [self.firmware.place(stopped.pc)]
+            if stopped.registers:
+                places = backtrace(self.firmware, stopped.registers, self._read_word)
+            callers = "".join(
+                f"\n  {'' if place[0] in '(.' else 'called from '}{place}" for place in places[1:]
+            )
+            message = f"{stopped.cause}.\n  at {run.end_s:.6f} s in {places[0]}{callers}"
+            notes = tuple(note for note in run.notes if not note.startswith(stopped.cause.split(". ")[0]))
+            raise FirmwareFault(message, replace(run, fault=message, notes=notes)) from None
+
+    def _read_word(self, address: int) -> int:
+        if not self.part.in_ram(address, 4):
+            raise InputError("The stack ends here.")
+        return int.from_bytes(self.engine.read(address, 4), "little")
+
+
+def _why_not_measured(engine: str, profile: ProfileLevel | None) -> str:
+    if engine == "qemu":
+        return "The qemu engine checks behaviour only and counts no cycles. Use builtin or renode."
+    if engine == "renode" and profile in (None, "off"):
+        return (
+            'Renode counts cycles only on request: tag the test `cycles`, or give Board profile="functions".'
+        )
+    if engine == "renode":
+        return "Renode counts each interrupt's core cycles and nothing more. Use the builtin engine."
+    return 'Give Board profile="functions".'

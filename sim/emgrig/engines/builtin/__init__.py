@@ -1,0 +1,1 @@
+"""Our own core, which counts cycles."""

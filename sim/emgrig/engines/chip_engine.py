@@ -1,0 +1,148 @@
+"""What the engines that run on emgrig.chip have in common."""
+
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgrig.chip.host import Host
+from emgrig.chip.parts import LP_SRAM, SRAM, Part
+from emgrig.chip.pins import pin_name
+from emgrig.chip.rows import USER_ROW
+from emgrig.chip.soc import Chip
+from emgrig.core._native import Timeline
+from emgrig.engines.protocol import Activations, Log, Observations
+from emgrig.errors import ChipError, InputError
+from emgrig.image.firmware import Firmware
+from emgrig.signals.pin import Feed, PinSignal
+
+SYSTEM_CONTROL_SPACE = range(0xE000_E000, 0xE000_F000)
+
+
+class ChipEngine(ABC):
+    """Loads the image and powers the chip. A subclass then resets its core."""
+
+    def __init__(self, firmware: Firmware, part: Part, timeline: Timeline, host: Host) -> None:
+        self.firmware = firmware
+        self.timeline = timeline
+        self.host = host
+        self.notes: list[tuple[str, int | None]] = []
+        self.resets: list[tuple[int, str]] = []
+        self.chip = Chip(part, timeline, host)
+        self.chip.on_warning = lambda text: self.notes.append((text, self.pc))
+        for address, data in firmware.segments:
+            if address in USER_ROW:
+                self.chip.rows.user[address - USER_ROW.start : address - USER_ROW.start + len(data)] = data
+                self.chip.reset("power")
+            else:
+                host.write(address, data)
+
+    @property
+    @abstractmethod
+    def pc(self) -> int: ...
+
+    @abstractmethod
+    def reset_core(self) -> None: ...
+
+    @abstractmethod
+    def read_system(self, address: int) -> int:
+        """A word of the system control space; IndexError if there is none."""
+
+    @abstractmethod
+    def write_system(self, address: int, value: int) -> None: ...
+
+    def feed(self, signal: PinSignal, by: Feed) -> None:
+        self.chip.feed(signal, by)
+
+    def send(self, data: bytes) -> None:
+        self.chip.send(data)
+
+    def drive_pin(self, name: str, level: bool | None) -> None:
+        self.chip.drive_pin(name, level)
+
+    def set_clock_error(self, relative_error: float) -> None:
+        self.chip.set_clock_error(relative_error)
+
+    def uart_since(self, offset: int) -> bytes:
+        return bytes(self.chip.log.uart_bytes[offset:])
+
+    def read(self, address: int, size: int) -> bytes:
+        if self.chip.part.holds(address, size):
+            return self.host.read(address, size)
+        try:
+            if _is_register(address, size) and address in SYSTEM_CONTROL_SPACE:
+                return self.read_system(address & ~3).to_bytes(4, "little")[address & 3 :][:size]
+            if _is_register(address, size):
+                return (self.chip.reader(address, size)[0]() % (1 << 8 * size)).to_bytes(size, "little")
+        except (ChipError, IndexError) as error:
+            raise InputError(f"Cannot read 0x{address:08X}: {error}") from error
+        raise _outside(address, size)
+
+    def write(self, address: int, data: bytes) -> None:
+        if self.chip.part.holds(address, len(data)):
+            self.host.write(address, data)
+        elif not _is_register(address, len(data)):
+            raise _outside(address, len(data))
+        else:
+            try:
+                if address in SYSTEM_CONTROL_SPACE:
+                    self.write_system(address, int.from_bytes(data, "little"))
+                else:
+                    self.chip.writer(address, len(data))(int.from_bytes(data, "little"))
+            except (ChipError, IndexError) as error:
+                raise InputError(f"Cannot write 0x{address:08X}: {error}") from error
+
+    def reset(self, power_cut: bool) -> None:
+        self.restart("power" if power_cut else "external")
+
+    def restart(self, cause: str) -> None:
+        self.resets.append((self.timeline.now_ps, cause))
+        self.chip.nvmctrl.interrupt_operation(power_lost=cause == "power")  # It may change the vectors.
+        if cause == "power":
+            self.host.write(SRAM, bytes(self.chip.part.sram_bytes))
+            self.host.write(LP_SRAM, bytes(self.chip.part.lp_sram_bytes))
+        self.reset_core()
+        self.chip.reset(cause)
+
+    def close(self) -> None:
+        self.timeline.cancel_all()
+
+    def observations(
+        self, now_ps: int, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
+    ) -> Observations:
+        """The chip's logs, joined with what the engine saw of the core."""
+        log = self.chip.log
+        pin_ps, pin_numbers, pin_levels = map(_copy, (log.pin_ps, log.pin_numbers, log.pin_levels))
+        return Observations(
+            now_ps=now_ps,
+            recording_start_ps=self.chip.recording_start_ps,
+            cpu_hz=self.chip.cpu_hz,
+            dac=Log(_copy(log.dac_ps), _copy(log.dac_codes)),
+            dac_channels=_copy(log.dac_channels),
+            adc=Log(_copy(log.adc_ps), _copy(log.adc_results)),
+            adc_overruns_ps=_copy(log.adc_overruns_ps),
+            uart=Log(_copy(log.uart_ps), np.frombuffer(bytes(log.uart_bytes), np.uint8)),
+            pins={
+                pin_name(number): Log(pin_ps[pin_numbers == number], pin_levels[pin_numbers == number])
+                for number in sorted(set(log.pin_numbers))
+            },
+            interrupts=interrupts,
+            watched=watched,
+            resets=tuple(self.resets),
+            **{"notes": tuple(self.notes), "instructions": None, **counts},
+        )
+
+
+def _copy(log: "array[int]") -> NDArray[Any]:
+    return np.frombuffer(log, log.typecode).copy()
+
+
+def _is_register(address: int, size: int) -> bool:
+    return size in (1, 2, 4) and address % size == 0 and 0 <= address < 2**32
+
+
+def _outside(address: int, size: int) -> InputError:
+    return InputError(f"{size} bytes at 0x{address:08X} are neither within one memory nor one register.")
