@@ -85,6 +85,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var cause = raisedFault;
             raisedFault = null;
             PRIMASK = faultPrimask;
+            if(Borrowed)
+            {
+                Nvic.DropFault();
+                Faulted?.Invoke("HardFault: " + cause, faultRegisters);
+                return;
+            }
             var status = XProgramStatusRegister;
             var handler = Bus.ReadDoubleWord(VectorTableOffset + 4 * HardFault);
             var stack = (uint)SP.RawValue;
@@ -120,19 +126,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
         }
 
         // Only a reset ends this.
-        private void LockUp(string cause, uint[] registers = null)
+        private void LockUp(string cause, uint[] registers)
         {
-            lockedUp = true;
+            lockUpCause = cause;
+            faultRegisters = registers;
             this.Log(LogLevel.Info, "The core locked up: {0}", cause);
-            Faulted?.Invoke("Lock-up: " + cause, registers ?? CoreRegisters());
         }
+
+        private bool LockedUp => lockUpCause != null && !Borrowed;
 
         private bool IsCode(uint vector) => (vector & 1) != 0 && Bus.IsMemory(vector);
 
         private const uint ThumbBit = 1 << 24;
         private const uint SramBase = 0x20000000;
 
-        private bool lockedUp;
+        private string lockUpCause;
         private string raisedFault;
         private uint[] faultRegisters;
         private RegisterValue faultPrimask;

@@ -14,7 +14,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The loop's first address, its instructions, and the rounds that were not run.
         public event Action<uint, uint, long> LoopSkipped;
 
-        // A loop that no alarm will end, with the register that it polls; null if it polls none.
+        // A loop that no alarm will end: a branch to itself, or a poll, with the register's name.
         public event Action<string> Stuck;
 
         // Models report each read, with the time until which it gives the same value if no alarm rings.
@@ -82,7 +82,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var eventPs = Math.Min(Timeline.NextPs, readsSteadyUntilPs);
             var probePs = ProbeRounds * loop.Instructions * slicePeriodPs;
             var rounds = ProbeRounds * (long)((Math.Min(eventPs, EndPs) - readyPs) / probePs);
-            if(eventPs == Timeline.Never)
+            if(loop.Instructions == 1 || eventPs == Timeline.Never && polledRegister != null)
             {
                 Stuck?.Invoke(polledRegister == null ? null : $"{polledOwner}.{polledRegister}");
             }

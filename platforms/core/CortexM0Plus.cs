@@ -43,6 +43,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Asked at each address hook; true hides it from Renode.
         public Func<bool> ClaimsBreakpoint;
 
+        // While a debugger runs a function on the core, a fault is reported but not taken, and a lock-up is set aside.
+        public bool Borrowed;
+
+        // Where the chip's resets find the vectors: past the boot loader, for an image that was linked to follow one.
+        public uint ResetVectorTable { get; set; }
+
         public double ClockHz { get; private set; }
 
         public long AsleepPs { get; private set; }
@@ -165,12 +171,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Nvic.Reset();
             Forget();
             Boot();
-            var entry = Bus.ReadDoubleWord(4);
-            SP = Bus.ReadDoubleWord(0) & ~3u;
-            PC = entry | 1;
+            VectorTableOffset = ResetVectorTable;
+            var entry = Bus.ReadDoubleWord(ResetVectorTable + 4);
+            SP = Bus.ReadDoubleWord(ResetVectorTable) & ~3u;
+            PC = IsCode(entry) ? entry : 1u;
             if(!IsCode(entry))
             {
-                LockUp($"the reset vector, 0x{entry:X8}, is not the address of Thumb code");
+                LockUp($"the reset vector, 0x{entry:X8}, is not the address of Thumb code", CoreRegisters());
             }
         }
 
@@ -197,28 +204,34 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 // Renode grants a step one nanosecond; the rest of the instruction's time is made up later.
                 result = Execute(Timeline.NowPs, 1);
             }
-            else if(Math.Max(readyPs, stalledUntilPs) <= Timeline.NowPs && ClockHz > 0 && !lockedUp)
+            else if(Math.Max(readyPs, stalledUntilPs) <= Timeline.NowPs && ClockHz > 0 && !LockedUp)
             {
                 keptAsleep = keptAsleep && !Nvic.MaskedInterruptPresent;
                 result = keptAsleep ? result : Asleep ? Execute(untilPs, LeastPatience) : RunOrSkip(untilPs);
             }
             lock(Timeline)
             {
-                if(requestedReset.HasValue)
+                ResetIfRequested();
+                if(LockedUp)
                 {
-                    Chip.ResetNow(requestedReset.Value);
+                    Faulted?.Invoke("Lock-up: " + lockUpCause, faultRegisters);
                 }
-                var idle = Asleep || lockedUp || ClockHz <= 0;
+                var idle = Asleep || LockedUp || ClockHz <= 0;
                 var fromPs = Timeline.NowPs;
                 var toPs = Math.Min(EndPs, Timeline.NextPs);
                 Timeline.AdvanceTo(idle ? toPs : Math.Min(toPs, Math.Max(readyPs, stalledUntilPs)));
                 AsleepPs += Asleep ? Timeline.NowPs - fromPs : 0;
-                if(requestedReset.HasValue)
-                {
-                    Chip.ResetNow(requestedReset.Value);
-                }
+                ResetIfRequested();
             }
             return result;
+        }
+
+        private void ResetIfRequested()
+        {
+            if(requestedReset.HasValue)
+            {
+                Chip.ResetNow(requestedReset.Value);
+            }
         }
 
         private ExecutionResult Execute(long untilPs, uint mostInstructions)
@@ -258,8 +271,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void Forget()
         {
             requestedReset = null;
-            raisedFault = null;
-            booted = lockedUp = keptAsleep = Asleep = false;
+            raisedFault = lockUpCause = null;
+            booted = keptAsleep = Asleep = false;
             readyPs = stalledUntilPs = 0;
         }
 

@@ -74,9 +74,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             SysTick = new SysTick(cpu.Timeline, () => SetPendingIRQ(SysTick.Exception));
         }
 
-        // Drops the ARMv7-M fault that Renode has made pending. Inside a handler of the highest priority
-        // Renode does not see HardFault as pre-empting, and nothing else can pre-empt there either.
-        internal void EnterHardFault()
+        // Drops the ARMv7-M fault that Renode has made pending.
+        internal void DropFault()
         {
             var raised = Pending;
             if(raised > CortexM0Plus.HardFault && raised <= 12)
@@ -84,6 +83,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 AcknowledgeIRQ();
                 CompleteIRQ(raised);
             }
+        }
+
+        // Inside a handler of the highest priority Renode does not see HardFault as pre-empting,
+        // and nothing else can pre-empt there either.
+        internal void EnterHardFault()
+        {
+            DropFault();
             SetPendingIRQ(CortexM0Plus.HardFault);
             AcknowledgeIRQ();
         }

@@ -21,6 +21,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The core's accesses through the IOBUS, each of which takes one cycle less.
         public event Action IobusAccessed;
 
+        // The pin, and its level as an output; null once it no longer is one.
+        public event Action<int, bool?> OutputChanged;
+
+        // Undoes OnGPIO: nothing outside holds the pin any more.
+        public void Release(int number) => groups[number / 32].Driven &= ~(1u << number % 32);
+
         public void OnGPIO(int number, bool value)
         {
             var group = groups[number / 32];
@@ -59,12 +65,15 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 var group = groups[i];
                 var high = group.Dir.Value & group.Out.Value;
-                for(var pin = 0; high != group.Shown; pin++)
+                var changed = high ^ group.ShownHigh | group.Dir.Value ^ group.ShownDir;
+                group.ShownHigh = high;
+                group.ShownDir = group.Dir.Value;
+                for(var pin = 0; changed != 0; pin++, changed >>= 1)
                 {
-                    if(((high ^ group.Shown) >> pin & 1) != 0)
+                    if((changed & 1) != 0)
                     {
-                        group.Shown ^= 1u << pin;
-                        Connections[32 * i + pin].Set((high >> pin & 1) != 0);
+                        Connections[32 * i + pin].Set(group.Dir[pin] && group.Out[pin]);
+                        OutputChanged?.Invoke(32 * i + pin, group.Dir[pin] ? group.Out[pin] : (bool?)null);
                     }
                 }
             }
@@ -114,7 +123,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             public Register Dir, Out;
             public Register[] Pmux, Pincfg;
-            public uint Driven, Levels, Shown;
+            public uint Driven, Levels, ShownHigh, ShownDir;
 
             // An open pin without a pull resistor reads 0.
             public uint Inputs()

@@ -21,6 +21,7 @@ namespace Antmicro.Renode.Emgrig
             {
                 usart.BeganSending += value => Note(Kind.Uart, NowPs, value);
             }
+            chip.All<Port>().Single().OutputChanged += (pin, level) => Note(Kind.Pin, NowPs, level == null ? 2 : level.Value ? 1 : 0, pin);
             chip.WasReset += cause =>
             {
                 active.Clear();
@@ -145,6 +146,7 @@ namespace Antmicro.Renode.Emgrig
             Activation,
             Period,
             Watch,
+            Pin,
         }
 
         private sealed class Activation

@@ -28,7 +28,12 @@ namespace Antmicro.Renode.Emgrig
                 {
                     Stop(cause, registers);
                 }
+                else
+                {
+                    Note(cause, registers[15]);
+                }
             };
+            core.Stuck += Stuck;
             core.AddHook(ReturnAddress, (cpu, address) => { });
             core.ClaimsBreakpoint = ReachedReturnAddress;
             counter = countCycles ? new CycleCounter(core, chip.All<Port>().Single()) : null;
@@ -49,6 +54,7 @@ namespace Antmicro.Renode.Emgrig
             {
             case "power":
                 chip.All<Dsu>().Single().DeviceId = (uint)n[0];
+                core.ResetVectorTable = (uint)n[1];
                 chip.ResetNow(ResetCause.PowerOn);
                 recorder.TakeRows();
                 break;
@@ -86,6 +92,12 @@ namespace Antmicro.Renode.Emgrig
             case "clock error":
                 chip.ClockError = BitConverter.ToDouble(request.Data, 0);
                 break;
+            case "drive pin":
+                chip.All<Port>().Single().OnGPIO((int)n[0], n[1] != 0);
+                break;
+            case "release pin":
+                chip.All<Port>().Single().Release((int)n[0]);
+                break;
             case "state":
                 reply.Numbers = State().Concat(recorder.TakeRows()).ToArray();
                 reply.Data = Encoding.UTF8.GetBytes(string.Join("\n", notes));
@@ -102,11 +114,7 @@ namespace Antmicro.Renode.Emgrig
         {
             if(text.StartsWith(Model.MistakePrefix, StringComparison.Ordinal))
             {
-                var note = $"{core.PC.RawValue} {text.Substring(Model.MistakePrefix.Length)}";
-                if(!notes.Contains(note))
-                {
-                    notes.Add(note);
-                }
+                Note(text.Substring(Model.MistakePrefix.Length), core.PC.RawValue);
             }
             else if(text.Contains("non existing peripheral") && !text.Contains("(tag:") && core.OnPossessedThread)
             {
@@ -115,6 +123,32 @@ namespace Antmicro.Renode.Emgrig
             else if(!text.StartsWith("CPU abort", StringComparison.Ordinal)) // The core makes a HardFault of that.
             {
                 Stop(text, core.CoreRegisters(), "warned");
+            }
+        }
+
+        // An endless loop in thread mode with interrupts on is how much firmware idles.
+        private void Stuck(string polled)
+        {
+            if(!stopOnFault || calling)
+            {
+                return;
+            }
+            var exception = core.XProgramStatusRegister & 0x3F;
+            var cause = polled != null ? $"the firmware polls {polled}, which will never change"
+                : exception != 0 ? $"exception {exception} is in an endless loop"
+                : core.Nvic.Pending != 0 ? "an endless loop with interrupts masked" : null;
+            if(cause != null)
+            {
+                Stop("Hang: " + cause, core.CoreRegisters());
+            }
+        }
+
+        private void Note(string text, ulong address)
+        {
+            var note = $"{address} {text}";
+            if(notes.Count < MostNotes && !notes.Contains(note))
+            {
+                notes.Add(note);
             }
         }
 
@@ -163,14 +197,16 @@ namespace Antmicro.Renode.Emgrig
             {
                 core.SetRegister(i, (uint)arguments[i]);
             }
-            core.SP = (uint)((core.SP.RawValue & ~7UL) - (ulong)stack.Length);
+            // An image without a vector table has no stack of its own.
+            var top = core.SP.RawValue > SramStart && core.Bus.IsMemory(core.SP.RawValue - 64) ? core.SP.RawValue : SramEnd;
+            core.SP = (uint)((top & ~7UL) - (ulong)stack.Length);
             if(stack.Length > 0)
             {
                 Write(core.SP.RawValue, stack);
             }
             core.LR = ReturnAddress | 1;
             core.PC = address | 1;
-            calling = true;
+            calling = core.Borrowed = true;
         }
 
         private bool ReachedReturnAddress()
@@ -187,7 +223,7 @@ namespace Antmicro.Renode.Emgrig
         private long[] EndCall()
         {
             var results = core.CoreRegisters().Select(value => (long)value).ToArray();
-            calling = false;
+            calling = core.Borrowed = false;
             for(var i = 0; i < SavedByCall.Length; i++)
             {
                 core.SetRegister(SavedByCall[i], savedRegisters[i]);
@@ -237,13 +273,16 @@ namespace Antmicro.Renode.Emgrig
             var isRegister = (size == 1 || size == 2 || size == 4) && address % (ulong)size == 0;
             if(first == null || first != last || !(first is MappedMemory || isRegister))
             {
-                throw new RefusedException($"The {size} bytes at 0x{address:X8} are neither memory nor one modelled register.");
+                throw new RefusedException($"{size} bytes there are neither within one memory nor one register of the Renode platform");
             }
             return first as MappedMemory;
         }
 
         // In the factory rows, where no firmware has code.
         private const uint ReturnAddress = 0x0080AFF0;
+        private const ulong SramStart = 0x20000000;
+        private const ulong SramEnd = 0x20008000;
+        private const int MostNotes = 1000;
 
         private static readonly int[] SavedByCall = Enumerable.Range(0, 16)
             .Concat(new[] { (int)CortexMRegisters.CPSR, (int)CortexMRegisters.PRIMASK }).ToArray();

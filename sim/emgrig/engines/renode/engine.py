@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from emgrig.chip.parts import find_part
+from emgrig.chip.pins import pin_number
 from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
 from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
 from emgrig.engines.renode.locate import platforms_dir
 from emgrig.engines.renode.messages import explain
 from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
 from emgrig.engines.renode.resd import write_resd
+from emgrig.engines.timing import Timing
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.signals.pin import Feed, PinSignal
@@ -39,16 +41,18 @@ class _State(NamedTuple):
 
 class RenodeEngine:
     name = "renode"
-    leaves_out = (
-        "Renode's cycles are the core's alone: no flash stalls, no waits on the peripheral bus, "
-        "and no latency before a handler starts."
-    )
+    leaves_out = "flash stalls, the wait before a handler starts, and any wait at the peripheral bridges"
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
-        part = find_part(options.chip)
+        self._firmware = firmware
+        self._part = part = find_part(options.chip)
         has_port_b = part.pins >> 32
         platform = platforms_dir() / ("atsaml21j18b.repl" if has_port_b else "sensor_board.repl")
         self._counts_cycles = options.profile in ("functions", "full")
+        if self._counts_cycles and options.timing != Timing():
+            raise InputError(
+                "Renode counts cycles with the default timing only. Use the builtin engine for another."
+            )
         self._events = Events()
         self._watches: dict[str, int] = {}
         self._watch_numbers = itertools.count()
@@ -61,7 +65,11 @@ class RenodeEngine:
         self._abandon = weakref.finalize(self, _abandoned.append, (self._process, self._number))
         for address, data in firmware.segments:
             self.write(address, data)
-        self._ask("power", part.device_id)
+        self._ask(
+            "power",
+            part.device_id,
+            firmware.vector_table if firmware.vector_table < part.flash_bytes - 8 else 0,
+        )
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
         path = self._process.scratch / f"board{self._number}.resd"
@@ -95,7 +103,9 @@ class RenodeEngine:
         finally:
             after = self._ask("end call").numbers.tolist() if self._process.running else []
         if state.calling:
-            raise Stopped(f"The function did not return within {limit_cycles} cycles", after[15], after)
+            raise Stopped(
+                f"Hang: the function has not returned after {limit_cycles:,} cycles", after[15], after
+            )
         cycles = state.core_cycles - before.core_cycles if self._counts_cycles else None
         return Returned(after[0], after[1], state.instructions - before.instructions, cycles)
 
@@ -112,6 +122,9 @@ class RenodeEngine:
 
     def set_clock_error(self, relative_error: float) -> None:
         self._ask("clock error", data=struct.pack("<d", relative_error))
+
+    def drive_pin(self, name: str, level: bool | None) -> None:
+        self._ask("release pin" if level is None else "drive pin", pin_number(name, self._part), bool(level))
 
     def uart_since(self, offset: int) -> bytes:
         return bytes(self._events.uart[offset:])
@@ -130,7 +143,8 @@ class RenodeEngine:
             adc_overruns_ps=events.rows(Kind.OVERRUN)[:, 0],
             uart=events.log(Kind.UART, np.uint8),
             interrupts=events.interrupts(self._counts_cycles),
-            watched=events.watched(self._watches),
+            watched=events.logs(Kind.WATCH, self._watches, np.uint32),
+            pins=events.pins(),
             resets=events.resets(),
             core_cycles=state.core_cycles if self._counts_cycles else None,
             asleep_ps=state.asleep_ps,
@@ -146,16 +160,16 @@ class RenodeEngine:
         fields = len(_State._fields)
         self._events.add(reply.numbers[fields:])
         lines = (line.partition(" ") for line in reply.text.splitlines())
-        self._notes = [(f"{text}.", int(pc)) for pc, _, text in lines]
+        self._notes = [(explain(text, self._firmware), int(pc)) for pc, _, text in lines]
         return _State(*reply.numbers[:fields].tolist())
 
     def _ask(self, word: str, *numbers: int, data: bytes = b"") -> Reply:
         reply = self._process.ask(word, (self._number, *numbers), data)
-        if reply.word == "refused":
-            raise InputError(reply.text)
+        if reply.word == "refused" or (reply.word and word in ("read", "write")):
+            raise InputError(f"Cannot {word} 0x{numbers[0]:08X}: {explain(reply.text, self._firmware)}.")
         if reply.word:
             registers = reply.numbers.tolist()
-            raise Stopped(explain(reply.text), registers[15], registers)
+            raise Stopped(explain(reply.text, self._firmware), registers[15], registers)
         return reply
 
 

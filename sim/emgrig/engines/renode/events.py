@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from emgrig.chip.pins import pin_name
 from emgrig.engines.protocol import Activations, Log
 
 RESET_CAUSES = {0x01: "power", 0x10: "external", 0x20: "watchdog", 0x40: "system"}
@@ -20,6 +21,7 @@ class Kind(IntEnum):
     ACTIVATION = 5  # exception, core cycles, overhead cycles
     PERIOD = 6  # exception, picoseconds
     WATCH = 7  # value, the watch's number
+    PIN = 8  # level, pin
 
 
 class Events:
@@ -42,10 +44,15 @@ class Events:
         rows = self.rows(kind)
         return Log(rows[:, 0], rows[:, 1].astype(dtype))
 
-    def watched(self, numbers: dict[str, int]) -> dict[str, Log]:
-        rows = self.rows(Kind.WATCH)
+    def logs(self, kind: Kind, numbers: dict[str, int], dtype: type[np.integer]) -> dict[str, Log]:
+        """One log for each of the numbered watches or pins."""
+        rows = self.rows(kind)
         chosen = {name: rows[rows[:, 2] == number] for name, number in numbers.items()}
-        return {name: Log(own[:, 0], own[:, 1].astype(np.uint32)) for name, own in chosen.items()}
+        return {name: Log(own[:, 0], own[:, 1].astype(dtype)) for name, own in chosen.items()}
+
+    def pins(self) -> dict[str, Log]:
+        outputs = np.unique(self.rows(Kind.PIN)[:, 2]).tolist()
+        return self.logs(Kind.PIN, {pin_name(pin): pin for pin in outputs}, np.uint8)
 
     def resets(self) -> list[tuple[int, str]]:
         return [(time_ps, RESET_CAUSES[cause]) for time_ps, cause, _, _ in self.rows(Kind.RESET).tolist()]

@@ -2,13 +2,16 @@
 
 import re
 
+from emgrig.image.firmware import Firmware
+
 _UNMAPPED = re.compile(
     r"(?:\[[^]]*\] )?(?:\(tag: '(?P<name>[^']*)'\) )?(?P<access>Read|Write)\w* \w+ non existing peripheral "
     r"at (?P<address>0x[0-9A-F]+).*"
 )
 
 
-def explain(text: str) -> str:
+def explain(text: str, firmware: Firmware) -> str:
+    text = re.sub(r"(?<=Hang: )exception (\d+)", lambda match: firmware.handler_name(int(match[1])), text)
     return _UNMAPPED.sub(_unmapped, text).rstrip(".")
 
 
