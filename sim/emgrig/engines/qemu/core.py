@@ -8,12 +8,12 @@ from emgrig.core._native import Timeline
 from emgrig.engines.qemu import faults
 from emgrig.engines.qemu.cpu import CORE_REGISTERS, Stop
 from emgrig.engines.qemu.host import QemuHost
-from emgrig.engines.qemu.nvic import HARD_FAULT, SVC
+from emgrig.engines.qemu.nvic import HARD_FAULT, SVC, SYSTICK
 from emgrig.engines.qemu.stacking import Stacking
 from emgrig.engines.qemu.system import SEV_ON_PEND, SLEEP_ON_EXIT
 from emgrig.errors import BusError
 
-Outcome = Literal["time", "returned", "fault", "lockup", "reset"]
+Outcome = Literal["time", "stepped", "returned", "fault", "lockup", "reset"]
 
 CALL_RETURN = 0xDFFFFFFF
 _WFE = b"\x20\xbf"
@@ -35,7 +35,7 @@ class QemuCore(QemuHost):
         self.fault: tuple[str, tuple[int, ...]] = ("", ())
         """The latest fault's cause, and r0 to r15 then."""
         self.last_jump_pc = 0
-        self.asleep_ps = 0
+        self.slept_cycles = 0
         self.reset(0)
 
     def reset(self, vector_table: int) -> None:
@@ -48,11 +48,36 @@ class QemuCore(QemuHost):
         self.unblock_flash()
         self._starts_ps: list[int] = []
         self._waiting: Stop | None = None
-        self.calling = self.reset_requested = self._locked_up = self._in_deep_sleep = False
+        self._before_call: tuple[list[int], int, Stop | None, int] | None = None
+        self.reset_requested = self._locked_up = self._in_deep_sleep = False
         self._hooks.event = False
 
     def registers(self) -> tuple[int, ...]:
         return tuple(self._registers.read())
+
+    def set_register(self, index: int, value: int) -> None:
+        """r0 to r14."""
+        self.cpu.registers(CORE_REGISTERS[index]).write(value)
+
+    @property
+    def side_effects(self) -> int:
+        return self.executor.side_effects
+
+    @property
+    def thread_progress(self) -> int:
+        return self.executor.thread_progress
+
+    @property
+    def last_register_read(self) -> int:
+        return self.executor.last_register_read
+
+    @last_register_read.setter
+    def last_register_read(self, address: int) -> None:
+        self.executor.last_register_read = address
+
+    @property
+    def systick_period_cycles(self) -> int:
+        return self.systick.period_cycles
 
     @property
     def asleep(self) -> bool:
@@ -62,7 +87,8 @@ class QemuCore(QemuHost):
     def handlers(self) -> list[tuple[int, int]]:
         return list(zip(self.nvic.active, self._starts_ps, strict=True))
 
-    def run(self, until_ps: int) -> Outcome:
+    def run(self, until_ps: int, single_step: bool = False) -> Outcome:
+        """A step is a block of instructions, or an exception entry."""
         timeline, executor = self.timeline, self.executor
         executor.disturb()
         while True:
@@ -83,13 +109,16 @@ class QemuCore(QemuHost):
                 self._idle(until_ps)
             elif self._hooks.stop_below and self._position < RWWEE:
                 executor.cpu_ps = horizon_ps
-            elif outcome := self._proceed(horizon_ps):
+            elif outcome := self._proceed(horizon_ps, single_step):
                 return outcome
+            elif single_step:
+                return "stepped"
 
     def _idle(self, until_ps: int) -> None:
         next_ps = self.timeline.next_ps
         end_ps = until_ps if next_ps is None else min(next_ps, until_ps)
-        self.asleep_ps += end_ps - self.executor.cpu_ps
+        if self.executor.step_ps:
+            self.slept_cycles -= (self.executor.cpu_ps - end_ps) // self.executor.step_ps
         self.executor.cpu_ps = end_ps
 
     def _keeps_waiting(self) -> bool:
@@ -114,15 +143,15 @@ class QemuCore(QemuHost):
         self.nvic.newly_pending = False
 
     def _masks(self, exception: int) -> bool:
-        return exception > HARD_FAULT and (self.calling or bool(self._primask.read()[0]))
+        return exception > HARD_FAULT and bool(self._primask.read()[0])
 
-    def _proceed(self, horizon_ps: int) -> Outcome | None:
+    def _proceed(self, horizon_ps: int, one_block: bool) -> Outcome | None:
         executor, ready = self.executor, self.nvic.ready
         if ready and not self._masks(ready):
             return self._enter(ready)
-        self._hooks.stop_when_unmasked = bool(ready) and not self.calling
+        self._hooks.stop_when_unmasked = bool(ready)
         try:
-            stop = executor.run(self._position, horizon_ps)
+            stop = executor.run(self._position, horizon_ps, one_block)
         except BusError as error:
             return self._fault(str(error))
         finally:
@@ -132,12 +161,13 @@ class QemuCore(QemuHost):
         if stop is Stop.WFI:
             self._waiting = stop
         elif stop is Stop.LIMIT:
-            executor.skip_closed_loop(self._position)
+            if not one_block:
+                executor.skip_closed_loop(self._position)
         elif stop is Stop.HINT:
             self._waiting = stop if self.read(self._position - 3, 2) == _WFE else None
         elif stop is Stop.SVC:
             return self._supervisor_call()
-        elif self.calling and self._position == CALL_RETURN:
+        elif self._before_call and self._position == CALL_RETURN:
             return "returned"
         else:
             if stop in (Stop.NO_CODE, Stop.NO_THUMB):
@@ -181,8 +211,6 @@ class QemuCore(QemuHost):
 
     def _supervisor_call(self) -> Outcome | None:
         if self.nvic.priorities[SVC] < self.nvic.running_priority and not self._primask.read()[0]:
-            if self.calling:
-                return self._enter(SVC)
             self.nvic.pend(1 << SVC)
             return None
         outcome = self._fault("SVC while its handler is masked or outranked")
@@ -198,23 +226,22 @@ class QemuCore(QemuHost):
         self.nvic.pend(1 << HARD_FAULT)
         return "fault"
 
-    def begin_call(self, address: int, registers: list[int], stack: bytes) -> None:
-        """Interrupts wait until `end_call`."""
-        context = dict(zip(_CONTEXT, self._context.read(), strict=True)) | {"ipsr": 0, "pc": self._position}
-        self._before_call = list(context.values()), self._position, self._waiting, len(self.nvic.active)
-        sp = (self.registers()[13] & ~7) - len(stack)
-        if stack:
-            self.write(sp, stack)
-        self._position, self._waiting, self.calling = address | 1, None, True
-        self.cpu.registers("sp", "lr", "pc").write(sp, CALL_RETURN, self._position)
-        if registers:
-            self.cpu.registers(*CORE_REGISTERS[: len(registers)]).write(*registers)
+    def begin_call(self, address: int, hold_interrupts: bool) -> None:
+        nvic = self.nvic
+        context = [0, *self._context.read()[1:]]
+        context[_CONTEXT.index("pc")] = self._position
+        self._before_call = context, self._position, self._waiting, len(nvic.active)
+        self._position, self._waiting = address | 1, None
+        self.cpu.registers("lr", "pc").write(CALL_RETURN, self._position)
+        interrupts = nvic.enabled >> SYSTICK << SYSTICK
+        nvic.held = interrupts | nvic.pending if hold_interrupts else 0
+        nvic.update()
 
     def end_call(self) -> None:
-        if not self.calling:
+        if self._before_call is None:
             return
         context, self._position, self._waiting, depth = self._before_call
         self._context.write(*context)
+        self._before_call, self._locked_up, self.nvic.held = None, False, 0
         del self.nvic.active[depth:], self._starts_ps[depth:]
         self.nvic.unpend(1 << HARD_FAULT)
-        self.calling = self._locked_up = False

@@ -47,7 +47,10 @@ class Executor:
         """When the latest run had to end."""
         self.side_effects = 0
         """Stores to peripherals and exception entries and returns so far."""
+        self.thread_progress = 0
+        """Stores to peripherals, and loads that gave a new value, in Thread mode."""
         self.last_register_read = 0
+        self._last_values: dict[int, int] = {}
         self.in_access = False
         self.wanting_pc: list[Callable[[int], object]] = []
         """Each is called with the address of the load or store in progress."""
@@ -77,10 +80,11 @@ class Executor:
         if self.loops.looking:
             self.loops.forget()
 
-    def run(self, position: int, until_ps: int) -> Stop:
+    def run(self, position: int, until_ps: int, one_block: bool) -> Stop:
         """Stop.LIMIT may come early: for an interrupt, or for `loops` to have a look."""
         self.horizon_ps, self._ready, self._undisturbed = until_ps, self._nvic.ready, True
-        stop = self._run_blocks(position, min(self._steps_until(until_ps), self.loops.patience))
+        step_limit = 1 if one_block else min(self._steps_until(until_ps), self.loops.patience)
+        stop = self._run_blocks(position, step_limit)
         while stop is Stop.REQUESTED:
             stop = self._finish_access()
         return stop
@@ -136,6 +140,9 @@ class Executor:
         read, steady = self._readers[key]
         value = read() & (1 << 8 * size) - 1
         self.last_register_read = address
+        if not self._nvic.active and self._last_values.get(key) != value:
+            self._last_values[key] = value
+            self.thread_progress += 1
         if steady:
             self._polls += 1
             if self._polls > _FREE_POLLS and not self.loops.looking:
@@ -156,6 +163,7 @@ class Executor:
             write = self._writers[key] = self._devices.writer(address, size)
         write(value)
         self.side_effects += 1
+        self.thread_progress += not self._nvic.active
         self.disturb()
         self._end_access(address, value)
 

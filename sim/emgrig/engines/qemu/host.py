@@ -9,6 +9,7 @@ from emgrig.engines.qemu.executor import Executor
 from emgrig.engines.qemu.nvic import NMI, Nvic
 from emgrig.engines.qemu.system import PRIVATE_BUS, SystemControl
 from emgrig.engines.qemu.systick import SysTick
+from emgrig.errors import ChipError
 
 
 class QemuHost:
@@ -25,10 +26,24 @@ class QemuHost:
         self.cpu = self.executor.cpu
         for address, size, _ in flash:
             self.cpu.write(address, b"\xff" * size)
-        self.cpu_hz = 0
         self.reset_requested = False
         self.sleeps_deeply = False
         self._flash_free = timeline.alarm(self.unblock_flash)
+
+    def connect(self, chip: Chip) -> None:
+        self.chip = chip
+
+    def read_system(self, address: int) -> int:
+        try:
+            return self.system.reader(address, 4)[0]()
+        except ChipError as error:
+            raise IndexError(error) from error
+
+    def write_system(self, address: int, value: int) -> None:
+        try:
+            self.system.writer(address, 4)(value)
+        except ChipError as error:
+            raise IndexError(error) from error
 
     def reader(self, address: int, size: int) -> tuple[Callable[[], int], bool]:
         if address in PRIVATE_BUS:
@@ -48,7 +63,6 @@ class QemuHost:
         self.nvic.pend(1 << NMI)
 
     def set_clock(self, cpu_hz: int, /) -> None:
-        self.cpu_hz = cpu_hz
         self.executor.set_clock(cpu_hz)
         self.systick.set_clock(cpu_hz)
 

@@ -19,6 +19,8 @@ class Nvic:
         self.pending = 0
         self.active: list[int] = []
         self.high = 0
+        self.held = 0
+        """Kept waiting while a function is called from outside."""
         self.priorities = [0] * EXCEPTIONS
         self.priorities[NMI], self.priorities[HARD_FAULT] = -2, -1
         self.newly_pending = False
@@ -32,7 +34,7 @@ class Nvic:
 
     @property
     def first_pending(self) -> int:
-        candidates, first = self.pending & self.enabled, 0
+        candidates, first = self.pending & self.enabled & ~self.held, 0
         while candidates:
             number = candidates.bit_length() - 1
             candidates ^= 1 << number

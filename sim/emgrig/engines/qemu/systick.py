@@ -60,8 +60,9 @@ class SysTick:
         self._schedule()
 
     @property
-    def period_ps(self) -> int | None:
-        return (self.reload + 1) * PS_PER_S // self._clock_hz if self.reload and self._clock_hz else None
+    def period_cycles(self) -> int:
+        """0 unless it keeps counting."""
+        return self.reload + 1 if self.reload and self._control & _ENABLE else 0
 
     def set_clock(self, clock_hz: int) -> None:
         self._catch_up()
