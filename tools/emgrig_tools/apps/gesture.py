@@ -1,0 +1,47 @@
+"""Movements from one channel (Cardenas-Bolano et al. 2023)."""
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from emgrig_tools.apps.base import FirmwareApp
+from emgrig_tools.apps.settings import CPU_MHZ, NAME_OR_PATH, SWITCH, Settings, integer, one_of, setting
+from emgrig_tools.build import Recipe
+from emgrig_tools.models.catalog import find_model
+
+if TYPE_CHECKING:
+    from emgrig_tools.models.gesture import GestureModel
+
+# At 2 MHz the ADC cannot make 2000 results a second.
+_CPU_MHZ = [mhz for mhz in CPU_MHZ if mhz > 2]
+
+
+@dataclass(frozen=True)
+class GestureSettings(Settings):
+    model: str = setting("subject1", NAME_OR_PATH, "A shipped model, or one from `emgrig train gesture`")
+    votes: int = setting(3, integer(1, 15), "How many of the latest windows vote")
+    filters: bool | None = setting(None, SWITCH, "The band-pass and the notch; by default as the model says")
+    mains_hz: int | None = setting(None, one_of((50, 60), "Hz"), "The notch; by default as the model says")
+    verbose: bool = setting(False, SWITCH, "Also print each window's own movement, features and outputs")
+    cpu_mhz: int = setting(48, one_of(_CPU_MHZ, "MHz"), "The core's clock")
+
+    def completed_by(self, model: "GestureModel") -> Self:
+        defaults = model.front_end.model_dump()
+        return dataclasses.replace(self, **{k: v for k, v in defaults.items() if getattr(self, k) is None})
+
+
+class GestureApp(FirmwareApp[GestureSettings]):
+    name = "gesture"
+    settings_type = GestureSettings
+
+    def inputs(self, settings: GestureSettings) -> list[Path]:
+        return [find_model(settings.model, self.name)]
+
+    def recipe(self, settings: GestureSettings) -> Recipe:
+        from emgrig_tools.apps.gesture_recipe import gesture_recipe
+
+        return gesture_recipe(settings)
+
+
+APP = GestureApp()
