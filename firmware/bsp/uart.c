@@ -102,6 +102,10 @@ void uart_print_number(uint32_t number) {
     }
 }
 
+bool uart_has_received(void) {
+    return uart_received.tail != uart_received.head;
+}
+
 bool uart_get(uint8_t *byte) {
     return pop(&uart_received, byte);
 }

@@ -19,5 +19,7 @@ void uart_put(uint8_t byte);
 void uart_print(const char *text);
 void uart_print_number(uint32_t number);
 
+bool uart_has_received(void);
+
 /* False if nothing has arrived. Bytes that found the buffer full are lost. */
 bool uart_get(uint8_t *byte);

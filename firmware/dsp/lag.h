@@ -9,7 +9,7 @@ typedef struct {
     int32_t scale_q15;
 } published_lag_t;
 
-static inline int32_t published_lag_step(const volatile published_lag_t *lag, int64_t *y, int32_t u) {
+static inline int32_t published_lag_step(const published_lag_t *lag, int64_t *y, int32_t u) {
     *y = (int64_t)((uint64_t)(u + *y) * (uint64_t)lag->c_q10) >> 10;
     return (int32_t)product(lag->scale_q15, (int32_t)*y) >> 15;
 }

@@ -41,7 +41,7 @@ STAGE int32_t lowpass_step(int32_t sample_q15) {
     static const struct {
         int16_t a[2], b[2];
     } coefficients = {LOWPASS_DF2};
-    const volatile int16_t *a = coefficients.a, *b = coefficients.b;
+    const int16_t *a = coefficients.a, *b = coefficients.b;
     int32_t before = lowpass_center;
     lowpass_center = (int32_t)(product(a[0], sample_q15) - product(a[1], before)) >> DIRECT_BITS;
     return saturate_q15((int32_t)(product(b[0], lowpass_center) + product(b[1], before)) >> DIRECT_BITS);
@@ -60,7 +60,7 @@ STAGE float lowpass_float(float sample) {
     static const struct {
         float a[2], b[2];
     } coefficients = {LOWPASS_FLOAT};
-    const volatile float *a = coefficients.a, *b = coefficients.b;
+    const float *a = coefficients.a, *b = coefficients.b;
     float before = lowpass_center[0];
     lowpass_center[0] = a[0] * sample - a[1] * before;
     return b[0] * lowpass_center[0] + b[1] * before;

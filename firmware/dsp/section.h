@@ -28,7 +28,7 @@ typedef struct {
     int16_t a[3], b[3];
 } direct_section_t;
 
-static inline int32_t direct_step(const volatile direct_section_t *section, int32_t center[2], int32_t x) {
+static inline int32_t direct_step(const direct_section_t *section, int32_t center[2], int32_t x) {
     int64_t sum =
         (int64_t)section->a[0] * x - (int64_t)section->a[1] * center[0] - (int64_t)section->a[2] * center[1];
     int32_t now = (int32_t)(sum >> DIRECT_BITS);
@@ -39,7 +39,6 @@ static inline int32_t direct_step(const volatile direct_section_t *section, int3
     return saturate_q15((int32_t)(sum >> DIRECT_BITS));
 }
 
-/* Coefficients are read as data, as in a filter routine that serves any design. */
 #define DIRECT_SECTION(gain, a1, a2)                                                                         \
     {                                                                                                        \
         {gain, a1, a2}, {                                                                                    \

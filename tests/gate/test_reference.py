@@ -59,10 +59,9 @@ def test_the_debounced_decision_is_that_of_a_counter(raw_decisions, n_slope):
 
 @pytest.mark.parametrize(
     ("hold", "levels"),
-    [(False, [0, 40, 0, 0, 0, 0, 60]), (True, [0, 40, 40, 40, 0, 0, 60])],
-    ids=["off", "hold"],
+    [(0, [0, 40, 0, 0, 0, 0, 60]), (1, [0, 40, 40, 0, 0, 0, 60]), (9, [0, 40, 40, 40, 0, 0, 60])],
 )
-def test_an_artifact_holds_the_drive_only_by_policy_and_only_until_rest(hold, levels):
+def test_an_artifact_holds_the_drive_for_a_while_and_only_until_rest(hold, levels):
     envelope, decision = np.array([50, 90, 30, 5, 80, 70, 0]), np.array([1, 1, 0, 0, 0, 0, 1])
     codes = drive.drive_codes(envelope, decision, np.zeros(7, bool), delay=1, threshold=10, hold=hold)
     assert (codes - 113).tolist() == levels

@@ -10,7 +10,9 @@
 volatile uint8_t gate_decision;
 
 static uint32_t opposite_run;
-static uint16_t last_level;
+static struct {
+    uint32_t level, samples;
+} held;
 
 __attribute__((noipa)) uint32_t debounce_step(uint32_t raw_decision) {
     if (raw_decision == CLASSIFIER_UNDECIDED) {
@@ -42,11 +44,15 @@ static inline int32_t delayed(int32_t envelope) {
 STAGE uint32_t drive_step(int32_t envelope, uint32_t decision, bool blocked) {
     int32_t level = delayed(envelope) - REST_THRESHOLD;
     if (level <= 0 || blocked) {
-        level = 0;
+        held.level = 0;
     } else if (decision != CLASSIFIER_CONTRACTION) {
-        level = settings.policy == POLICY_HOLD ? last_level : 0;
+        /* Interference that never ends must not hold the drive for ever. */
+        if (settings.policy != POLICY_HOLD || ++held.samples > HOLD_SAMPLES) {
+            held.level = 0;
+        }
+    } else {
+        held.level = (uint32_t)level;
+        held.samples = 0;
     }
-    last_level = (uint16_t)level;
-    uint32_t code = DRIVE_IDLE + (uint32_t)level;
-    return code < DAC_MAX_CODE ? code : DAC_MAX_CODE;
+    return held.level < DAC_MAX_CODE - DRIVE_IDLE ? DRIVE_IDLE + held.level : DAC_MAX_CODE;
 }

@@ -77,7 +77,9 @@ int main(void) {
     for (;;) {
         cpu_sleep();
         health_check();
-        link_poll();
+        if (uart_has_received()) {
+            link_poll();
+        }
         stream_poll();
         stft_poll();
     }

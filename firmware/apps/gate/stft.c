@@ -42,12 +42,7 @@ static void collect(const uint32_t shape[SPECTRUM_BANDS]) {
     }
 }
 
-classifier_decision_t classifier_step(int32_t filtered_q15) {
-    uint32_t shape[SPECTRUM_BANDS];
-    if (!spectrum_step(filtered_q15, shape)) {
-        return CLASSIFIER_UNDECIDED;
-    }
-    collect(shape);
+static classifier_decision_t judge(const uint32_t shape[SPECTRUM_BANDS]) {
     uint32_t recent_total = 0, reference_total = 0, difference = 0;
     for (uint32_t band = 0; band < SPECTRUM_BANDS; band++) {
         recent[band] = (uint16_t)(recent[band] - (recent[band] >> 2) + shape[band]);
@@ -61,6 +56,19 @@ classifier_decision_t classifier_step(int32_t filtered_q15) {
     }
     uint32_t limit = (recent_total * reference_total >> 8) * STFT_THRESHOLD;
     return difference < limit ? CLASSIFIER_CONTRACTION : CLASSIFIER_ARTIFACT;
+}
+
+/* A window is judged one sample after its end, so that no single sample carries all the work. */
+classifier_decision_t classifier_step(int32_t filtered_q15) {
+    static uint32_t shape[SPECTRUM_BANDS];
+    static uint8_t has_ended;
+    classifier_decision_t decision = CLASSIFIER_UNDECIDED;
+    if (has_ended) {
+        collect(shape);
+        decision = judge(shape);
+    }
+    has_ended = spectrum_step(filtered_q15, shape);
+    return decision;
 }
 
 void stft_load(void) {

@@ -35,6 +35,7 @@ def _defines(settings: GateSettings) -> dict[str, object]:
         **({"ENVELOPE_PUBLISHED": c_list(smoothing.coefficients)} if smoothing else {}),
         "REST_THRESHOLD": settings.rest_threshold,
         "DELAY_SAMPLES": settings.samples(settings.delay_ms),
+        "HOLD_SAMPLES": settings.samples(settings.hold_ms),
         "SETTLE_SAMPLES": settings.samples(SETTLE_MS),
         "STUCK_SAMPLES": settings.samples(STUCK_MS),
         "RECOVERY_SAMPLES": settings.samples(RECOVERY_MS),

@@ -62,7 +62,8 @@ def gate_reference(
     decision = drive.debounce(raw, n_slope if gate.n_slope is None else gate.n_slope)
     envelope = _envelope(filtered, gate)
     blocked = drive.blocked(sample, *map(gate.samples, (SETTLE_MS, STUCK_MS, RECOVERY_MS)))
+    hold = gate.samples(gate.hold_ms) if gate.policy == "hold" else 0
     codes = drive.drive_codes(
-        envelope, decision, blocked, gate.samples(gate.delay_ms), gate.rest_threshold, gate.policy == "hold"
+        envelope, decision, blocked, gate.samples(gate.delay_ms), gate.rest_threshold, hold
     )
     return GateTrace(sample, filtered, drive.latest_decisions(raw), decision, envelope, codes)

@@ -50,6 +50,7 @@ class GateSettings(Settings):
         None, integer(0, MAX_N_SLOPE), "Opposite decisions in a row that are ignored"
     )
     policy: str = setting("off", one_of(POLICIES), "What the drive does during an artifact")
+    hold_ms: float = setting(5000, number(1, 600_000, "ms"), "The longest that policy=hold holds")
     delay_ms: float = setting(100, number(0, 500, "ms"), "How long the envelope waits for the decision")
     smooth_ms: float = setting(51.1, number(5, 500, "ms"), "The envelope's time constant")
     threshold_mv: float = setting(5, number(0, 100, "mV"), "Mean rectified signal that still counts as rest")

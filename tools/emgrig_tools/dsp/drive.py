@@ -66,8 +66,10 @@ def blocked(results: Samples, settle: int, stuck: int, recovery: int) -> Flags:
 
 
 def drive_codes(
-    envelopes: Samples, decisions: Samples, block: Flags, delay: int, threshold: int, hold: bool
+    envelopes: Samples, decisions: Samples, block: Flags, delay: int, threshold: int, hold: int
 ) -> Samples:
+    """An artifact keeps the last level for `hold` samples at most, and only until the envelope rests."""
     level = np.where(block, 0, np.maximum(delayed(envelopes, delay) - threshold, 0))
-    gated = _latest(level, (decisions == 1) | (level == 0)) if hold else level * decisions
+    places, follows = np.arange(len(level)), (decisions == 1) | (level == 0)
+    gated = np.where(places - _latest(places, follows) <= hold, _latest(level, follows), 0)
     return np.minimum(IDLE_CODE + gated, MAX_CODE)

@@ -78,11 +78,11 @@ def _recent(x: Samples, y: Samples) -> None:
 
 
 def stft_decisions(filtered: ArrayLike, design: StftDesign, reference: ArrayLike, threshold: int) -> Samples:
-    """One raw decision for each sample, which is UNDECIDED except where a window ends."""
+    """One raw decision for each sample, which is UNDECIDED except on the sample after a window's end."""
     recent = np.stack([run_loop(_recent, band) for band in shapes(filtered, design).T], axis=1)
     wanted = np.asarray(reference, dtype=np.int64)
     totals = recent.sum(axis=1)
     difference = np.abs(recent * wanted.sum() - totals[:, None] * wanted).sum(axis=1)
-    decisions = np.full(np.size(filtered), UNDECIDED, dtype=np.int64)
-    decisions[design.hop - 1 :: design.hop] = difference < (totals * wanted.sum() >> 8) * threshold
-    return decisions
+    decisions = np.full(np.size(filtered) + 1, UNDECIDED, dtype=np.int64)
+    decisions[design.hop :: design.hop] = difference < (totals * wanted.sum() >> 8) * threshold
+    return decisions[:-1]

@@ -1,0 +1,1 @@
+"""The host side of the gate's UART protocol."""
