@@ -62,7 +62,9 @@ class Board:
         check_fit(self.firmware, self.part)
         self._why_not_measured = _why_not_measured(name, profile)
         self._signal: PinSignal | None = None
+        self._fed_by: Feed = "time"
         self._zero_ps: int | None = None  # Kept while the input is stuck.
+        self._snapshot: Run | None = None
         self._variables: dict[str, Variable] = {}
         self._elapsed_ps, self._wall_s, self._is_prepared = 0, 0.0, False
         options = EngineOptions(self.part.name, profile, stop_on_fault, timing or Timing())
@@ -83,6 +85,7 @@ class Board:
     def engine(self) -> Engine:
         if self._engine is None:
             raise InputError("This board is closed. Use it inside its `with` block.")
+        self._snapshot = None  # Whoever asks may change what the engine has seen.
         return self._engine
 
     # Inputs
@@ -105,7 +108,7 @@ class Board:
         if not isinstance(signal, PinSignal):
             raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
         self.engine.feed(signal, by)
-        self._signal, self._zero_ps = signal, None
+        self._signal, self._fed_by, self._zero_ps = signal, by, None
         return signal
 
     def send(self, data: bytes | str) -> None:
@@ -124,7 +127,7 @@ class Board:
         name = name or variable
         if variable in self.firmware.build.get("watch", {}):
             after = after or self.firmware.build.get("sample_handler")
-        found = self._variable(variable)
+        found = self.variable(variable)
         if found.code[1] in "qQd" or not self.part.in_ram(found.address, found.size):
             raise InputError(f"{variable} cannot be watched: only numbers of up to 32 bits in RAM can.")
         if name not in self._variables:
@@ -149,9 +152,12 @@ class Board:
         self._elapsed_ps += round(duration_s * PS_PER_S)
 
     def snapshot(self) -> Run:
+        """Everything since power-on."""
+        if self._snapshot is not None:
+            return self._snapshot
         engine = self.engine
         seen = engine.observe()
-        return assemble_run(
+        self._snapshot = assemble_run(
             seen if self._zero_ps is None else replace(seen, recording_start_ps=self._zero_ps),
             self.firmware,
             self._signal,
@@ -159,9 +165,11 @@ class Board:
             self._why_not_measured,
             engine=engine.name,
             chip=self.part.name,
+            fed_by=self._fed_by,
             wall_s=self._wall_s,
             leaves_out=engine.leaves_out,
         )
+        return self._snapshot
 
     @property
     def time_s(self) -> float:
@@ -199,11 +207,11 @@ class Board:
         self.engine.write(self._locate(location)[0], bytes(data))
 
     def read_variable(self, name: str) -> int | float:
-        variable = self._variable(name)
+        variable = self.variable(name)
         return variable.decode(self.read(variable.address, variable.size))
 
     def write_variable(self, name: str, value: int | float) -> None:
-        variable = self._variable(name)
+        variable = self.variable(name)
         self.write(variable.address, variable.encode(value))
 
     # Faults
@@ -237,13 +245,14 @@ class Board:
         """Make the internal oscillators run fast or slow: 0.02 is 2 % fast."""
         self.engine.set_clock_error(relative_error)
 
-    def _variable(self, name: str) -> Variable:
+    def variable(self, name: str) -> Variable:
+        """Its address and type. An application's short names work too."""
         return self.firmware.debug.variable(self.firmware.build.get("watch", {}).get(name, name))
 
     def _locate(self, location: Location) -> tuple[int, int]:
         if not isinstance(location, str):
             return location, 4
-        found = self.firmware.symbols.get(location) or self._variable(location)
+        found = self.firmware.symbols.get(location) or self.variable(location)
         return found.address, found.size or 4
 
     def _exception(self, handler: str) -> int:

@@ -1,1 +1,40 @@
-"""Assertions: plain functions of a Run."""
+"""Assertions: plain functions of a Run. Each raises CheckError, which is an AssertionError."""
+
+from emgrig.checks.cycles import function_takes_at_most, interrupt_meets_deadlines, interrupt_takes_at_most
+from emgrig.checks.dac import (
+    dac_code_at,
+    dac_codes_equal,
+    dac_is_proportional,
+    dac_reaches,
+    dac_stays_above,
+    dac_stays_at,
+    dac_stays_between,
+    mean_dac_code,
+)
+from emgrig.checks.gating import drive_follows_labels, drive_is_off, drive_is_on
+from emgrig.checks.sampling import adc_has_no_overruns, sample_rate_is, variable_values_equal
+from emgrig.checks.system import chip_was_not_reset, cpu_clock_is, uart_contains, uart_matches
+
+__all__ = [
+    "adc_has_no_overruns",
+    "chip_was_not_reset",
+    "cpu_clock_is",
+    "dac_code_at",
+    "dac_codes_equal",
+    "dac_is_proportional",
+    "dac_reaches",
+    "dac_stays_above",
+    "dac_stays_at",
+    "dac_stays_between",
+    "drive_follows_labels",
+    "drive_is_off",
+    "drive_is_on",
+    "function_takes_at_most",
+    "interrupt_meets_deadlines",
+    "interrupt_takes_at_most",
+    "mean_dac_code",
+    "sample_rate_is",
+    "uart_contains",
+    "uart_matches",
+    "variable_values_equal",
+]

@@ -9,7 +9,7 @@ from emgrig.image.firmware import Firmware
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import FunctionStats, Profile
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
-from emgrig.signals.pin import PinSignal
+from emgrig.signals.pin import Feed, PinSignal
 from emgrig.units import PS_PER_S
 
 _Figure = TypeVar("_Figure")
@@ -29,6 +29,7 @@ class Run:
     cpu_hz: int
     instructions: int | None
     input: PinSignal | None
+    fed_by: Feed
     dac: DacLog
     adc: AdcLog
     uart: bytes

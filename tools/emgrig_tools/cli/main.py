@@ -1,6 +1,7 @@
 """The `emgrig` command. Only the subcommand that is asked for gets imported."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -34,6 +35,9 @@ def _describe() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # A name from a file may not fit the terminal's encoding.
+            stream.reconfigure(errors="backslashreplace")
     try:
         _application(arguments)(arguments, prog_name="emgrig")
     except EmgrigError as error:

@@ -1,0 +1,29 @@
+"""What every group of keywords builds on."""
+
+from robot.libraries.BuiltIn import BuiltIn
+
+from emgrig.errors import InputError
+from emgrig.rig import Rig
+from emgrig.units import parse_quantity
+
+Time = str | float
+"""Such as `500 ms`; a bare number is seconds."""
+
+
+class KeywordGroup:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+
+
+def current_rig() -> Rig:
+    """The rig of the running suite, for other libraries."""
+    for library in BuiltIn().get_library_instance(all=True).values():
+        if isinstance(rig := getattr(library, "__dict__", {}).get("rig"), Rig):
+            return rig
+    raise InputError(
+        "This keyword needs the rig. Add to the suite's settings: Library    emgrig.keywords.EmgRig"
+    )
+
+
+def percent(value: str | float) -> float:
+    return parse_quantity(value, {"%": 1.0}, "a percentage")

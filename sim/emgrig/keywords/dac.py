@@ -1,0 +1,96 @@
+"""The DAC, and the drive that it controls."""
+
+from robot.api import logger
+from robotlibcore import keyword
+
+from emgrig import checks
+from emgrig.checks.dac import IDLE_CODE
+from emgrig.checks.gating import SETTLING
+from emgrig.checks.window import window
+from emgrig.keywords.base import KeywordGroup, Time, percent
+from emgrig.keywords.failures import log_waveform
+from emgrig.units import seconds, volts
+
+
+class DacKeywords(KeywordGroup):
+    @keyword(name="DAC Should Stay At")
+    def dac_should_stay_at(self, code: int, from_: Time | None = None, to: Time | None = None) -> None:
+        """The output holds this code throughout."""
+        checks.dac_stays_at(self.rig.run, code, from_, to)
+
+    @keyword(name="DAC Should Stay Above")
+    def dac_should_stay_above(self, code: int, from_: Time | None = None, to: Time | None = None) -> None:
+        """The output is higher than this code throughout."""
+        checks.dac_stays_above(self.rig.run, code, from_, to)
+
+    @keyword(name="DAC Should Stay Between")
+    def dac_should_stay_between(
+        self, low: int, high: int, from_: Time | None = None, to: Time | None = None
+    ) -> None:
+        """Both bounds are allowed."""
+        checks.dac_stays_between(self.rig.run, low, high, from_, to)
+
+    @keyword(name="DAC Should Reach")
+    def dac_should_reach(self, code: int, from_: Time | None = None, to: Time | None = None) -> float:
+        """The output gets to this code or above. Returns when, in seconds."""
+        return checks.dac_reaches(self.rig.run, code, from_, to)
+
+    @keyword(name="DAC Should Be Proportional To Level")
+    def dac_should_be_proportional_to_level(
+        self, within: str = "5 %", settling: Time = "400 ms", idle: int = IDLE_CODE
+    ) -> None:
+        """After `Feed Contraction At Levels`: the mean codes rise along one straight line."""
+        steps = [
+            (start_s + seconds(settling), end_s, volts(label)) for start_s, end_s, label in self.rig.labels
+        ]
+        checks.dac_is_proportional(self.rig.run, steps, idle, percent(within))
+
+    @keyword(name="Get DAC Code")
+    def get_dac_code(self, at: Time | None = None) -> int:
+        """The code on the output at that time, or now."""
+        return checks.dac_code_at(self.rig.run, at)
+
+    @keyword(name="Get Mean DAC Code")
+    def get_mean_dac_code(self, from_: Time | None = None, to: Time | None = None) -> float:
+        """The mean over time."""
+        return checks.mean_dac_code(self.rig.run, from_, to)
+
+    @keyword
+    def drive_should_be_on_during(
+        self, label: str, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+    ) -> float:
+        """The DAC is above ``idle`` for that share of the time with this label. Returns the percentage.
+
+        The first ``settling`` of each labelled stretch is left out.
+        """
+        return _logged(
+            checks.drive_is_on(self.rig.run, self.rig.labels, label, percent(at_least), settling, idle)
+        )
+
+    @keyword
+    def drive_should_be_off_during(
+        self, label: str, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+    ) -> float:
+        """The opposite of `Drive Should Be On During`."""
+        return _logged(
+            checks.drive_is_off(self.rig.run, self.rig.labels, label, percent(at_least), settling, idle)
+        )
+
+    @keyword
+    def drive_should_follow_labels(
+        self, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+    ) -> float:
+        """On during ``contraction`` and off during every other label. Returns the percentage."""
+        return _logged(
+            checks.drive_follows_labels(self.rig.run, self.rig.labels, percent(at_least), settling, idle)
+        )
+
+    @keyword
+    def log_waveform(self, from_: Time | None = None, to: Time | None = None) -> None:
+        """Draws input, decision and DAC in the log. A failed DAC check does so by itself."""
+        log_waveform(self.rig, *window(self.rig.run, from_, to))
+
+
+def _logged(share_percent: float) -> float:
+    logger.info(f"Right for {share_percent:.2f} % of the time.")
+    return share_percent

@@ -1,0 +1,40 @@
+"""Injecting faults. Each takes effect now, so `Run For` chooses the moment."""
+
+from robotlibcore import keyword
+
+from emgrig.errors import CheckError
+from emgrig.keywords.base import KeywordGroup, percent
+
+
+class FaultKeywords(KeywordGroup):
+    @keyword(name="Stick ADC")
+    def stick_adc(self, level: str = "high") -> None:
+        """Holds the analog input at ``high``, ``low`` or a voltage, until the next feed."""
+        self.rig.board.stick_adc(level)
+
+    @keyword
+    def flip_bit(self, location: int | str, bit: int) -> None:
+        """Inverts one bit of a variable, or at an address."""
+        self.rig.board.flip_bit(location, bit)
+
+    @keyword
+    def set_clock_error(self, error: str) -> None:
+        """Makes the internal oscillators run fast, such as ``2 %``, or slow, ``-2 %``."""
+        self.rig.board.set_clock_error(percent(error) / 100)
+
+    @keyword
+    def reset_chip(self) -> None:
+        """Pulses the reset pin."""
+        self.rig.board.reset()
+
+    @keyword
+    def cut_power(self) -> None:
+        """Off and on again at once: RAM is lost, and a flash write in progress is torn."""
+        self.rig.board.cut_power()
+
+    @keyword
+    def chip_should_have_been_reset_by(self, cause: str) -> None:
+        """``cause`` is watchdog, system, external, power or backup."""
+        causes = [reset.cause for reset in self.rig.run.resets]
+        if cause.casefold() not in causes:
+            raise CheckError(f"No reset had the cause {cause}. Resets so far: {', '.join(causes) or 'none'}.")

@@ -1,0 +1,107 @@
+"""One test's board, recording and latest Run: what the Robot library and the pytest fixture share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from emgrig.board.board import Board
+from emgrig.board.playing import play
+from emgrig.engines.protocol import ProfileLevel
+from emgrig.engines.registry import engine_name
+from emgrig.errors import InputError
+from emgrig.run.record import Run
+from emgrig.signals.front_end import FrontEnd
+from emgrig.signals.labels import Stretch
+from emgrig.signals.pin import Feed, PinSignal
+from emgrig.signals.read import open_recording
+from emgrig.signals.recording import Channel
+from emgrig.units import Duration, seconds
+
+
+def reason_to_skip(tags: Iterable[str], engine: str) -> str | None:
+    """Why a test with these tags or markers cannot run on that engine."""
+    names = {tag.casefold() for tag in tags}
+    if "builtin" in names and engine != "builtin":
+        return "This test runs on the builtin engine only."
+    if "cycles" in names and engine == "qemu":
+        return "The qemu engine counts no cycles."
+    return None
+
+
+class Rig:
+    def __init__(self, engine: str | None = None, counts_cycles: bool = False) -> None:
+        self.engine = engine_name(engine)
+        self.counts_cycles = counts_cycles
+        """Whether the next board counts cycles even on an engine where that is slow."""
+        self.labels: tuple[Stretch, ...] = ()
+        self._board: Board | None = None
+        self._fed: tuple[PinSignal, Feed] | None = None
+        self._is_fresh = False
+
+    def boot(
+        self,
+        firmware: str | Path,
+        *,
+        chip: str | None = None,
+        profile: ProfileLevel | None = None,
+        stop_on_fault: bool = True,
+        **settings: object,
+    ) -> Board:
+        """Power a new board. No time passes yet; an application's own variables are watched."""
+        self.close()
+        profile = profile or ("functions" if self.counts_cycles else None)
+        self._board = Board(
+            firmware, self.engine, chip=chip, settings=settings, profile=profile, stop_on_fault=stop_on_fault
+        )
+        for name in self._board.firmware.build.get("watch", {}):
+            self._board.watch(name)
+        return self._board
+
+    def close(self) -> None:
+        board, self._board = self._board, None
+        self.labels, self._fed, self._is_fresh = (), None, False
+        if board is not None:
+            board.close()
+
+    @property
+    def has_board(self) -> bool:
+        return self._board is not None
+
+    @property
+    def board(self) -> Board:
+        if self._board is None:
+            raise InputError("No firmware is running. Start with Boot Firmware, or rig.boot(...).")
+        return self._board
+
+    def feed(
+        self,
+        recording: str | Path | Channel,
+        gain: float | None = None,
+        by: Feed = "time",
+        front_end: FrontEnd | None = None,
+    ) -> PinSignal:
+        """A channel, a file's only channel, or a shipped recording's name. Its labels become `labels`."""
+        channel = recording if isinstance(recording, Channel) else open_recording(recording).channel()
+        signal = self.board.feed(channel, gain, by, front_end)
+        self.labels, self._fed, self._is_fresh = channel.labels, (signal, by), True
+        return signal
+
+    def run_for(self, duration: Duration) -> Run:
+        """After a feed this is time of the recording: the wait for its first conversion comes on top."""
+        starts_recording, self._is_fresh = self._is_fresh, False
+        self.board.advance(duration)
+        if starts_recording and 0 < self.run.end_s < seconds(duration):
+            self.board.advance(seconds(duration) - self.run.end_s)
+        return self.run
+
+    def run_to_end(self) -> Run:
+        """Until the firmware has had all of the recording."""
+        if self._fed is None:
+            raise InputError("Nothing has been fed, so there is no end to run to. Feed a recording first.")
+        self._is_fresh = False
+        play(self.board, *self._fed)
+        return self.run
+
+    @property
+    def run(self) -> Run:
+        """Everything since power-on."""
+        return self.board.snapshot()

@@ -1,0 +1,156 @@
+"""The options that `run` and `budget` share, and the run that they describe."""
+
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from emgrig import Board, Channel, FirmwareFault, InputError, Run
+from emgrig.apps import app_names
+from emgrig.board.playing import advance_with_progress, play
+from emgrig.engines.protocol import ProfileLevel
+from emgrig.signals.front_end import FrontEnd
+from emgrig.signals.labels import Stretch, read_labels
+from emgrig.signals.pin import Feed
+from emgrig.signals.read import open_recording
+from emgrig.units import seconds
+from emgrig_tools.apps.settings import split_assignments
+
+DEFAULT_RECORDING = "bursts"
+DEFAULT_DURATION_S = 1.0
+
+FirmwareArgument = Annotated[
+    str, typer.Argument(metavar="FIRMWARE", help="gate, contaminant, gesture, or an ELF, HEX or BIN file.")
+]
+OptionalRecordingArgument = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[RECORDING]",
+        help="A file, or a shipped one: bursts, fatigue, twitches, rest, ecg. "
+        "With neither this nor --duration, an application gets bursts.",
+    ),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Write report.html, run.json, dac.csv and uart.log here."),
+]
+EngineOption = Annotated[
+    str | None,
+    typer.Option("--engine", metavar="builtin|renode|qemu", help="Else EMGRIG_ENGINE, else builtin."),
+]
+ChipOption = Annotated[str | None, typer.Option("--chip", metavar="PART", help="ATSAML21E18B unless given.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="An application's setting; may be repeated."),
+]
+ChannelOption = Annotated[
+    str | None,
+    typer.Option("--channel", metavar="NAME|INDEX", help="The recording's channel; the first is 0."),
+]
+GainOption = Annotated[
+    float | None, typer.Option("--gain", metavar="G", help="The whole gain from electrode to ADC pin.")
+]
+FeedOption = Annotated[
+    str, typer.Option("--feed", metavar="time|conversion", help="By conversion, result n takes value n.")
+]
+FrontEndOption = Annotated[
+    str | None,
+    typer.Option("--front-end", metavar="flat|sensor", help="sensor adds the 11 to 1064 Hz band-pass."),
+]
+DurationOption = Annotated[
+    str | None,
+    typer.Option("--duration", metavar="2s", help="Simulated time; else the recording's, else 1 s."),
+]
+SendOption = Annotated[
+    str | None,
+    typer.Option("--send", metavar="TEXT", help=r"For the UART; \n, \r, \t and \xNN are understood."),
+]
+WatchOption = Annotated[
+    list[str] | None,
+    typer.Option("--watch", metavar="VARIABLE", help="Show it in the report; may be repeated."),
+]
+LabelsOption = Annotated[
+    Path | None, typer.Option("--labels", metavar="FILE", help="Stretches to shade: start_s,end_s,label.")
+]
+
+
+@dataclass(frozen=True)
+class Session:
+    firmware: str
+    recording: str | None = None
+    engine: str | None = None
+    chip: str | None = None
+    assignments: Sequence[str] | None = None
+    channel: str | None = None
+    rate: str | None = None
+    unit: str | None = None
+    gaps: str | None = None
+    gain: float | None = None
+    feed: str = "time"
+    front_end: str | None = None
+    duration: str | None = None
+    send: str | None = None
+    watch: Sequence[str] | None = None
+    labels_file: Path | None = None
+
+    @cached_property
+    def signal(self) -> Channel | None:
+        source = self.recording
+        if source is None and self.duration is None and self.firmware in app_names():
+            print(f"No recording was named, so this is the shipped {DEFAULT_RECORDING!r}.", file=sys.stderr)
+            source = DEFAULT_RECORDING
+        if source is None:
+            return None
+        signal = open_recording(source, self.rate, self.unit, self.gaps).channel(self.channel)
+        return replace(signal, labels=read_labels(self.labels_file)) if self.labels_file else signal
+
+    @property
+    def labels(self) -> tuple[Stretch, ...]:
+        return self.signal.labels if self.signal else ()
+
+    def board(self, profile: ProfileLevel | None = None, **settings: object) -> Board:
+        """A new board, not yet fed. `settings` go over those of --set."""
+        chosen = {**split_assignments(list(self.assignments or [])), **settings}
+        return Board(self.firmware, self.engine, chip=self.chip, settings=chosen, profile=profile)
+
+    def run(self, profile: ProfileLevel | None = None, traced: bool = False, **settings: object) -> Run:
+        """A fault ends it early, with `Run.fault` set. `traced` watches an application's own variables."""
+        duration_s = None if self.duration is None else seconds(self.duration)
+        if duration_s is not None and duration_s <= 0:
+            raise InputError(f"--duration is {self.duration}. Give a time above zero, such as 2s.")
+        by, signal = cast(Feed, self.feed), self.signal
+        with self.board(profile, **settings) as board:
+            for variable in (*(board.firmware.build.get("watch", {}) if traced else ()), *(self.watch or ())):
+                board.watch(variable)
+            if self.send:
+                board.send(unescaped(self.send))
+            pin = board.feed(signal, self.gain, by, cast(FrontEnd | None, self.front_end)) if signal else None
+            try:
+                if pin and duration_s is None:
+                    play(board, pin, by, _show_progress)
+                else:
+                    advance_with_progress(board, duration_s or DEFAULT_DURATION_S, _show_progress)
+            except FirmwareFault as fault:
+                if fault.run is None:
+                    raise
+                return fault.run
+            return board.snapshot()
+
+
+def unescaped(text: str) -> bytes:
+    named = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"\\": b"\\"}
+    return re.sub(
+        rb"\\([nrt\\])|\\x([0-9a-fA-F]{2})",
+        lambda match: named[match[1]] if match[1] else bytes([int(match[2], 16)]),
+        text.encode(errors="surrogateescape"),
+    )
+
+
+def _show_progress(share: float) -> None:
+    if sys.stderr.isatty():
+        print(f"{share:4.0%}", end="\r", file=sys.stderr, flush=True)
