@@ -7,128 +7,32 @@ from emgrig.chip.parts import find_part
 from emgrig.core._native import Core, Timeline
 from emgrig.engines.builtin.logs import CoreLogs
 from emgrig.engines.builtin.scopes import Scopes
-from emgrig.engines.builtin.supervisor import PC, Supervisor
-from emgrig.engines.chip_engine import ChipEngine
-from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
-from emgrig.errors import ChipError
+from emgrig.engines.protocol import EngineOptions, Observations, Returned
+from emgrig.engines.supervised import SupervisedEngine
 from emgrig.image.firmware import Firmware
-from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
-from emgrig.units import PS_PER_S
-
-SP, SYSTICK = 13, 15
-SHORTEST_SLICE_PS, LONGEST_SLICE_PS = PS_PER_S // 5000, PS_PER_S // 10
-"""Between two looks for a hang."""
 
 
-class BuiltinEngine(ChipEngine):
+class BuiltinEngine(SupervisedEngine[Core]):
     name = "builtin"
     leaves_out = "bus contention with DMA and any wait at the peripheral bridges"
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
         part, timeline = find_part(options.chip), Timeline()
         sizes = (part.flash_bytes, part.rwwee_bytes, part.sram_bytes, part.lp_sram_bytes)
-        self.core = Core(timeline, sizes, astuple(options.timing))
-        super().__init__(firmware, part, timeline, self.core)
-        self.core.connect(self.chip)
-        self.now_ps = 0
-        self._stops_on_fault = options.stop_on_fault
-        self._supervisor = Supervisor(self.core, self.chip, firmware)
+        super().__init__(firmware, options, part, timeline, Core(timeline, sizes, astuple(options.timing)))
         self._logs = CoreLogs(self.core)
         self._scopes = None if options.profile == "off" else Scopes(firmware, options.profile == "full")
-        self._has_run = False
-        self.reset_core()
         if self._scopes:
             self._scopes.start(self.core)
-
-    @property
-    def pc(self) -> int:
-        return self.core.registers()[PC]
-
-    def reset_core(self) -> None:
-        self.core.reset(
-            self.firmware.vector_table if self.firmware.vector_table < self.chip.part.flash_bytes - 8 else 0
-        )
-        self._supervisor.forget()
-
-    def read_system(self, address: int) -> int:
-        return self.core.read_system(address)
-
-    def write_system(self, address: int, value: int) -> None:
-        self.core.write_system(address, value)
 
     def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
         self._logs.watch(name, address, size, exception)
 
-    def advance(self, duration_ps: int) -> None:
-        self.resume(duration_ps)
-
-    def resume(self, duration_ps: int, single_step: bool = False) -> str:
-        """`advance` for a debugger: returns "time", or early with "stepped", "breakpoint" or "watchpoint"."""
-        self._has_run = True
-        until_ps = self.now_ps + duration_ps
-        try:
-            return self._run(until_ps, single_step)
-        finally:
-            self.now_ps = min(until_ps, self.timeline.now_ps)
-
-    def _run(self, until_ps: int, single_step: bool = False) -> str:
-        supervisor = self._supervisor
-        slice_ps = min(max((until_ps - self.timeline.now_ps) // 4, SHORTEST_SLICE_PS), LONGEST_SLICE_PS)
-        try:
-            while True:
-                stop: str | None = self.core.run(min(until_ps, self.timeline.now_ps + slice_ps), single_step)
-                if stop == "time" and self._stops_on_fault:
-                    stop = supervisor.check(until_ps)
-                if stop in ("fault", "lockup", "reset"):
-                    self._handle(stop)
-                elif stop and stop != "time":
-                    return stop
-                elif self.timeline.now_ps >= until_ps:
-                    break
-        except ChipError as error:
-            raise Stopped(str(error).rstrip("."), self.pc, self.core.registers()[: PC + 1]) from error
-        if supervisor.fault and supervisor.in_fault_handler:
-            raise supervisor.fault
-        return "time"
-
-    def _handle(self, stop: str) -> None:
-        supervisor = self._supervisor
-        if stop == "reset":
-            fault = supervisor.fault if supervisor.in_fault_handler else None
-            self.restart(self.chip.pending_reset_cause or "system")
-            if fault:
-                raise fault
-            return
-        fault = supervisor.on_lockup() if stop == "lockup" else supervisor.describe_fault("HardFault")
-        if self._stops_on_fault and stop == "lockup":
-            raise fault
-        if self._stops_on_fault:
-            supervisor.on_fault()
-        if (fault.cause, fault.pc) not in self.notes[-20:] and len(self.notes) < 1000:
-            self.notes.append((fault.cause, fault.pc))
-
     def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
-        core, part = self.core, self.chip.part
         before = self._counters()
-        core.begin_call(address, self._has_run)
-        try:
-            stack_pointer = core.registers()[SP]
-            if not part.in_ram(stack_pointer - 64, 64):  # The image has no vector table.
-                stack_pointer = 0x2000_0000 + part.sram_bytes
-            core.set_register(SP, stack_pointer & ~7)
-            core.set_register(SP, (stack_pointer & ~7) - len(stack))
-            core.write(core.registers()[SP], stack)
-            for index, value in enumerate(registers):
-                core.set_register(index, value)
-            if self._run(self.timeline.now_ps + limit_cycles * PS_PER_S // self.chip.cpu_hz) != "returned":
-                cause = f"Hang: the function has not returned after {limit_cycles:,} cycles"
-                raise Stopped(cause, self.pc, core.registers()[: PC + 1])
-            r0, r1 = core.registers()[:2]
-        finally:
-            core.end_call()
-            self._supervisor.forget()
-            self.now_ps = self.timeline.now_ps
-        return Returned(r0, r1, *(now - then for now, then in zip(self._counters(), before, strict=True)))
+        returned = super().call(address, registers, stack, limit_cycles)
+        spent = (now - then for now, then in zip(self._counters(), before, strict=True))
+        return Returned(returned.r0, returned.r1, *spent)
 
     def _counters(self) -> tuple[int, int, int]:
         """Instructions, core cycles and flash stalls."""
@@ -136,18 +40,13 @@ class BuiltinEngine(ChipEngine):
         return core.instructions, core.clock_cycles - core.slept_cycles - core.stall_cycles, core.stall_cycles
 
     def observe(self) -> Observations:
-        periods_ps = {FIRST_IRQ_EXCEPTION + line: ps for line, ps in self.chip.timer_periods_ps().items()}
-        if self.core.systick_period_cycles:
-            periods_ps[SYSTICK] = self.core.systick_period_cycles * PS_PER_S // self.chip.cpu_hz
         instructions, core_cycles, stall_cycles = self._counters()
-        return self.observations(
-            self.now_ps,
-            self._logs.activations(periods_ps),
+        return self.observed(
+            self._logs.activations(self.periods_ps()),
             self._logs.watched(),
             instructions=instructions,
             core_cycles=core_cycles,
             stall_cycles=stall_cycles,
             asleep_ps=min(self.core.asleep_ps, self.now_ps),
             profile=self._scopes.read(self.core) if self._scopes else None,
-            notes=(*self.notes, *self._supervisor.last_seen()),
         )

@@ -109,10 +109,9 @@ class QemuCore(QemuHost):
                 self._idle(until_ps)
             elif self._hooks.stop_below and self._position < RWWEE:
                 executor.cpu_ps = horizon_ps
-            elif outcome := self._proceed(horizon_ps, single_step):
-                return outcome
-            elif single_step:
-                return "stepped"
+            elif (outcome := self._proceed(horizon_ps, single_step)) or single_step:
+                timeline.advance_to(min(executor.cpu_ps, until_ps))
+                return outcome or "stepped"
 
     def _idle(self, until_ps: int) -> None:
         next_ps = self.timeline.next_ps

@@ -11,6 +11,7 @@ from emgrig.core._native import Timeline
 from emgrig.engines.qemu.cpu import Cpu, Stop
 from emgrig.engines.qemu.loops import LoopFinder
 from emgrig.engines.qemu.nvic import Nvic
+from emgrig.engines.qemu.system import PRIVATE_BUS
 from emgrig.units import PS_PER_S
 
 _EXCEPTION_STEPS = 12
@@ -139,10 +140,11 @@ class Executor:
             self._readers[key] = self._devices.reader(address, size)
         read, steady = self._readers[key]
         value = read() & (1 << 8 * size) - 1
-        self.last_register_read = address
-        if not self._nvic.active and self._last_values.get(key) != value:
-            self._last_values[key] = value
-            self.thread_progress += 1
+        if address < PRIVATE_BUS.start:
+            self.last_register_read = address
+            if not self._nvic.active and self._last_values.get(key) != value:
+                self._last_values[key] = value
+                self.thread_progress += 1
         if steady:
             self._polls += 1
             if self._polls > _FREE_POLLS and not self.loops.looking:

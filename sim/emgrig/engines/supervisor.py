@@ -2,7 +2,7 @@
 
 from emgrig.chip.parts import LP_SRAM, SRAM
 from emgrig.chip.soc import Chip
-from emgrig.core._native import Core
+from emgrig.engines.core_protocol import SteppingCore
 from emgrig.engines.hangs import PATIENCE_PS, Loop, explain_hang
 from emgrig.engines.protocol import Stopped
 from emgrig.image.firmware import Firmware
@@ -15,10 +15,11 @@ SYSTICK_PENDING = 1 << 26
 FAULT_GRACE_PS = PS_PER_S // 10
 """Time for a HardFault handler to print its dump, or to recover."""
 LONGEST_LOOP_STEPS = 64
+BRANCH_TO_SELF = b"\xfe\xe7"
 
 
 class Supervisor:
-    def __init__(self, core: Core, chip: Chip, firmware: Firmware) -> None:
+    def __init__(self, core: SteppingCore, chip: Chip, firmware: Firmware) -> None:
         self._core, self._chip, self._firmware = core, chip, firmware
         self.forget()
 
@@ -113,7 +114,7 @@ class Supervisor:
         return Loop(
             pc=pc,
             polled=core.last_register_read or None,
-            is_self_branch=steps == 1,
+            is_self_branch=steps == 1 and core.read(pc, 2) == BRANCH_TO_SELF,
             handler=self._firmware.handler_name(core.handlers[-1][0]) if core.handlers else None,
             masks_interrupt=masked and bool(pending),
             # SysTick's count can be polled too, masked or not.

@@ -1,0 +1,130 @@
+"""Running a core on emgrig.chip, with its resets, faults, hangs and calls."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+from emgrig.chip.parts import Part
+from emgrig.core._native import Timeline
+from emgrig.engines.chip_engine import ChipEngine
+from emgrig.engines.core_protocol import SteppingCore
+from emgrig.engines.protocol import Activations, EngineOptions, Log, Observations, Returned, Stopped
+from emgrig.engines.supervisor import PC, Supervisor
+from emgrig.errors import ChipError
+from emgrig.image.firmware import Firmware
+from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
+from emgrig.units import PS_PER_S
+
+SP, SYSTICK = 13, 15
+SHORTEST_SLICE_PS, LONGEST_SLICE_PS = PS_PER_S // 5000, PS_PER_S // 10
+"""Between two looks for a hang."""
+
+_Core = TypeVar("_Core", bound=SteppingCore)
+
+
+class SupervisedEngine(ChipEngine, Generic[_Core]):
+    def __init__(
+        self, firmware: Firmware, options: EngineOptions, part: Part, timeline: Timeline, core: _Core
+    ) -> None:
+        self.core = core
+        super().__init__(firmware, part, timeline, core)
+        core.connect(self.chip)
+        self.now_ps = 0
+        self._stops_on_fault = options.stop_on_fault
+        self._supervisor = Supervisor(core, self.chip, firmware)
+        self._has_run = False
+        self.reset_core()
+
+    @property
+    def pc(self) -> int:
+        return self.core.registers()[PC]
+
+    def reset_core(self) -> None:
+        self.core.reset(
+            self.firmware.vector_table if self.firmware.vector_table < self.chip.part.flash_bytes - 8 else 0
+        )
+        self._supervisor.forget()
+
+    def read_system(self, address: int) -> int:
+        return self.core.read_system(address)
+
+    def write_system(self, address: int, value: int) -> None:
+        self.core.write_system(address, value)
+
+    def advance(self, duration_ps: int) -> None:
+        self._has_run = True
+        until_ps = self.now_ps + duration_ps
+        try:
+            self._run(until_ps)
+        finally:
+            self.now_ps = min(until_ps, self.timeline.now_ps)
+
+    def _run(self, until_ps: int) -> str:
+        supervisor = self._supervisor
+        slice_ps = min(max((until_ps - self.timeline.now_ps) // 4, SHORTEST_SLICE_PS), LONGEST_SLICE_PS)
+        try:
+            while True:
+                stop: str | None = self.core.run(min(until_ps, self.timeline.now_ps + slice_ps))
+                if stop == "time" and self._stops_on_fault:
+                    stop = supervisor.check(until_ps)
+                if stop in ("fault", "lockup", "reset"):
+                    self._handle(stop)
+                elif stop and stop != "time":
+                    return stop
+                elif self.timeline.now_ps >= until_ps:
+                    break
+        except ChipError as error:
+            raise Stopped(str(error).rstrip("."), self.pc, self.core.registers()[: PC + 1]) from error
+        if supervisor.fault and supervisor.in_fault_handler:
+            raise supervisor.fault
+        return "time"
+
+    def _handle(self, stop: str) -> None:
+        supervisor = self._supervisor
+        if stop == "reset":
+            fault = supervisor.fault if supervisor.in_fault_handler else None
+            self.restart(self.chip.pending_reset_cause or "system")
+            if fault:
+                raise fault
+            return
+        fault = supervisor.on_lockup() if stop == "lockup" else supervisor.describe_fault("HardFault")
+        if self._stops_on_fault and stop == "lockup":
+            raise fault
+        if self._stops_on_fault:
+            supervisor.on_fault()
+        if (fault.cause, fault.pc) not in self.notes[-20:] and len(self.notes) < 1000:
+            self.notes.append((fault.cause, fault.pc))
+
+    def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
+        core, part = self.core, self.chip.part
+        core.begin_call(address, self._has_run)
+        try:
+            stack_pointer = core.registers()[SP]
+            if not part.in_ram(stack_pointer - 64, 64):  # The image has no vector table.
+                stack_pointer = 0x2000_0000 + part.sram_bytes
+            core.set_register(SP, stack_pointer & ~7)
+            core.set_register(SP, (stack_pointer & ~7) - len(stack))
+            core.write(core.registers()[SP], stack)
+            for index, value in enumerate(registers):
+                core.set_register(index, value)
+            if self._run(self.timeline.now_ps + limit_cycles * PS_PER_S // self.chip.cpu_hz) != "returned":
+                cause = f"Hang: the function has not returned after {limit_cycles:,} cycles"
+                raise Stopped(cause, self.pc, core.registers()[: PC + 1])
+            r0, r1 = core.registers()[:2]
+        finally:
+            core.end_call()
+            self._supervisor.forget()
+            self.now_ps = self.timeline.now_ps
+        return Returned(r0, r1)
+
+    def periods_ps(self) -> dict[int, int]:
+        """By exception number, for the timers that interrupt periodically."""
+        periods_ps = {FIRST_IRQ_EXCEPTION + line: ps for line, ps in self.chip.timer_periods_ps().items()}
+        if self.core.systick_period_cycles:
+            periods_ps[SYSTICK] = self.core.systick_period_cycles * PS_PER_S // self.chip.cpu_hz
+        return periods_ps
+
+    def observed(
+        self, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
+    ) -> Observations:
+        notes = (*self.notes, *self._supervisor.last_seen())
+        return self.observations(self.now_ps, interrupts, watched, notes=notes, **counts)
