@@ -14,4 +14,4 @@ _NAMES = _CORE | dict(enumerate(_LINES, FIRST_IRQ_EXCEPTION))
 
 
 def standard_handler_name(exception: int) -> str:
-    return f"{_NAMES.get(exception, f'IRQ{exception - FIRST_IRQ_EXCEPTION}')}_Handler"
+    return f"{_NAMES.get(exception, f'Reserved{exception}')}_Handler"

@@ -13,9 +13,9 @@ class FaultKeywords(KeywordGroup):
         self.rig.board.stick_adc(level)
 
     @keyword
-    def flip_bit(self, location: int | str, bit: int) -> None:
+    def flip_bit(self, location: str, bit: int) -> None:
         """Inverts one bit of a variable, or at an address."""
-        self.rig.board.flip_bit(location, bit)
+        self.rig.board.flip_bit(int(location, 0) if location[:1].isdigit() else location, bit)
 
     @keyword
     def set_clock_error(self, error: str) -> None:

@@ -1,0 +1,1 @@
+"""Robot libraries for the applications."""
