@@ -2,22 +2,20 @@
 
 from difflib import get_close_matches
 
+from emgrig.checks.amounts import parse_amount
 from emgrig.errors import CheckError, InputError
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
-from emgrig.units import SECONDS, format_seconds, split_quantity
+from emgrig.units import format_seconds
 
 
 def in_cycles(run: Run, limit: str | int, period_cycles: int | None = None) -> float:
     """`24000 cycles`, `500 us`, or `10 %` of the period."""
-    number, unit = split_quantity(str(limit)) or (-1, "")
-    if unit == "%" and not period_cycles:
+    amount = parse_amount(limit, ("cycles", "time", "percent"))
+    if amount.kind == "percent" and not period_cycles:
         raise InputError(f"{limit} needs a period, and there is none here. Give cycles or a time.")
-    scales = {"": 1, "cycle": 1, "cycles": 1, "%": (period_cycles or 0) / 100}
-    scales |= {name: scale * run.cpu_hz for name, scale in SECONDS.items()}
-    if number < 0 or unit not in scales:
-        raise InputError(f"{limit!r} is no limit. Write it like 24000 cycles, 500 us or 10 %.")
-    return round(number * scales[unit], 6)
+    scales = {"cycles": 1, "time": run.cpu_hz, "percent": (period_cycles or 0) / 100}
+    return round(amount.value * scales[amount.kind], 6)
 
 
 def _interrupt(run: Run, handler: str) -> InterruptStats:

@@ -8,6 +8,7 @@ from robot.libraries.BuiltIn import BuiltIn, RobotNotRunningError
 from robotlibcore import DynamicCore
 
 from emgrig.keywords.board import BoardKeywords
+from emgrig.keywords.budget import BudgetKeywords
 from emgrig.keywords.dac import DacKeywords
 from emgrig.keywords.failures import waveform_on_failure
 from emgrig.keywords.faults import FaultKeywords
@@ -22,6 +23,7 @@ GROUPS = (
     FeedingKeywords,
     DacKeywords,
     TimingKeywords,
+    BudgetKeywords,
     UartKeywords,
     MemoryKeywords,
     FaultKeywords,

@@ -1,0 +1,21 @@
+"""Booting the firmware of a run once more."""
+
+from collections.abc import Callable
+
+from emgrig.board.board import Board
+from emgrig.errors import InputError
+from emgrig.run.record import Run
+
+Boot = Callable[[], Board]
+"""Makes a new board that has not run or been fed."""
+
+
+def boot_like(run: Run, send: bytes = b"") -> Board:
+    """The same image, engine and chip; `send` is queued for the UART."""
+    board = Board(run.firmware.path, run.engine, chip=run.chip, profile="functions")
+    if board.firmware.sha256 != run.firmware.sha256:
+        board.close()
+        raise InputError(f"{run.firmware.path} has changed since the run. Run it again.")
+    if send:
+        board.send(send)
+    return board

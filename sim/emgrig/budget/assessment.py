@@ -1,0 +1,106 @@
+"""Everything that is known about a run's budget."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from emgrig.budget.background import Background, background_work
+from emgrig.budget.baseline import Change, Document, compare
+from emgrig.budget.clock import SlowestClock
+from emgrig.budget.coverage import HandlerCoverage, handler_coverage
+from emgrig.budget.document import run_document
+from emgrig.budget.figures import Figures, measure
+from emgrig.budget.judge import Judge, with_deadlines
+from emgrig.budget.limits import Limits
+from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, estimate_power
+from emgrig.budget.search import Search, search_checks
+from emgrig.budget.verdict import Check
+from emgrig.budget.worst import call_tree, worst_paths
+from emgrig.checks.amounts import Amount
+from emgrig.run.record import Run
+
+WORST_CASE_DEPTH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    run: Run
+    figures: Figures
+    checks: tuple[Check, ...]
+    warnings: tuple[str, ...]
+    changes: tuple[Change, ...] | None
+    """Since the baseline, if there is one."""
+    coverage: Mapping[str, HandlerCoverage]
+    power: PowerEstimate | None
+    background: Background | None
+    search: Search | None
+    clock: SlowestClock | None = None
+
+    @property
+    def failures(self) -> list[str]:
+        return [check.failure for check in self.checks if check.failure is not None]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    def document(self) -> dict[str, Any]:
+        """The content of run.json."""
+        return {
+            **run_document(self.run, self.figures),
+            "passed": self.passed,
+            "checks": [{**asdict(check), "passed": check.passed} for check in self.checks],
+            "warnings": list(self.warnings),
+            "changes": self.changes and [asdict(change) for change in self.changes],
+            "worst_cases": {
+                name: [asdict(step) for step in call_tree(worst_paths(self.run, name), WORST_CASE_DEPTH)]
+                for name in self.run.interrupts
+            },
+            "coverage": {name: asdict(coverage) for name, coverage in self.coverage.items()},
+            "power": self.power and asdict(self.power),
+            "background": self.background and asdict(self.background),
+            "search": self.search and self.search.document(),
+            "slowest_clock": self.clock and asdict(self.clock),
+        }
+
+
+def assess(
+    run: Run,
+    limits: Limits | None = None,
+    baseline: Document | None = None,
+    search: Search | None = None,
+    *,
+    with_coverage: bool = True,
+) -> Budget:
+    """Without coverage no DWARF is read, which is quicker."""
+    limits = limits or Limits()
+    run = with_deadlines(run, limits)
+    figures = measure(run)
+    coverage = handler_coverage(run, search.profiles if search else ()) if with_coverage else {}
+    judge = Judge(run, figures, coverage)
+    checks = [*judge.essentials(limits), *(check for limit in limits.entries for check in judge.limit(limit))]
+    checks += search_checks(search, limits) if search else ()
+    comparison = compare(baseline, run_document(run, figures), limits) if baseline else None
+    battery = limits.value("power", "battery")
+    battery_mah = battery.value if isinstance(battery, Amount) else DEFAULT_BATTERY_MAH
+    load = figures.load_percent
+    return Budget(
+        run,
+        figures,
+        checks=(*checks, *(comparison.checks if comparison else ())),
+        warnings=(*(comparison.warnings if comparison else ()), *_warnings(run)),
+        changes=comparison.changes if comparison else None,
+        coverage=coverage,
+        power=None if load is None else estimate_power(run.cpu_hz, load, battery_mah),
+        background=background_work(run),
+        search=search,
+    )
+
+
+def _warnings(run: Run) -> list[str]:
+    warnings = []
+    if run.counts_cycles and not run.fault and not any(s.budget_cycles for s in run.interrupts.values()):
+        warnings.append("No interrupt with a period ran, so no deadline was checked.")
+    if run.resets:
+        warnings.append(f"The chip was reset during the run ({run.resets[0].cause}).")
+    return warnings

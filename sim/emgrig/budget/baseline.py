@@ -1,0 +1,202 @@
+"""Comparing a run with an earlier `run.json`."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from emgrig.budget.document import FORMAT
+from emgrig.budget.limits import Limits
+from emgrig.budget.verdict import Check, exceeds
+from emgrig.budget.wording import counted, listed, number
+from emgrig.checks.amounts import Amount
+from emgrig.errors import InputError
+from emgrig.files import read_text
+
+Document = Mapping[str, Any]
+
+_DEFAULT_TOLERANCE = Amount(2, "percent", "2 %")
+_CURE = "Give the run.json that an earlier `emgrig budget --out DIR` wrote."
+_GROUPS = {
+    "interrupts": "Interrupts",
+    "functions": "Functions",
+    "flash": "Flash",
+    "ram": "RAM",
+    "stack": "Stack",
+}
+_CONDITIONS = {
+    ("firmware", "compiler"): "compiler",
+    ("engine",): "engine",
+    ("chip",): "chip",
+    ("cpu_hz",): "clock in Hz",
+}
+
+
+@dataclass(frozen=True)
+class Change:
+    group: str
+    name: str
+    figure: str
+    before: float
+    after: float
+    too_much: bool
+
+    @property
+    def growth(self) -> str:
+        return f"{100 * (self.after / self.before - 1):+,.1f} %" if self.before else "new"
+
+    def __str__(self) -> str:
+        return f"{self.name} from {number(self.before)} to {number(self.after)} {self.figure} ({self.growth})"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    changes: tuple[Change, ...]
+    checks: tuple[Check, ...]
+    warnings: tuple[str, ...]
+
+
+def read_baseline(source: Path | str) -> Document:
+    """From a run.json, or from the folder that holds one."""
+    path = Path(source) / "run.json" if Path(source).is_dir() else Path(source)
+    text = read_text(path)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}. {_CURE}") from error
+    if not isinstance(document, dict) or not all(key in document for key in ("format", "interrupts")):
+        raise InputError(f"{path} is no record of a run. {_CURE}")
+    if document["format"] != FORMAT:
+        raise InputError(f"{path} is in format {document['format']!r}, not {FORMAT}. Upgrade emgrig.")
+    timed = False
+    for group in ("interrupts", "functions"):
+        entries = document.setdefault(group, {})
+        for name, figures in entries.items() if isinstance(entries, dict) else [(group, None)]:
+            keys = ("mean_cycles", "max_cycles")
+            if not isinstance(figures, dict) or any(
+                figures.get(key, "") is not None and _number(figures, key) is None for key in keys
+            ):
+                raise InputError(f"{path} is damaged at {name!r}. {_CURE}")
+            timed |= figures["max_cycles"] is not None
+    if not timed:
+        raise InputError(f"{path} holds no cycle counts to compare with. {_CURE}")
+    return document
+
+
+def compare(before: Document, after: Document, limits: Limits) -> Comparison:
+    changes, checks = [], []
+    pairs = list(_pairs(before, after))
+    for group, title in _GROUPS.items():
+        given = (limits.value("baseline", group), limits.value("baseline", "tolerance"), _DEFAULT_TOLERANCE)
+        tolerance = next(value for value in given if value is not None)
+        found = [
+            Change(group, name, figure, old, new, judged and _too_much(old, new, tolerance))
+            for each, name, figure, old, new, judged in pairs
+            if each == group
+        ]
+        changes += [change for change in found if not math.isclose(change.before, change.after, abs_tol=0.05)]
+        if found and isinstance(tolerance, Amount):
+            checks.append(_check(title, found, tolerance, _blame(group, before, after)))
+    changes.sort(key=lambda c: (list(_GROUPS).index(c.group), not c.too_much, c.before - c.after))
+    return Comparison(tuple(changes), tuple(checks), tuple(_warnings(before, after)))
+
+
+def _at(document: object, *keys: str) -> Any:
+    for key in keys:
+        document = document.get(key) if isinstance(document, Mapping) else None
+    return document
+
+
+def _number(document: object, *keys: str) -> float | None:
+    value = _at(document, *keys)
+    return value if isinstance(value, int | float) and 0 <= value < 1e18 else None
+
+
+def _pairs(before: Document, after: Document) -> Iterator[tuple[str, str, str, float, float, bool]]:
+    """Group, name, figure, both values, and whether growth can fail the comparison."""
+    both_have_stalls = None not in (before.get("stall_cycles", 0), after["stall_cycles"])
+    for group in ("interrupts", "functions"):
+        for name, now in after[group].items():
+            then = before[group].get(name)
+            for statistic, word in (("max", "worst"), ("mean", "mean")):
+                # A function's stalls change when other code moves it in flash; an interrupt's time is real.
+                core = f"{statistic}_core_cycles"
+                by_core = (group == "functions" or not both_have_stalls) and _number(then, core) is not None
+                key = core if by_core else f"{statistic}_cycles"
+                old, new = _number(then, key), _number(now, key)
+                if old is not None and new is not None:
+                    judged = not now.get("inlined") and not then.get("inlined")
+                    yield group, name, f"{word} {'core ' * by_core}cycles", old, new, judged
+            if then is None and before[group] and now["max_cycles"] and not now.get("inlined"):
+                yield group, name, "worst cycles", 0, now["max_cycles"], False
+    for group, path in (
+        ("flash", ("memory", "flash_bytes")),
+        ("ram", ("memory", "ram_bytes")),
+        ("stack", ("stacks", "main", "used_bytes")),
+    ):
+        old, new = _number(before, *path), _number(after, *path)
+        if old is not None and new is not None:
+            yield group, _GROUPS[group], "bytes", old, new, True
+
+
+def _too_much(old: float, new: float, tolerance: Amount | bool) -> bool:
+    if not isinstance(tolerance, Amount):
+        return False
+    return exceeds(new, old + tolerance.value * (old / 100 if tolerance.kind == "percent" else 1))
+
+
+def _check(title: str, changes: list[Change], tolerance: Amount, blame: str) -> Check:
+    over: dict[str, Change] = {}
+    for change in sorted(changes, key=lambda change: change.before - change.after):
+        if change.too_much:
+            over.setdefault(change.name, change)
+    failure = f"More than {tolerance.text} over the baseline: {listed([*map(str, over.values())])}.{blame}"
+    if len({change.name for change in changes}) > 1:
+        measured = f"{len(over)} of {len({change.name for change in changes})} over"
+    else:
+        measured = max(changes, key=lambda change: change.after / (change.before or math.inf)).growth
+    return Check(f"{title} against the baseline", measured, f"+{tolerance.text}", failure if over else None)
+
+
+def _blame(group: str, before: Document, after: Document) -> str:
+    """The symbols behind a growth of flash or RAM, or the functions behind an interrupt's."""
+    if group in ("flash", "ram"):
+        old, new = (_sizes(document, f"{group}_bytes") for document in (before, after))
+    elif group == "interrupts":
+        old, new = (_cycles_a_second(document) for document in (before, after))
+    else:
+        return ""
+    growth = {name: size - old.get(name, 0) for name, size in new.items() if size > 1.001 * old.get(name, 0)}
+    names = sorted(growth, key=lambda name: -growth[name])
+    return f" What grew most: {', '.join(names[:3])}." if old and names else ""
+
+
+def _sizes(document: Document, key: str) -> dict[str, float]:
+    symbols = _at(document, "memory", "symbols")
+    return {str(_at(s, "name")): _number(s, key) or 0 for s in symbols} if isinstance(symbols, list) else {}
+
+
+def _cycles_a_second(document: Document) -> dict[str, float]:
+    return {
+        name: own * (_number(figures, "calls") or 0) / (_number(document, "simulated_s") or 1)
+        for name, figures in document["functions"].items()
+        if (own := _number(figures, "own_mean_cycles")) is not None
+    }
+
+
+def _warnings(before: Document, after: Document) -> Iterator[str]:
+    for path, what in _CONDITIONS.items():
+        old, new = _at(before, *path), _at(after, *path)
+        if old is not None and old != new:
+            yield f"The {what} differs: the baseline has {old!r}, this run {new!r}."
+    old, new = (_at(document, "firmware", "settings") for document in (before, after))
+    if isinstance(old, dict) and (keys := [key for key in new if key in old and old[key] != new[key]]):
+        yield f"The settings differ: {listed([f'{key} was {old[key]} and is {new[key]}' for key in keys])}."
+    if "input" in before and _at(before, "input", "sha256") != _at(after, "input", "sha256"):
+        yield "The input differs from the baseline's, so the firmware may have taken other paths."
+    elif not math.isclose(_number(before, "simulated_s") or 0, after["simulated_s"], rel_tol=0.02):
+        yield "The run's length differs from the baseline's, so the firmware may have taken other paths."
+    if gone := [name for name in before["interrupts"] if name not in after["interrupts"]]:
+        yield f"{counted(len(gone), 'interrupt')} of the baseline did not run: {listed(gone)}."

@@ -1,0 +1,76 @@
+"""The checks of `emgrig budget`, for pytest and for the Robot keywords. Each raises CheckError."""
+
+from pathlib import Path
+
+from emgrig.budget.assessment import Budget, assess
+from emgrig.budget.baseline import read_baseline
+from emgrig.budget.coverage import handler_coverage
+from emgrig.budget.figures import measure
+from emgrig.budget.judge import Judge
+from emgrig.budget.limits import LimitsSource, read_limits
+from emgrig.budget.search import Search
+from emgrig.budget.verdict import require
+from emgrig.errors import NotMeasuredError
+from emgrig.run.record import Run
+
+Written = str | int
+"""A limit as a limits file would have it, such as `100 us`."""
+
+
+def budget_of(
+    run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
+) -> Budget:
+    """The figures and the verdict, without raising for a failed check."""
+    if not run.counts_cycles:
+        raise NotMeasuredError(f"A budget needs cycle counts. {run.why_not_measured}")
+    return assess(run, read_limits(limits), None if baseline is None else read_baseline(baseline), search)
+
+
+def budget_holds(
+    run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
+) -> Budget:
+    """No missed deadline, ADC overrun or stack overflow, and nothing past `limits` or `baseline`."""
+    budget = budget_of(run, limits, baseline, search)
+    require(budget.checks)
+    return budget
+
+
+def interrupt_latency_is_at_most(run: Run, handler: str, limit: Written) -> None:
+    _within(run, {"interrupts": {handler: {"latency": limit}}})
+
+
+def branch_coverage_is_at_least(run: Run, handler: str, share: str) -> None:
+    _within(run, {"interrupts": {handler: {"min_branch_coverage": share}}})
+
+
+def handler_avoids_software_arithmetic(run: Run, handler: str) -> None:
+    """Nothing that it can reach calls the compiler's division or floating-point helpers."""
+    _within(run, {"interrupts": {handler: {"allow_division": False, "allow_float": False}}})
+
+
+def sampling_jitter_is_at_most(run: Run, limit: Written) -> None:
+    _within(run, {"sampling": {"jitter": limit}})
+
+
+def cpu_load_is_at_most(run: Run, limit: str) -> None:
+    _within(run, {"cpu": {"load": limit}})
+
+
+def stack_use_is_at_most(run: Run, limit: Written) -> None:
+    _within(run, {"memory": {"stack": limit}})
+
+
+def flash_use_is_at_most(run: Run, limit: Written) -> None:
+    _within(run, {"memory": {"flash": limit}})
+
+
+def ram_use_is_at_most(run: Run, limit: Written) -> None:
+    _within(run, {"memory": {"ram": limit}})
+
+
+def _within(run: Run, tables: LimitsSource) -> None:
+    """These limits alone."""
+    limits = read_limits(tables)
+    coverage = handler_coverage(run) if any(limit.name for limit in limits.entries) else {}
+    judge = Judge(run, measure(run), coverage)
+    require(check for limit in limits.entries for check in judge.limit(limit))

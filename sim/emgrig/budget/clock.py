@@ -1,0 +1,140 @@
+"""The slowest clock at which every deadline still holds, found by running at it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from emgrig.board.board import Board
+from emgrig.budget.again import Boot, boot_like
+from emgrig.budget.figures import is_timed, measure, sample_handler
+from emgrig.budget.judge import Judge, with_deadlines
+from emgrig.budget.limits import Limits
+from emgrig.budget.wording import percent
+from emgrig.errors import InputError
+from emgrig.run.record import FirmwareFault, Run
+
+_MCLK_CPUDIV, _MCLK_LPDIV, _MCLK_BUPDIV = 0x4000_0404, 0x4000_0405, 0x4000_0406
+_SYSTICK_RELOAD, _SYSTICK = 0xE000_E014, 15
+_LARGEST_DIVIDER = 128
+# At a slower clock flash needs fewer wait states, so a clock a little under the estimate deserves a run.
+_HOPE = 0.6
+
+
+@dataclass(frozen=True)
+class Attempt:
+    cpu_hz: float
+    holds: bool
+    outcome: str
+
+
+@dataclass(frozen=True)
+class SlowestClock:
+    estimate_hz: float
+    """From the cycles alone: the clock at which the slowest response would just fill its period."""
+    confirmed_hz: float | None = None
+    """The slowest clock at which a run met every deadline."""
+    method: str = ""
+    attempts: tuple[Attempt, ...] = ()
+
+
+def estimate_clock(run: Run) -> SlowestClock | None:
+    """None if nothing has a deadline."""
+    if not (shares := _deadline_shares(run)):
+        return None
+    busy_hz = sum(s.distribution.total for s in run.interrupts.values() if is_timed(s)) / run.simulated_s
+    return SlowestClock(max(max(shares) * run.cpu_hz, busy_hz))
+
+
+def _deadline_shares(run: Run) -> list[float]:
+    return [
+        int(stats.measured.get("response", stats.cycles).max()) / stats.budget_cycles
+        for stats in run.interrupts.values()
+        if stats.budget_cycles and is_timed(stats)
+    ]
+
+
+def slowest_clock(
+    run: Run,
+    limits: Limits | None = None,
+    *,
+    rebuilds: Mapping[float, Callable[[], Run]] | None = None,
+    boot: Boot | None = None,
+) -> SlowestClock | None:
+    """`rebuilds` runs the same firmware built for each clock in Hz. Without it the CPU's clock is divided."""
+    estimate, limits = estimate_clock(run), limits or Limits()
+    if estimate is None or run.fault:
+        return None
+    method = "built again for each clock" if rebuilds else "the same image, with MCLK.CPUDIV set from outside"
+    runs = rebuilds or {run.cpu_hz / n: partial(_run_divided, run, boot, n) for n in _dividers(run)}
+    attempts = []
+    for hz in sorted(runs):
+        if _is_about(hz, run.cpu_hz):
+            attempts.append(_attempt(run.cpu_hz, run, run, limits))
+        elif hz >= _HOPE * estimate.estimate_hz:
+            try:
+                attempts.append(_attempt(hz, runs[hz](), run, limits))
+            except FirmwareFault as fault:
+                attempts.append(Attempt(hz, False, str(fault).partition("\n")[0]))
+            except InputError as error:
+                attempts.append(Attempt(hz, False, f"Not run. {str(error).partition('. ')[0].rstrip('.')}."))
+        if attempts and attempts[-1].holds:
+            return SlowestClock(estimate.estimate_hz, attempts[-1].cpu_hz, method, tuple(attempts))
+    return SlowestClock(estimate.estimate_hz, None, method, tuple(attempts))
+
+
+def _is_about(hz: float, other_hz: float) -> bool:
+    return abs(hz - other_hz) < 0.01 * other_hz
+
+
+def _dividers(run: Run) -> list[int]:
+    """Renode's model does not slow the core."""
+    return [2**power for power in range(_LARGEST_DIVIDER.bit_length())] if run.engine == "builtin" else []
+
+
+def _run_divided(run: Run, boot: Boot | None, factor: int) -> Run:
+    with boot() if boot else boot_like(run) as board:
+        if run.input:
+            board.feed(run.input, by=run.fed_by)
+        _slow_down(board, run, factor)
+        return board.run(max(run.simulated_s - board.time_s, 0))
+
+
+def _slow_down(board: Board, run: Run, factor: int) -> None:
+    """Start-up runs as it is. Just before the periodic interrupts begin the core slows; the timers do not."""
+    periodic = [stats for stats in run.interrupts.values() if stats.budget_cycles and stats.count]
+    first_s = (sample_handler(run) or periodic[0]).times[0]
+    board.advance(max(first_s - run.start_s - 1 / run.cpu_hz, 0))
+    divider = board.read(_MCLK_CPUDIV, 1)[0] * factor
+    if divider > _LARGEST_DIVIDER:
+        raise InputError("The CPU's divider does not go that far.")
+    for address in (_MCLK_BUPDIV, _MCLK_LPDIV, _MCLK_CPUDIV):  # No domain may be faster than the CPU's.
+        board.write(address, bytes([max(divider, board.read(address, 1)[0])]))
+    if any(stats.exception == _SYSTICK for stats in periodic):  # It counts CPU cycles.
+        period = int.from_bytes(board.read(_SYSTICK_RELOAD, 4), "little") + 1
+        board.write(_SYSTICK_RELOAD, max(period // factor - 1, 1).to_bytes(4, "little"))
+
+
+def _attempt(hz: float, other: Run, run: Run, limits: Limits) -> Attempt:
+    if other.fault:
+        return Attempt(hz, False, other.fault.partition("\n")[0])
+    if not _is_about(other.cpu_hz, hz):
+        return Attempt(hz, False, "The firmware set its clock again, so this run shows nothing.")
+    other = with_deadlines(other, limits)
+    for check in Judge(other, measure(other)).essentials(limits):
+        if not check.passed:
+            return Attempt(hz, False, f"{check.name}: {check.measured}.")
+    if len(other.resets) > len(run.resets):
+        return Attempt(hz, False, f"The chip was reset ({other.resets[-1].cause}).")
+    # A starved handler misses no deadline, and a starved main loop has none: both show as less work done.
+    work = [
+        (name, s.count, other.interrupts.get(name)) for name, s in run.interrupts.items() if s.budget_cycles
+    ]
+    counts = [(f"runs of {name}", count, stats.count if stats else 0) for name, count, stats in work]
+    counts += [("ADC results", len(run.adc.times), len(other.adc.times))]
+    counts += [("DAC writes", len(run.dac.times), len(other.dac.times))]
+    start_up_share = abs(other.zero_ps - run.zero_ps) / 1e12 / run.simulated_s
+    for what, before, now in counts:
+        if now < before * (0.99 - start_up_share) - 2:
+            return Attempt(hz, False, f"Only {now:,} of {before:,} {what}.")
+    closest = percent(100 * max(_deadline_shares(other), default=0))
+    return Attempt(hz, True, f"Every deadline is met; the closest takes {closest} of its period.")

@@ -1,0 +1,44 @@
+"""The content of `run.json`, which is also what a baseline is."""
+
+import hashlib
+from dataclasses import asdict
+from typing import Any
+
+from emgrig.budget.figures import Figures
+from emgrig.run.record import Run
+
+FORMAT = 1
+
+
+def run_document(run: Run, figures: Figures) -> dict[str, Any]:
+    """What was not measured is None."""
+    firmware, signal = run.firmware, run.input
+    return {
+        "format": FORMAT,
+        "engine": run.engine,
+        "simulated_s": run.simulated_s,
+        "wall_s": run.wall_s,
+        "instructions": run.instructions,
+        "cycles": run.cycles if run.counts_cycles else None,
+        "stall_cycles": run.stall_cycles,
+        "leaves_out": run.leaves_out,
+        "chip": run.chip,
+        "cpu_hz": run.cpu_hz,
+        "firmware": {
+            "name": firmware.name,
+            "sha256": firmware.sha256,
+            "compiler": firmware.compiler,
+            "settings": dict(firmware.build.get("settings", {})),
+        },
+        "input": signal
+        and {
+            "sha256": hashlib.sha256(signal.microvolts.astype("<i4", order="C", copy=False).data).hexdigest(),
+            "duration_s": signal.duration_s,
+            "rate_hz": signal.rate_hz,
+            "gain": signal.gain,
+        },
+        "fault": run.fault,
+        "notes": list(run.notes),
+        "resets": [asdict(reset) for reset in run.resets],
+        **asdict(figures),
+    }

@@ -1,0 +1,167 @@
+"""A run reduced to the numbers that limits, baselines and reports use. None is "not measured"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgrig.budget.memory import MemoryFigures, StackFigures, memory_figures, stack_figures
+from emgrig.run.interrupts import InterruptStats
+from emgrig.run.profile import FunctionStats
+from emgrig.run.record import Run
+
+
+@dataclass(frozen=True)
+class InterruptFigures:
+    count: int
+    mean_cycles: float | None = None
+    max_cycles: int | None = None
+    budget_cycles: int | None = None
+    missed: int | None = None
+    min_cycles: int | None = None
+    p99_cycles: int | None = None
+    mean_core_cycles: float | None = None
+    max_core_cycles: int | None = None
+    mean_stall_cycles: float | None = None
+    worst_stall_cycles: int | None = None
+    worst_time_s: float | None = None
+    min_latency_cycles: int | None = None
+    max_latency_cycles: int | None = None
+    max_response_cycles: int | None = None
+    load_percent: float | None = None
+
+
+@dataclass(frozen=True)
+class FunctionFigures:
+    calls: int
+    mean_cycles: float
+    max_cycles: int
+    min_cycles: int
+    p99_cycles: int
+    own_min_cycles: int
+    own_mean_cycles: float
+    own_p99_cycles: int
+    own_max_cycles: int
+    mean_core_cycles: float
+    max_core_cycles: int
+    mean_stall_cycles: float
+    worst_stall_cycles: int
+    worst_time_s: float
+    inlined: bool
+
+
+@dataclass(frozen=True)
+class SamplingFigures:
+    results: int
+    period_s: float | None
+    """The median interval between ADC results."""
+    jitter_s: float | None
+    """The longest interval less the shortest."""
+    overruns: int
+
+
+@dataclass(frozen=True)
+class Figures:
+    interrupts: dict[str, InterruptFigures]
+    functions: dict[str, FunctionFigures]
+    """Those with the most cycles of their own first."""
+    load_percent: float | None
+    """The share of the time since power-on that the core was awake."""
+    sampling: SamplingFigures
+    memory: MemoryFigures
+    stacks: dict[str, StackFigures]
+
+
+def measure(run: Run) -> Figures:
+    functions = run.profile.functions.values() if run.profile else ()
+    return Figures(
+        interrupts={name: interrupt_figures(run, stats) for name, stats in run.interrupts.items()},
+        functions={
+            stats.name: _function_figures(run, stats)
+            for stats in sorted(functions, key=lambda stats: (-stats.own.total, stats.name))
+            if stats.calls
+        },
+        load_percent=load_percent(run),
+        sampling=_sampling_figures(run),
+        memory=memory_figures(run.firmware, run.chip),
+        stacks=stack_figures(run),
+    )
+
+
+def is_timed(stats: InterruptStats) -> bool:
+    return stats.count > 0 and "core" in stats.measured
+
+
+def sample_handler(run: Run) -> InterruptStats | None:
+    """The interrupt that the firmware is about: the one its build names, or the busiest that has a period."""
+    if (named := run.firmware.build.get("sample_handler", "")) in run.interrupts:
+        return run.interrupts[named]
+    return max(
+        (stats for stats in run.interrupts.values() if stats.count),
+        key=lambda s: (bool(s.budget_cycles), s.distribution.total if is_timed(s) else s.count),
+        default=None,
+    )
+
+
+def load_percent(run: Run) -> float | None:
+    if run.asleep_s is None or not run.counts_cycles or not run.simulated_s:
+        return None
+    return 100 * (1 - run.asleep_s / run.simulated_s)
+
+
+def interrupt_figures(run: Run, stats: InterruptStats) -> InterruptFigures:
+    if not is_timed(stats):
+        return InterruptFigures(stats.count, budget_cycles=stats.budget_cycles)
+    worst = int(np.argmax(stats.cycles))
+    stalls, latency, response = (stats.measured.get(kind) for kind in ("stall", "latency", "response"))
+    return InterruptFigures(
+        count=stats.count,
+        mean_cycles=stats.mean_cycles,
+        max_cycles=stats.max_cycles,
+        budget_cycles=stats.budget_cycles,
+        missed=stats.missed,
+        min_cycles=stats.min_cycles,
+        p99_cycles=stats.p99_cycles,
+        mean_core_cycles=float(stats.core_cycles.mean()),
+        max_core_cycles=int(stats.core_cycles.max()),
+        mean_stall_cycles=None if stalls is None else float(stalls.mean()),
+        worst_stall_cycles=None if stalls is None else int(stalls[worst]),
+        worst_time_s=float(stats.times[worst]),
+        min_latency_cycles=None if latency is None else int(latency.min()),
+        max_latency_cycles=None if latency is None else int(latency.max()),
+        max_response_cycles=None if response is None else int(response.max()),
+        load_percent=100 * stats.distribution.total / (run.cpu_hz * run.simulated_s) if run.cpu_hz else None,
+    )
+
+
+def _function_figures(run: Run, stats: FunctionStats) -> FunctionFigures:
+    return FunctionFigures(
+        calls=stats.calls,
+        mean_cycles=stats.mean_cycles,
+        max_cycles=stats.max_cycles,
+        min_cycles=stats.min_cycles,
+        p99_cycles=stats.p99_cycles,
+        own_min_cycles=stats.own.min,
+        own_mean_cycles=stats.own.mean,
+        own_p99_cycles=stats.own.percentile(99),
+        own_max_cycles=stats.own.max,
+        mean_core_cycles=stats.core.mean,
+        max_core_cycles=stats.max_core_cycles,
+        mean_stall_cycles=stats.mean_stall_cycles,
+        worst_stall_cycles=stats.worst_stall_cycles,
+        worst_time_s=run.time_s(stats.worst_end_ps),
+        inlined=stats.inlined,
+    )
+
+
+def _sampling_figures(run: Run) -> SamplingFigures:
+    times = run.adc.times
+    intervals = np.diff(times)
+    # Start-up code takes the first result, out of step with the timer, and a reset leaves a gap before it.
+    steady = np.ones(len(intervals), dtype=bool)
+    for first in (0, *np.searchsorted(times, [reset.time_s for reset in run.resets])):
+        steady[max(first - 1, 0) : first + 1] = False
+    intervals = intervals[steady]
+    period_s = jitter_s = None
+    if len(intervals) >= 2:
+        period_s, jitter_s = round(float(np.median(intervals)), 12), round(float(np.ptp(intervals)), 10)
+    return SamplingFigures(len(times), period_s, jitter_s, len(run.adc.overrun_times))

@@ -1,0 +1,164 @@
+"""Limits, and the TOML file that holds them."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from emgrig.checks.amounts import Amount, Kind, parse_amount
+from emgrig.errors import InputError
+from emgrig.files import read_text
+
+FORMAT = 1
+
+_CYCLES: tuple[Kind, ...] = ("cycles", "time", "percent")
+_BYTES: tuple[Kind, ...] = ("bytes", "percent")
+_SWITCH: tuple[Kind, ...] = ()
+KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
+    "interrupts": {
+        **dict.fromkeys(("max", "p99", "mean", "latency", "response"), _CYCLES),
+        "deadline": ("cycles", "time"),
+        "missed": ("count",),
+        "min_branch_coverage": ("percent",),
+        "allow_division": _SWITCH,
+        "allow_float": _SWITCH,
+    },
+    "functions": dict.fromkeys(("max", "p99", "mean", "own_max", "own_p99", "own_mean"), _CYCLES),
+    "sampling": {"jitter": _CYCLES, "overruns": ("count",)},
+    "cpu": {"load": ("percent",)},
+    "memory": dict.fromkeys(("flash", "ram", "stack"), _BYTES),
+    "power": {"mean": ("power",), "battery": ("charge",)},
+    "baseline": {
+        "tolerance": ("percent",),
+        **dict.fromkeys(("interrupts", "functions"), ("percent", "cycles")),
+        **dict.fromkeys(("flash", "ram", "stack"), ("percent", "bytes")),
+    },
+}
+_NAMED = ("interrupts", "functions")
+_TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'\'  ')
+
+Value = Amount | bool
+
+
+@dataclass(frozen=True)
+class Limit:
+    group: str
+    name: str
+    """The interrupt or function; empty in the other groups."""
+    key: str
+    value: Value
+    """False also switches a tolerance off."""
+    place: str = ""
+    """Where it was written, to begin a message with."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    entries: tuple[Limit, ...] = ()
+
+    def value(self, group: str, key: str) -> Value | None:
+        return next((e.value for e in self.entries if (e.group, e.key) == (group, key)), None)
+
+
+LimitsSource = Limits | Mapping[str, Any] | Path | str | None
+"""A file's path, or its tables as a dict."""
+
+
+def read_limits(source: LimitsSource) -> Limits:
+    if source is None or isinstance(source, Limits):
+        return source or Limits()
+    if isinstance(source, Mapping):
+        return Limits(tuple(_Reader(None, "").limits(source)))
+    text = read_text(Path(source)).translate(_TYPOGRAPHY)
+    try:
+        tables = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f'{source} is not valid TOML: {error}. A value with a unit needs quotes, as in: max = "100 us"'
+        ) from error
+    return Limits(tuple(_Reader(source, text).limits(tables)))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    folded = {name.casefold(): name for name in known}
+    similar = get_close_matches(word.casefold(), folded, n=1)
+    return f"Did you mean {folded[similar[0]]}? " if similar else ""
+
+
+class _Reader:
+    def __init__(self, path: Path | str | None, text: str) -> None:
+        self._path = path
+        self._lines = dict(reversed(list(_key_lines(text))))
+
+    def limits(self, tables: Mapping[str, Any]) -> Iterator[Limit]:
+        for written, version in tables.items():
+            if _fold(written) == "format" and str(version) not in (f"{FORMAT}", f"{FORMAT}.0"):
+                cure = f"This emgrig reads format {FORMAT}: upgrade it, or write format = {FORMAT}."
+                raise self._error((written,), f"The limits are in format {version!r}. {cure}")
+        seen = set()
+        for written, table in tables.items():
+            if _fold(written) != "format":
+                for limit in self._group(written, table):
+                    if (identity := (limit.group, limit.name, limit.key)) in seen:
+                        raise InputError(f"{limit.place}{limit.key} is given twice. Keep one.")
+                    seen.add(identity)
+                    yield limit
+
+    def _group(self, written: str, table: object) -> Iterator[Limit]:
+        group = _fold(written)
+        if group not in KEYS:
+            cure = f"{suggestion(group, KEYS)}Limits go in the tables: {', '.join(KEYS)}."
+            raise self._error((written,), f"{written!r} is unknown. {cure}")
+        if not isinstance(table, Mapping):
+            raise self._error((written,), f"{written} must be a table. Write [{group}] on a line of its own.")
+        for name, value in table.items():
+            if group not in _NAMED:
+                yield self._limit(group, "", name, value, (written, name))
+            elif not isinstance(value, Mapping):
+                yield self._limit(group, name, "max", value, (written, name))
+            else:
+                for key, amount in value.items():
+                    yield self._limit(group, name, key, amount, (written, name, key))
+
+    def _limit(self, group: str, name: str, written: str, value: object, path: tuple[str, ...]) -> Limit:
+        key, known = _fold(written), KEYS[group]
+        if key not in known:
+            cure = f"{suggestion(key, known)}The keys of {group} are: {', '.join(known)}."
+            raise self._error(path, f"{written!r} is unknown. {cure}")
+        switch = {"true": True, "false": False, "off": False}.get(str(value).casefold())
+        if known[key] == _SWITCH and switch is None:
+            raise self._error(path, f"{key} must be true or false.")
+        if switch is not None and (known[key] == _SWITCH or (group == "baseline" and not switch)):
+            return Limit(group, name, key, switch, self._place(path))
+        try:
+            amount = parse_amount(value, known[key])
+        except InputError as error:
+            raise self._error(path, f"{key}: {error}") from error
+        if key in ("deadline", "battery") and not amount.value:
+            raise self._error(path, f"{key} must be more than 0.")
+        return Limit(group, name, key, amount, self._place(path))
+
+    def _place(self, path: tuple[str, ...]) -> str:
+        line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), None)
+        return "" if self._path is None else f"{self._path}, line {line}: " if line else f"{self._path}: "
+
+    def _error(self, path: tuple[str, ...], message: str) -> InputError:
+        return InputError(self._place(path) + message)
+
+
+def _fold(key: object) -> str:
+    return str(key).casefold().replace("-", "_")
+
+
+def _key_lines(text: str) -> Iterator[tuple[tuple[str, ...], int]]:
+    """Each key's path with its line, which tomllib does not keep."""
+    table: tuple[str, ...] = ()
+    for number, line in enumerate(text.split("\n"), 1):
+        if match := re.match(r"""\s*(\[*)((?:"[^"]*"|'[^']*'|[-\w. \t])+)[\]=]""", line):
+            keys = tuple("".join(key) for key in re.findall(r""""([^"]*)"|'([^']*)'|([-\w]+)""", match[2]))
+            path = keys if match[1] else table + keys
+            table = keys if match[1] else table
+            yield from ((path[:length], number) for length in range(1, len(path) + 1))

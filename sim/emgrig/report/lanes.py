@@ -1,0 +1,92 @@
+"""The signals of a run on one time axis, thinned so that no peak is lost."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgrig.budget.figures import is_timed, sample_handler
+from emgrig.run.record import Run
+from emgrig.run.signals import Times
+from emgrig.signals.pin import MID_SUPPLY_UV
+
+Kind = Literal["input", "watched", "decision", "dac", "cycles"]
+
+_INTERRUPT_LANES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    name: str
+    kind: Kind
+    unit: str
+    times: Times
+    values: NDArray[np.number]
+    budget: int | None = None
+
+    @property
+    def holds(self) -> bool:
+        """Whether a value lasts until the next one."""
+        return self.kind in ("watched", "decision", "dac")
+
+    def taken(self, chosen: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Lane":
+        return replace(self, times=self.times[chosen], values=self.values[chosen])
+
+    def between(self, start_s: float, end_s: float) -> "Lane":
+        """With the last point before `start_s`, whose value may still hold."""
+        first, last = np.searchsorted(self.times, (start_s, end_s), side="right")
+        return self.taken(slice(max(first - 1, 0), last))
+
+    def without_repeats(self) -> "Lane":
+        if not self.holds:
+            return self
+        return self.taken(np.concatenate(([True], self.values[1:] != self.values[:-1]))[: len(self.times)])
+
+    def thinned(self, most_points: int) -> "Lane":
+        """Of each short stretch, the lowest, the highest and the last point, each at its true time."""
+        if len(self.times) <= most_points:
+            return self
+        edges = np.linspace(self.times[0], self.times[-1], max(most_points // 3, 1), endpoint=False)
+        starts = np.unique(np.searchsorted(self.times, edges))
+        lengths = np.diff(starts, append=len(self.times))
+        kept = [starts + lengths - 1]
+        for extreme in (np.minimum, np.maximum):
+            peaks = np.flatnonzero(self.values == np.repeat(extreme.reduceat(self.values, starts), lengths))
+            kept.append(peaks[np.searchsorted(peaks, starts)])
+        return self.taken(np.unique(np.concatenate(kept)))
+
+
+def lanes(run: Run) -> list[Lane]:
+    """In the order in which the signal passes them."""
+    found = [*_input(run)]
+    for name, trace in sorted(run.watched.items(), key=lambda item: item[0] == "decision"):
+        found.append(
+            Lane(name, "decision" if name == "decision" else "watched", "", trace.times, trace.values)
+        )
+    for channel in np.flatnonzero(np.bincount(run.dac.channels)):
+        dac = run.dac.channel(int(channel))
+        found.append(Lane(f"DAC{channel}", "dac", "code", dac.times, dac.codes))
+    main = sample_handler(run)
+    timed = sorted(filter(is_timed, run.interrupts.values()), key=lambda s: (s is not main, -s.max_cycles))
+    for stats in timed[:_INTERRUPT_LANES]:
+        found.append(Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles))
+    return [lane for lane in found if len(lane.times)]
+
+
+def input_times(run: Run) -> Times:
+    """When each value of the input was at the pin, as far as the run went."""
+    if run.input is None:
+        return np.zeros(0)
+    if run.fed_by == "conversion":
+        return run.adc.times[np.searchsorted(run.adc.times, 0) :][: len(run.input.microvolts)]
+    count = min(len(run.input.microvolts), int(max(run.end_s, 0) * run.input.rate_hz) + 1)
+    return np.arange(count) / run.input.rate_hz
+
+
+def _input(run: Run) -> list[Lane]:
+    if run.input is None:
+        return [Lane("ADC", "input", "result", run.adc.times, run.adc.results)]
+    times = input_times(run)
+    millivolts = (run.input.microvolts[: len(times)] - MID_SUPPLY_UV).astype(np.float32) / 1000
+    return [Lane("Input", "input", "mV", times, millivolts)]

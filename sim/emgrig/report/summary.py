@@ -1,0 +1,58 @@
+"""A run in a few lines, for the terminal."""
+
+import numpy as np
+
+from emgrig.budget.figures import interrupt_figures, load_percent
+from emgrig.budget.wording import counted, megahertz, moment, number, percent
+from emgrig.report.text import Table, aligned, printable
+from emgrig.run.record import Run
+from emgrig.units import format_seconds
+
+
+def summary(run: Run) -> str:
+    """What ran, what came out, and what each interrupt cost. Notes and a fault are the caller's to show."""
+    lines = [printable(what_ran(run)), *_dac_lines(run)]
+    if len(run.adc.times):
+        overruns = len(run.adc.overrun_times)
+        lost = f", {counted(overruns, 'overrun')}" if overruns else ""
+        lines.append(f"ADC: {counted(len(run.adc.times), 'result')}{lost}")
+    lines.append(f"UART: {counted(len(run.uart), 'byte')}")
+    if run.resets:
+        first = run.resets[0]
+        lines.append(f"Resets: {len(run.resets):,}, the first at {moment(first.time_s)} ({first.cause})")
+    if (load := load_percent(run)) is not None:
+        lines.append(f"CPU load: {percent(load)}")
+    if run.interrupts:
+        table = _interrupt_table(run)
+        lines += ["", *aligned(table, table.rows)]
+    lines.append(f"The cycles leave out {run.leaves_out}." if run.counts_cycles else run.why_not_measured)
+    return "\n".join(lines)
+
+
+def what_ran(run: Run) -> str:
+    return (
+        f"{run.firmware.name} on {run.engine} ({run.chip}, {megahertz(run.cpu_hz)}): "
+        f"{format_seconds(run.simulated_s)} simulated in {format_seconds(run.wall_s)}"
+    )
+
+
+def _dac_lines(run: Run) -> list[str]:
+    lines = []
+    for channel in np.flatnonzero(np.bincount(run.dac.channels)):
+        codes = run.dac.codes[run.dac.channels == channel]
+        low, high = codes.min(), codes.max()
+        span = f"always code {low}" if low == high else f"codes {low} to {high}"
+        lines.append(f"DAC{channel}: {counted(len(codes), 'write')}, {span}")
+    return lines or ["DAC: never written"]
+
+
+def _interrupt_table(run: Run) -> Table:
+    if not run.counts_cycles:
+        return Table("", ("Interrupt<", "Count"), [(n, number(s.count)) for n, s in run.interrupts.items()])
+    rows = []
+    for name, stats in run.interrupts.items():
+        f = interrupt_figures(run, stats)
+        used = 100 * f.max_cycles / f.budget_cycles if f.max_cycles and f.budget_cycles else None
+        cycles = map(number, (f.count, f.mean_cycles, f.max_cycles, f.budget_cycles))
+        rows.append((name, *cycles, percent(used), number(f.missed if f.budget_cycles else None)))
+    return Table("", ("Interrupt<", "Count", "Mean cycles", "Worst", "Budget", "Used", "Missed"), rows)

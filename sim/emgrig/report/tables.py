@@ -1,0 +1,261 @@
+"""A budget as tables of text, which the terminal, Markdown and the page all show."""
+
+from collections.abc import Iterator
+
+from emgrig.budget.assessment import WORST_CASE_DEPTH, Budget
+from emgrig.budget.wording import counted, megahertz, moment, number, percent
+from emgrig.budget.worst import call_tree, worst_paths
+from emgrig.report.text import Table
+from emgrig.units import format_seconds
+
+INDENT = "\N{NO-BREAK SPACE}" * 2
+
+
+def tables(budget: Budget) -> list[Table]:
+    """Those that have rows."""
+    found = [
+        _interrupts(budget),
+        _changes(budget),
+        _functions(budget),
+        *_worst_cases(budget),
+        *_coverage(budget),
+        _slow_calls(budget),
+        _clocks(budget),
+        *_memory(budget),
+    ]
+    return [table for table in found if table.rows]
+
+
+def checks_table(budget: Budget) -> Table:
+    rows = [
+        ("pass" if check.passed else "FAIL", check.name, check.measured, check.limit)
+        for check in sorted(budget.checks, key=lambda check: check.passed)
+    ]
+    return Table("Checks", ("Result<", "Check<", "Measured", "Limit"), rows)
+
+
+def _interrupts(budget: Budget) -> Table:
+    rows = []
+    for name, f in budget.figures.interrupts.items():
+        cycles = (f.count, f.min_cycles, f.mean_cycles, f.p99_cycles, f.max_cycles, f.worst_stall_cycles)
+        deadline = (f.budget_cycles, f.missed if f.budget_cycles else None, f.max_latency_cycles)
+        rows.append((name, *map(number, (*cycles, *deadline)), percent(f.load_percent)))
+    return Table(
+        "Interrupts",
+        ("Name<", "Count", "Min", "Mean", "p99", "Worst", "Stalls", "Budget", "Missed", "Latency", "Load"),
+        rows,
+        "Cycles, with entry and return, without pre-emption. Stalls: the worst case's waits for flash.",
+    )
+
+
+def _functions(budget: Budget) -> Table:
+    rows = []
+    for name, f in budget.figures.functions.items():
+        inclusive = (f.min_cycles, f.mean_cycles, f.p99_cycles, f.max_cycles, f.worst_stall_cycles)
+        own = (f.own_min_cycles, f.own_mean_cycles, f.own_p99_cycles, f.own_max_cycles)
+        rows.append((f"{name}{' *' * f.inlined}", *map(number, (f.calls, *inclusive, *own))))
+    inlined = " * Inlined." if any(f.inlined for f in budget.figures.functions.values()) else ""
+    return Table(
+        "Functions",
+        (
+            "Name<",
+            "Calls",
+            "Min",
+            "Mean",
+            "p99",
+            "Worst",
+            "Stalls",
+            "Own min",
+            "Own mean",
+            "Own p99",
+            "Own worst",
+        ),
+        rows,
+        f"Cycles of a call with its callees, and its own without them; the busiest first.{inlined}",
+        brief_rows=12,
+    )
+
+
+def _worst_cases(budget: Budget) -> Iterator[Table]:
+    for name, figures in budget.figures.interrupts.items():
+        paths, total = worst_paths(budget.run, name), figures.max_cycles
+        if not paths or not total:
+            continue
+        rows = [
+            (INDENT * (len(s.functions) - 1) + s.functions[-1], s.cycles, s.own_cycles, s.stall_cycles)
+            for s in call_tree(paths, WORST_CASE_DEPTH)
+            if s.cycles >= 0.02 * total
+        ]
+        overhead = total - sum(path.cycles for path in paths)
+        stalls = (figures.worst_stall_cycles or 0) - sum(path.stall_cycles for path in paths)
+        rows.append(("entry and return", overhead, overhead, stalls))
+        yield Table(
+            f"Worst case of {name}: {number(total)} cycles at {moment(figures.worst_time_s)}",
+            ("What ran<", "Cycles", "Own", "Stalls", "Share"),
+            [(what, *map(number, cycles), percent(100 * cycles[0] / total)) for what, *cycles in rows],
+            "Calls under 2 % of it are left out.",
+            brief_rows=20,
+        )
+
+
+def _coverage(budget: Budget) -> Iterator[Table]:
+    yield Table(
+        "Coverage",
+        ("Handler, with what it calls<", "Branch directions", "Share", "Instructions"),
+        [
+            (
+                name,
+                f"{c.directions_taken:,} of {c.directions:,}",
+                percent(c.branch_percent),
+                f"{c.instructions_run:,} of {c.instructions:,}",
+            )
+            for name, c in budget.coverage.items()
+        ],
+        "The search's trials count too." if budget.search else "",
+    )
+    yield Table(
+        "Never timed",
+        ("Handler<", "Where<", "What<"),
+        [(name, gap.place, gap.what) for name, coverage in budget.coverage.items() for gap in coverage.gaps],
+        "" if budget.search else "`emgrig budget --search` looks for input that takes other paths.",
+        brief_rows=6,
+    )
+
+
+def _slow_calls(budget: Budget) -> Table:
+    return Table(
+        "Software division and floating point in handlers",
+        ("Handler<", "Kind<", "Helper<", "Called in<", "Calls"),
+        [
+            (name, call.kind, call.helper, call.place, number(call.calls))
+            for name, coverage in budget.coverage.items()
+            for call in coverage.slow_calls
+        ],
+        "The core has neither in hardware, and these helpers' time depends on their operands.",
+        brief_rows=10,
+    )
+
+
+def _changes(budget: Budget) -> Table:
+    return Table(
+        "Since the baseline",
+        ("Name<", "Figure<", "Before", "Now", "Change", "<"),
+        [
+            (c.name, c.figure, number(c.before), number(c.after), c.growth, "too much" * c.too_much)
+            for c in budget.changes or ()
+        ],
+        "Core cycles leave out flash stalls, which change when code only moves.",
+        brief_rows=20,
+    )
+
+
+def _clocks(budget: Budget) -> Table:
+    clock = budget.clock
+    return Table(
+        "Clocks tried",
+        ("Clock", "Holds<", "Outcome<"),
+        [
+            (megahertz(a.cpu_hz), "yes" if a.holds else "no", a.outcome)
+            for a in (clock.attempts if clock else ())
+        ],
+        f"Method: {clock.method}." if clock else "",
+    )
+
+
+def _memory(budget: Budget) -> Iterator[Table]:
+    memory = budget.figures.memory
+    for title, heading, items in (
+        ("Sections", "Section<", memory.sections),
+        ("Symbols", "Symbol<", memory.symbols),
+    ):
+        rows = [
+            (item.name, number(item.flash_bytes or None), number(item.ram_bytes or None)) for item in items
+        ]
+        yield Table(title, (heading, "Flash bytes", "RAM bytes"), rows, brief_rows=8)
+
+
+def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
+    """The figures that stand alone: a name, a short value, and a remark."""
+    figures, clock, power = budget.figures, budget.clock, budget.power
+    if search := budget.search:
+        how = f"{search.handler}, in {counted(search.trials, 'trial')} with seed {search.seed}"
+        recorded = figures.interrupts[search.handler].max_cycles
+        yield (
+            "Worst found by search",
+            f"{number(search.max_cycles)} cycles",
+            f"{how}; {number(recorded)} in the run",
+        )
+    if figures.load_percent is not None:
+        in_handlers = sum(f.load_percent or 0 for f in figures.interrupts.values())
+        yield "CPU load", percent(figures.load_percent), f"awake; {percent(in_handlers)} in interrupts"
+    sampling = figures.sampling
+    if sampling.jitter_s is not None and sampling.period_s is not None and budget.run.counts_cycles:
+        overruns = counted(sampling.overruns, "overrun")
+        yield (
+            "Sampling jitter",
+            format_seconds(sampling.jitter_s),
+            f"period {format_seconds(sampling.period_s)}; {overruns}",
+        )
+    for name, stack in figures.stacks.items():
+        remark = f"of {number(stack.capacity_bytes)}; deepest in {stack.deepest_function}"
+        yield f"{name.capitalize()} stack", f"{number(stack.used_bytes)} bytes", remark
+    memory = figures.memory
+    for name, used, capacity in (
+        ("Flash", memory.flash_bytes, memory.flash_capacity_bytes),
+        ("RAM", memory.ram_bytes, memory.ram_capacity_bytes),
+    ):
+        yield name, f"{number(used)} bytes", f"{percent(100 * used / capacity)} of {capacity // 1024} kB"
+    if work := budget.background:
+        needed = (
+            f"all would need about {megahertz(work.needed_hz)}" if work.needed_hz else "none was finished"
+        )
+        yield (
+            f"Background {work.unit}",
+            f"{work.done:,} of {work.arrived:,}",
+            f"done by {work.function}; {needed}",
+        )
+    if clock and clock.confirmed_hz:
+        remark = f"confirmed by a run; by cycles alone about {megahertz(clock.estimate_hz, 2)}"
+        yield "Slowest clock", megahertz(clock.confirmed_hz), remark
+    elif clock:
+        why = "no clock that was tried holds" if clock.attempts else "not confirmed by a run"
+        yield "Slowest clock", f"about {megahertz(clock.estimate_hz, 2)}", f"an estimate: {why}"
+    if power:
+        life = f"{power.battery_hours:,.0f} h on {number(power.battery_mah)} mAh"
+        yield (
+            "Power",
+            f"about {power.mean_mw:.1f} mW",
+            f"{life}; an estimate for the whole sensor ({power.source})",
+        )
+
+
+def verdict(budget: Budget) -> str:
+    failed, total = len(budget.failures), len(budget.checks)
+    if failed:
+        return f"Budget broken: {failed} of {counted(total, 'check')} failed"
+    if not budget.run.counts_cycles:
+        return "No fault; cycles were not counted"
+    return f"Budget holds: {counted(total, 'check')} passed" if total else "Nothing to check"
+
+
+def identity(budget: Budget) -> list[tuple[str, str]]:
+    """What was run, so that it can be run again."""
+    run, firmware = budget.run, budget.run.firmware
+    settings = " ".join(f"{key}={value}" for key, value in firmware.build.get("settings", {}).items())
+    signal = run.input
+    fed = signal and f"{format_seconds(signal.duration_s)} at {signal.rate_hz:g} Hz, gain {signal.gain:g}"
+    return [
+        ("Firmware", firmware.name),
+        ("SHA-256", firmware.sha256),
+        ("Compiler", firmware.compiler or "unknown"),
+        ("Settings", settings or "none"),
+        ("Engine", f"{run.engine}, {run.chip} at {megahertz(run.cpu_hz)}"),
+        ("Input", f"{fed}, fed by {run.fed_by}" if fed else "none"),
+    ]
+
+
+def caveat(budget: Budget) -> str:
+    run = budget.run
+    if not run.counts_cycles:
+        return run.why_not_measured
+    return f"Simulated cycles, not compared with a physical board. They leave out {run.leaves_out}."

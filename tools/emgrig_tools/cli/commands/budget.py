@@ -1,0 +1,124 @@
+"""emgrig budget"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgrig_tools.cli import session
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+
+LimitsOption = Annotated[Path | None, typer.Option("--limits", metavar="FILE", help="A TOML file of limits.")]
+BaselineOption = Annotated[
+    Path | None,
+    typer.Option("--baseline", metavar="run.json", help="An earlier run; more than 2 % growth fails."),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        help="Write report.html, run.json, Markdown, JUnit, VCD, profile and lcov here.",
+    ),
+]
+SearchOption = Annotated[
+    bool, typer.Option("--search", help="Also search for the input that makes a handler slowest.")
+]
+HandlerOption = Annotated[
+    str | None,
+    typer.Option("--handler", metavar="NAME", help="The handler to search on; else the sampling one."),
+]
+TrialsOption = Annotated[
+    int | None, typer.Option("--trials", metavar="N", min=1, help="How many inputs to try; else 60.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option("--seed", metavar="N", min=0, help="The search's seed; else 0.")
+]
+ClockOption = Annotated[
+    bool,
+    typer.Option("--confirm-clock/--estimate-clock", help="Run at the slowest clock, or only estimate it."),
+]
+VcdOption = Annotated[bool, typer.Option("--vcd/--no-vcd", help="run.vcd takes about 15 MB a minute.")]
+AllOption = Annotated[bool, typer.Option("--all", help="Print every row of the long tables.")]
+
+
+def command(
+    firmware: session.FirmwareArgument,
+    recording: session.OptionalRecordingArgument = None,
+    limits: LimitsOption = None,
+    baseline: BaselineOption = None,
+    out: OutOption = None,
+    search: SearchOption = False,
+    handler: HandlerOption = None,
+    trials: TrialsOption = None,
+    seed: SeedOption = None,
+    confirm_clock: ClockOption = True,
+    vcd: VcdOption = True,
+    everything: AllOption = False,
+    engine: session.EngineOption = None,
+    chip: session.ChipOption = None,
+    assignments: session.SetOption = None,
+    channel: session.ChannelOption = None,
+    rate: RateOption = None,
+    unit: UnitOption = None,
+    gaps: GapsOption = None,
+    gain: session.GainOption = None,
+    feed: session.FeedOption = "time",
+    front_end: session.FrontEndOption = None,
+    duration: session.DurationOption = None,
+    send: session.SendOption = None,
+    watch: session.WatchOption = None,
+    labels: session.LabelsOption = None,
+) -> None:
+    """Measure cycles, stack and memory, and hold them against limits and a baseline.
+
+    Status 1 on a missed deadline, an ADC overrun, a stack overflow, a fault, or a limit or tolerance passed.
+    """
+    import sys
+    from dataclasses import replace
+    from functools import partial
+
+    from emgrig.apps import app_names
+    from emgrig.budget.again import boot_like
+    from emgrig.budget.assessment import assess
+    from emgrig.budget.baseline import read_baseline
+    from emgrig.budget.clock import estimate_clock, slowest_clock
+    from emgrig.budget.limits import read_limits
+    from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
+    from emgrig.engines.registry import engine_name
+    from emgrig.errors import NotMeasuredError
+    from emgrig.report.output import WORST_INPUT, write_budget
+    from emgrig.report.terminal import budget_text
+    from emgrig.report.text import printable
+    from emgrig_tools.apps.settings import CPU_MHZ
+
+    if engine_name(engine) == "qemu":
+        raise NotMeasuredError(
+            "A budget needs cycle counts, and qemu has none. Use --engine builtin or renode."
+        )
+    # Before the run, so that a mistake in them costs no time, and --out may replace the baseline.
+    chosen, earlier = read_limits(limits), read_baseline(baseline) if baseline else None
+    described = session.Session(
+        *(firmware, recording, engine, chip, assignments, channel, rate, unit, gaps),
+        *(gain, feed, front_end, duration, send, watch, labels),
+    )
+    run = described.run("full", traced=out is not None)
+    for note in run.notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+    budget, boot = assess(run, chosen, earlier), partial(boot_like, run, session.unescaped(send or ""))
+    if (search or (handler, trials, seed) != (None, None, None)) and not run.fault:
+        found = search_worst_input(run, handler, boot=boot, trials=trials or DEFAULT_TRIALS, seed=seed or 0)
+        budget = assess(run, chosen, earlier, found)
+    if confirm_clock:
+        clocks_mhz = CPU_MHZ if firmware in app_names() else ()
+        rebuilds = {mhz * 1e6: partial(described.run, "functions", cpu_mhz=mhz) for mhz in clocks_mhz}
+        budget = replace(budget, clock=slowest_clock(budget.run, chosen, rebuilds=rebuilds, boot=boot))
+    else:
+        budget = replace(budget, clock=estimate_clock(budget.run))
+    print(budget_text(budget, everything))
+    if out is not None:
+        print(f"Report: {write_budget(budget, out, described.labels, vcd)}")
+        if budget.search:
+            print(f"To replay the search's input, run on {out / WORST_INPUT} with --feed conversion --gain 1")
+    if not budget.passed:
+        raise typer.Exit(1)
