@@ -96,9 +96,10 @@
 
 #define NEXT(cycles)                                                                                         \
     do {                                                                                                     \
+        left -= (cycles);                                                                                    \
         op++;                                                                                                \
         instructions++;                                                                                      \
-        if (UNLIKELY((left -= (cycles)) <= 0))                                                               \
+        if (UNLIKELY(left <= 0))                                                                             \
             goto leave;                                                                                      \
         DISPATCH(op->code);                                                                                  \
     } while (0)
