@@ -1,0 +1,41 @@
+"""What a board needs when it runs for hours and nobody will ask for its Run."""
+
+from array import array
+from collections.abc import Callable
+from itertools import product
+
+from emgrig.board.board import Board
+from emgrig.engines.builtin.engine import BuiltinEngine
+from emgrig.engines.chip_engine import ChipEngine
+from emgrig.signals.pin import PinSignal
+
+_LOG_LIFETIME_S = 10.0
+_EXCEPTIONS, _LOG_COLUMNS = 48, 6
+
+
+class Upkeep:
+    """Called with the simulated time, it repeats `looped`, passes warnings on and empties the logs."""
+
+    def __init__(self, board: Board, looped: PinSignal | None, say: Callable[[str], object]) -> None:
+        self._board, self._looped, self._say = board, looped, say
+        self._fed_s = self._emptied_s = 0.0
+        self._notes_told = 0
+
+    def __call__(self, simulated_s: float) -> None:
+        if self._looped and simulated_s - self._fed_s >= self._looped.duration_s:
+            self._board.feed(self._looped)
+            self._fed_s = simulated_s
+        engine = self._board.engine
+        if not isinstance(engine, ChipEngine):
+            return
+        for text, pc in engine.notes[self._notes_told :]:
+            self._say(text if pc is None else f"{text.rstrip('.')}. In {self._board.firmware.place(pc)}.")
+        self._notes_told = len(engine.notes)
+        if simulated_s - self._emptied_s >= _LOG_LIFETIME_S:
+            self._emptied_s = simulated_s
+            if isinstance(engine, BuiltinEngine):
+                for exception, column in product(range(_EXCEPTIONS), range(_LOG_COLUMNS)):
+                    engine.core.take_activations(exception, column)
+            for log in vars(engine.chip.log).values():
+                if isinstance(log, array):  # Not the UART's bytes, which the server finds by their count.
+                    del log[:]
