@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emgrig_tools.cli.gesture_options import SeedOption, TrialsArgument, protect_trials, share
+from emgrig_tools.cli.gesture_options import SeedOption, TrialsArgument, protect_trials
 
 
 def command(
@@ -18,6 +18,7 @@ def command(
     from emgrig.files import write_whole
     from emgrig_tools.learn.gesture.analysis import analyse
     from emgrig_tools.learn.gesture.report import render_report, require_plots
+    from emgrig_tools.learn.gesture.scoring import share
     from emgrig_tools.learn.gesture.trials import load_trials
 
     trials = load_trials(source)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from emgrig.errors import CheckError, InputError
-from emgrig_tools.cli.gesture_options import TRIALS_HELP, score_table, share
+from emgrig.errors import InputError
+from emgrig_tools.cli.gesture_options import TRIALS_HELP
 
 _TRIALS = f"{TRIALS_HELP} Without it, both of those."
 _MODEL = "Needed for your own trials. [default: the shipped model of the same subject]"
@@ -26,7 +26,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Feed trials to the compiled firmware's ADC, and score the movements that it names."""
-    from emgrig_tools.learn.gesture.scoring import score_firmware
+    from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware, score_table, share
     from emgrig_tools.learn.gesture.trials import SUBJECTS, load_trials
 
     loaded = {name: load_trials(name) for name in (SUBJECTS if source is None else [source])}
@@ -50,6 +50,5 @@ def command(
     if not as_json:
         for credit in {trials.credit for trials in loaded.values()} - {""}:
             print(f"Data: {credit}")
-    # As printed, so that 63 of 64 is the 98.44 % that it is quoted as.
-    if at_least is not None and not round(100 * right / total, 2) >= at_least:
-        raise CheckError(f"The accuracy is {share(right, total)}, below {at_least:g} %.")
+    if at_least is not None:
+        accuracy_at_least(right, total, at_least)

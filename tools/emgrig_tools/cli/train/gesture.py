@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.gesture_options import SeedOption, TrialsArgument, protect_trials, score_table, share
+from emgrig_tools.cli.gesture_options import SeedOption, TrialsArgument, protect_trials
 
 _FEATURES = "full, hudgins, subset1, subset2 (SSI, RMS and WL), or a list such as RMS,WL,ZC."
 
@@ -25,7 +25,7 @@ def command(
     seed: SeedOption = 0,
 ) -> None:
     """Train a network on recorded movements. The test trials are not looked at."""
-    from emgrig_tools.learn.gesture.scoring import score_reference
+    from emgrig_tools.learn.gesture.scoring import score_reference, score_table, share
     from emgrig_tools.learn.gesture.training import PENALTIES, train
     from emgrig_tools.learn.gesture.trials import load_trials
     from emgrig_tools.models.gesture_features import choose_features

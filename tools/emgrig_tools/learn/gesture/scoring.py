@@ -99,3 +99,26 @@ def score_firmware(
     if [decision.window for decision in decisions] != list(range(1, len(truths) + 1)):
         raise CheckError(f"The firmware named {len(decisions)} movements for {len(truths)} windows.")
     return _score(model, truths, [model.movements.index(each.movement) for each in decisions]), run
+
+
+def score_table(score: Score) -> str:
+    """The confusion matrix, with the answers across in the same order, and the F-values."""
+    width = max(map(len, score.movements))
+    numbers = "".join(f"{number:>5}" for number in range(1, len(score.movements) + 1))
+    lines = [f"    {'':{width}}{numbers}  F-value"]
+    for index, (name, f_value) in enumerate(zip(score.movements, score.f_values, strict=True)):
+        counts = "".join(f"{count:5}" for count in score.confusion[index])
+        lines.append(
+            f"  {index + 1} {name:{width}}{counts}  {'-' if f_value is None else f'{f_value:.4f}':>7}"
+        )
+    return "\n".join(lines)
+
+
+def share(right: int, total: int) -> str:
+    return f"{100 * right / total:.2f} % ({right} of {total})"
+
+
+def accuracy_at_least(right: int, total: int, percent: float) -> None:
+    """Compared as printed, so that 63 of 64 is the 98.44 % that it is quoted as."""
+    if not round(100 * right / total, 2) >= percent:
+        raise CheckError(f"The accuracy is {share(right, total)}, below {percent:g} %.")

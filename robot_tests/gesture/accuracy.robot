@@ -1,0 +1,13 @@
+*** Settings ***
+Documentation    The shipped models on the test split of N. Cardenas-Bolano, A. Polo and C. Robles-Algarin.
+
+Library          emgrig.keywords.EmgRig
+Library          emgrig_tools.keywords.gesture
+
+Test Tags        gesture    accuracy
+
+
+*** Test Cases ***
+The Firmware Is As Accurate As The Paper
+    [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the authors' data: set EMGRIG_DATA.
+    Gesture Accuracy Should Be At Least    98.44 %    subject1    subject2

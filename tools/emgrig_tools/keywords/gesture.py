@@ -1,0 +1,119 @@
+"""Keywords for the `gesture` firmware. Import it beside `emgrig.keywords.EmgRig`."""
+
+from itertools import zip_longest
+
+from robot.api import logger
+from robot.api.deco import keyword
+
+from emgrig.errors import CheckError, InputError
+from emgrig.keywords.base import Time, current_rig, percent
+from emgrig.run.record import Run
+from emgrig.units import seconds
+from emgrig_tools.apps.gesture_reference import Decision, gesture_reference, read_decisions
+from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware, score_table, share
+from emgrig_tools.learn.gesture.trials import Split, load_trials
+from emgrig_tools.models.gesture import load_gesture_model
+from emgrig_tools.models.gesture_features import WINDOW
+
+ROBOT_AUTO_KEYWORDS = False
+
+# A window that ended this recently may still be on its way through the UART.
+_IN_FLIGHT_SAMPLES = 60
+
+
+def _run() -> Run:
+    run = current_rig().run
+    if run.firmware.build.get("app") != "gesture":
+        raise InputError(f"{run.firmware.name} is not gesture. Start with: Boot Firmware    gesture")
+    return run
+
+
+def _since_reset(run: Run) -> tuple[list[Decision], int]:
+    """The decisions since the firmware last started, and the index of the first result that they rest on."""
+    latest_start = run.uart.rpartition(b"emgrig gesture: ")[2]
+    first = int(run.adc.times.searchsorted(run.resets[-1].time_s)) if run.resets else 0
+    return read_decisions(latest_start), first
+
+
+def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: bool) -> None:
+    run = _run()
+    known = load_gesture_model(run.firmware.build["settings"]["model"]).movements
+    if movement not in known:
+        raise InputError(f"The model has no movement {movement!r}. It knows {', '.join(known)}.")
+    decisions, first = _since_reset(run)
+    start_s, end_s = seconds(start), run.end_s if end is None else seconds(end)
+    ends = {each.window: float(run.adc.times[first + each.window * WINDOW - 1]) for each in decisions}
+    chosen = [each for each in decisions if start_s <= ends[each.window] <= end_s]
+    if not chosen:
+        raise CheckError(f"No window ended between {start_s:g} s and {end_s:g} s. Run for longer.")
+    if wrong := [each for each in chosen if (each.movement == movement) != wanted]:
+        raise CheckError(
+            f"The movement was {wrong[0].movement} at {ends[wrong[0].window]:.3f} s, "
+            f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows."
+        )
+
+
+@keyword
+def get_movements() -> list[str]:
+    """The movement that the firmware named after each window."""
+    return [decision.movement for decision in read_decisions(_run().uart)]
+
+
+@keyword
+def movement_should_be(movement: str, *, to: Time | None = None, **start: Time) -> None:
+    """After every window that ends between ``from`` and ``to``.
+
+    | Movement Should Be | flexion | from=1 s | to=2 s |
+    """
+    _check_movement(movement, _from(start), to, wanted=True)
+
+
+@keyword
+def movement_should_not_be(movement: str, *, to: Time | None = None, **start: Time) -> None:
+    """After no window that ends between ``from`` and ``to``."""
+    _check_movement(movement, _from(start), to, wanted=False)
+
+
+def _from(named: dict[str, Time]) -> Time:
+    """`from` cannot be the name of a parameter in Python."""
+    if others := sorted(named.keys() - {"from"}):
+        raise InputError(f"There is no argument {others[0]!r}. Give from or to.")
+    return named.get("from", 0)
+
+
+@keyword
+def movements_should_match_the_reference() -> None:
+    """No window is missing, and each line is what Python makes of the ADC's results.
+
+    With ``verbose=on`` that covers every feature and output, bit for bit.
+    """
+    run = _run()
+    decisions, first = _since_reset(run)
+    results = run.adc.results[first:]
+    due = max(len(decisions), (len(results) - _IN_FLIGHT_SAMPLES) // WINDOW)
+    if not due:
+        raise CheckError("No window has been classified yet. Run for 150 ms or more.")
+    expected = gesture_reference(results, run.firmware.build["settings"])[:due]
+    for said, right in zip_longest(decisions, expected, fillvalue="nothing"):
+        if said != right:
+            raise CheckError(f"The firmware said {said} where the reference has {right}.")
+
+
+@keyword
+def gesture_accuracy_should_be_at_least(
+    accuracy: str, *trials: str, model: str | None = None, split: Split = "test"
+) -> None:
+    """Feeds trials through the ADC of a board of its own, as ``emgrig evaluate gesture`` does.
+
+    ``subject1`` and ``subject2`` need ``EMGRIG_DATA``, and have a shipped model each.
+
+    | Gesture Accuracy Should Be At Least | 95 % | arm.json | model=arm-model.json |
+    """
+    if not trials:
+        raise InputError("Name the trials to score: a file from `emgrig record`, subject1 or subject2.")
+    least, right, total = percent(accuracy), 0, 0
+    for source in trials:
+        score, _ = score_firmware(model or source, load_trials(source), split, current_rig().engine)
+        logger.info(f"{source}: {share(score.right, score.total)}\n{score_table(score)}")
+        right, total = right + score.right, total + score.total
+    accuracy_at_least(right, total, least)
