@@ -3,7 +3,7 @@
 from collections import deque
 from fractions import Fraction
 
-from emgrig.chip.peripheral import Peripheral, periods_ps
+from emgrig.chip.peripheral import SWRST, Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 
 DRE, TXC, RXC, RXS, ERROR = 1, 2, 4, 8, 128
@@ -58,6 +58,11 @@ class Usart(Peripheral):
 
     def runs_in_standby(self) -> bool:
         return bool(self.CTRLA["RUNSTDBY"] or self.CTRLB["SFDE"])
+
+    def start_sync(self, mask: int) -> None:
+        """A reset ends even with no generic clock: RIOT's driver waits for it before it turns that on."""
+        if mask != SWRST or self.clock_hz:
+            super().start_sync(mask)
 
     def reconfigure(self) -> None:
         if self.CTRLA["MODE"] > INTERNAL_CLOCK or (self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK):
