@@ -75,7 +75,8 @@ class GateSettings(Settings):
     def parse(cls, given: Mapping[str, object]) -> Self:
         values = cls.read_values(given)
         values = cls.read_values(PRESETS[values.get("preset", cls.preset)]) | values
-        return cls(**{"model": default_model(values.get("sample_hz", cls.sample_hz))} | values)
+        values.setdefault("model", default_model(values.get("sample_hz", cls.sample_hz)))
+        return cls(**values)
 
     def filters(self) -> FilterDesign:
         return design_filters(

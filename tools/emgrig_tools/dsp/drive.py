@@ -72,4 +72,4 @@ def drive_codes(
     level = np.where(block, 0, np.maximum(delayed(envelopes, delay) - threshold, 0))
     places, follows = np.arange(len(level)), (decisions == 1) | (level == 0)
     gated = np.where(places - _latest(places, follows) <= hold, _latest(level, follows), 0)
-    return np.minimum(IDLE_CODE + gated, MAX_CODE)
+    return np.asarray(np.minimum(IDLE_CODE + gated, MAX_CODE))
