@@ -1,0 +1,37 @@
+# make robot    the acceptance suites; ENGINE=qemu or ENGINE=renode picks another engine
+# make test     every test, on every engine that is there
+# make lint     ruff, mypy, clang-format, robocop and the import contract
+# make bench    the benchmarks
+
+export PYTHON ?= python3
+BIN := .venv/bin
+ENGINE ?= $(or $(EMGRIG_ENGINE),builtin)
+C_FILES = $(shell find sim firmware benchmarks examples -name '*.[ch]')
+ROBOT_FOLDERS := robot_tests platforms examples
+
+.PHONY: robot test lint bench clean
+
+robot:
+	@sh scripts/setup.sh $(if $(filter qemu,$(ENGINE)),qemu)
+	$(BIN)/robot --variable ENGINE:$(ENGINE) --outputdir results robot_tests/
+
+test:
+	@sh scripts/setup.sh test
+	$(BIN)/python scripts/run_suites.py
+	$(BIN)/pytest --numprocesses auto --quiet
+
+lint:
+	@sh scripts/setup.sh test,lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --quiet .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	@$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	$(BIN)/robocop check $(ROBOT_FOLDERS)
+
+bench:
+	@sh scripts/setup.sh test
+	$(BIN)/python benchmarks/speed.py
+
+clean:
+	rm -rf .venv build dist results sim/emgrig/core/*.so

@@ -1,0 +1,63 @@
+"""Whole `emgrig` commands on the gate firmware, start-up included, with the build already cached."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from timing import Comparison, fastest_of
+
+from emgrig.engines.renode.locate import find_renode
+from emgrig.signals.read import open_recording
+from emgrig.signals.write import write_recording
+
+MEMORY_TARGET_MB = 500
+
+
+def emgrig(*arguments: object) -> tuple[float, float]:
+    """Seconds, and peak memory in MB."""
+    started_s = time.perf_counter()
+    command = [Path(sys.executable).with_name("emgrig"), *map(str, arguments)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"emgrig {' '.join(command[1:])} failed.")
+    return time.perf_counter() - started_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def recording(folder: Path, duration_s: int) -> Path:
+    """The shipped `fatigue`, at 2 kHz and looped."""
+    path = folder / f"{duration_s}.edf"
+    write_recording(path, open_recording("fatigue").channel().resampled(2000).repeated(duration_s))
+    return path
+
+
+def compare() -> list[Comparison]:
+    with tempfile.TemporaryDirectory() as name:
+        minute, six_minutes, hour = (recording(Path(name), duration_s) for duration_s in (60, 360, 3600))
+        emgrig("run", "gate", "--duration", "1ms")
+        commands = {"run": ("run", "gate", minute), "budget": ("budget", "gate", minute)}
+        times_s = fastest_of({key: lambda c=command: emgrig(*c)[0] for key, command in commands.items()})
+        if find_renode():
+            times_s |= {
+                f"{key} on Renode": emgrig(*c, "--engine", "renode")[0] for key, c in commands.items()
+            }
+        (short_s, _), (hour_s, hour_mb) = emgrig("run", "gate", six_minutes), emgrig("run", "gate", hour)
+    for key, seconds in times_s.items():
+        print(f"  {key}, 60 s of EMG: {seconds:.2f} s")
+    print(f"  run, an hour of EMG: {hour_s:.0f} s, {hour_mb:.0f} MB")
+    run_s, budget_s = times_s["run"], times_s["budget"]
+    return [
+        Comparison("emgrig run: speed against Renode", times_s.get("run on Renode"), run_s, at_least=6),
+        Comparison(
+            "emgrig budget: speed against Renode counting cycles",
+            times_s.get("budget on Renode"),
+            budget_s,
+            at_least=20,
+        ),
+        Comparison("emgrig budget: time against emgrig run", budget_s, run_s, at_most=1.5),
+        Comparison("An hour: time against six minutes", hour_s, short_s, at_most=11),
+        Comparison(f"An hour: memory against {MEMORY_TARGET_MB} MB", hour_mb, MEMORY_TARGET_MB, at_most=1),
+    ]

@@ -1,0 +1,105 @@
+"""The same DSP loop on our core, on stock Unicorn and on qemu-system-arm."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from timing import Comparison, fastest_of
+
+from emgrig import Board
+from emgrig.image.load import load_firmware
+
+SAMPLES = 1_000_000
+NVMCTRL_CTRLB, TWO_WAIT_STATES = 0x4100_4004, 2 << 1
+RAM, RAM_BYTES, RETURN_ADDRESS = 0x2000_0000, 0x4000, 0x8000
+
+Outcome = tuple[float, int]
+"""Seconds, and the low 7 bits of the loop's checksum."""
+
+
+def build(folder: Path, samples: int) -> Path:
+    image = folder / f"dsp_loop_{samples}.elf"
+    flags = "-mcpu=cortex-m0plus -mthumb -O2 -g -nostartfiles"
+    flags += " -Wl,-e,dsp_loop,-Ttext=0x100,--section-start=.vectors=0"
+    source = Path(__file__).with_name("dsp_loop.c")
+    subprocess.run(
+        ["arm-none-eabi-gcc", *flags.split(), f"-DSAMPLES={samples}", source, "-o", image], check=True
+    )
+    return image
+
+
+def on_builtin(image: Path, profile: str) -> Outcome:
+    with Board(image, "builtin", profile=profile) as board:
+        board.write(NVMCTRL_CTRLB, TWO_WAIT_STATES.to_bytes(4, "little"))
+        started_s = time.perf_counter()
+        result = board.call("dsp_loop", SAMPLES, limit_cycles=10**10)
+        return time.perf_counter() - started_s, result.value & 0x7F
+
+
+def on_unicorn(image: Path) -> Outcome:
+    from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, UC_PROT_READ, UC_PROT_WRITE, Uc, arm_const
+
+    firmware, cpu = load_firmware(image), Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
+    cpu.mem_map(0, 0x10000)
+    cpu.mem_map(RAM, RAM_BYTES, UC_PROT_READ | UC_PROT_WRITE)
+    for address, data in firmware.segments:
+        cpu.mem_write(address, data)
+    cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + RAM_BYTES)
+    cpu.reg_write(arm_const.UC_ARM_REG_LR, RETURN_ADDRESS | 1)
+    cpu.reg_write(arm_const.UC_ARM_REG_R0, SAMPLES)
+    started_s = time.perf_counter()
+    cpu.emu_start(firmware.symbol("dsp_loop").address | 1, RETURN_ADDRESS)
+    return time.perf_counter() - started_s, cpu.reg_read(arm_const.UC_ARM_REG_R0) & 0x7F
+
+
+def on_qemu_system(image: Path, empty_image: Path) -> Outcome:
+    """Less the time that it takes to start and stop."""
+
+    def whole(kernel: Path) -> Outcome:
+        options = "-M microbit -display none -monitor none -serial none -semihosting -kernel"
+        started_s = time.perf_counter()
+        status = subprocess.run(["qemu-system-arm", *options.split(), kernel], timeout=120).returncode
+        return time.perf_counter() - started_s, status
+
+    (seconds, checksum), (start_up_s, _) = whole(image), whole(empty_image)
+    return seconds - start_up_s, checksum
+
+
+def compare() -> list[Comparison]:
+    with tempfile.TemporaryDirectory() as folder:
+        image, empty = build(Path(folder), SAMPLES), build(Path(folder), 0)
+        with Board(image, "builtin", profile="off") as board:
+            expected = board.call("dsp_loop", SAMPLES, limit_cycles=10**10)
+
+        def checked(contender: Callable[[], Outcome]) -> Callable[[], float]:
+            def seconds() -> float:
+                taken_s, checksum = contender()
+                if checksum != expected.value & 0x7F:
+                    raise SystemExit("The simulators disagree on the DSP loop's result.")
+                return taken_s
+
+            return seconds
+
+        contenders = {
+            "builtin": lambda: on_builtin(image, "off"),
+            "builtin, full profile": lambda: on_builtin(image, "full"),
+            "Unicorn": lambda: on_unicorn(image),
+        }
+        if shutil.which("qemu-system-arm"):
+            contenders["qemu-system-arm"] = lambda: on_qemu_system(image, empty)
+        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()})
+    for name, seconds in times_s.items():
+        print(f"  {name}: {expected.instructions / seconds / 1e6:.0f} million instructions a second")
+    ours_s = times_s["builtin"]
+    return [
+        Comparison("DSP loop: speed against stock Unicorn, no hooks", times_s["Unicorn"], ours_s, at_least=3),
+        Comparison(
+            "DSP loop: speed against qemu-system-arm", times_s.get("qemu-system-arm"), ours_s, at_least=0.8
+        ),
+        Comparison(
+            "DSP loop: time with the full profile", times_s["builtin, full profile"], ours_s, at_most=1.5
+        ),
+    ]
