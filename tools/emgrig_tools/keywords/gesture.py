@@ -7,9 +7,11 @@ from robot.api.deco import keyword
 
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig, percent
+from emgrig.keywords.failures import CONTEXT_S, log_waveform
 from emgrig.run.record import Run
 from emgrig.units import seconds
 from emgrig_tools.apps.gesture_reference import Decision, gesture_reference, read_decisions
+from emgrig_tools.dsp.gesture_front_end import SAMPLE_HZ
 from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware, score_table, share
 from emgrig_tools.learn.gesture.trials import Split, load_trials
 from emgrig_tools.models.gesture import load_gesture_model
@@ -47,9 +49,11 @@ def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: boo
     if not chosen:
         raise CheckError(f"No window ended between {start_s:g} s and {end_s:g} s. Run for longer.")
     if wrong := [each for each in chosen if (each.movement == movement) != wanted]:
+        at_s = ends[wrong[0].window]
+        log_waveform(current_rig(), at_s - CONTEXT_S, at_s + CONTEXT_S, (at_s - WINDOW / SAMPLE_HZ, at_s))
         raise CheckError(
-            f"The movement was {wrong[0].movement} at {ends[wrong[0].window]:.3f} s, "
-            f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows."
+            f"The movement was {wrong[0].movement} at {at_s:.3f} s, "
+            f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows. Waveform: see the log."
         )
 
 
