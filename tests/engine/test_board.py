@@ -23,7 +23,8 @@ int weigh(int a, int b, int c, int d, int e, int f, int g) {
 unsigned long long wide(unsigned a, unsigned b) { return (unsigned long long)a * b; }
 int counter = 41;
 int next(void) { return ++counter; }
-struct { char tag; short taps[2][3]; float level; } state = {'x', {{1, 2, 3}, {4, -5, 6}}, 0.5f};
+struct { char tag;
+    short taps[2][3]; union { float level; }; } state = {'x', {{1, 2, 3}, {4, -5, 6}}, {0.5f}};
 void forever(void) { for (;;) __asm volatile("add r12, r0"); }
 volatile short ticks;
 void SysTick_Handler(void) { ticks -= 2; }

@@ -1,6 +1,8 @@
 """Turning an engine's observations into a Run."""
 
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,11 +13,13 @@ from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.image.variables import Variable
 from emgrig.run.interrupts import InterruptStats
+from emgrig.run.packing import Column, Deferred, Packed, resolved
 from emgrig.run.record import Run
-from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
+from emgrig.run.signals import AdcLog, DacLog, Reset, Trace
 from emgrig.signals.pin import PinSignal
 from emgrig.units import PS_PER_S
 
+Conversion = Callable[[NDArray[Any]], NDArray[Any]]
 _Value = TypeVar("_Value")
 _KINDS = ("core", "overhead", "stall", "latency", "response")
 _LEAST_INTERVALS, _REGULAR_SHARE, _REGULAR_TOLERANCE = 8, 0.95, 0.02
@@ -34,7 +38,11 @@ class _Named(Mapping[str, _Value]):
     def __getitem__(self, name: str) -> _Value:
         if name not in self._items:
             raise UnknownNameError(f"{name} {self._missing}: {', '.join(self._items) or 'none'}.")
-        return self._items[name]
+        value: _Value = resolved(self._items[name])
+        return value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._items
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)
@@ -56,32 +64,34 @@ def assemble_run(
 ) -> Run:
     zero_ps = seen.recording_start_ps or 0
 
-    def seconds(times_ps: NDArray[np.int64]) -> Times:
-        times = np.subtract(times_ps, zero_ps, dtype=np.float64)
-        times /= PS_PER_S
-        return _frozen(times)
+    recent: deque[NDArray[Any]] = deque(maxlen=2)
 
-    interrupts = [
-        InterruptStats(
+    def array(column: Column, convert: Conversion = np.asarray) -> Any:
+        if isinstance(column, Packed) and column.blocks:
+            return Deferred(lambda: _frozen(column.unpacked(convert)), recent)
+        return _frozen(convert(np.asarray(column)))
+
+    def seconds(times_ps: Column) -> Any:
+        return array(times_ps, lambda block: (block - zero_ps) / PS_PER_S)
+
+    def interrupt(exception: int, log: Activations) -> InterruptStats:
+        columns = {kind: getattr(log, f"{kind}_cycles") for kind in _KINDS}
+        measured = {kind: array(column) for kind, column in columns.items() if column is not None}
+        return InterruptStats(
             firmware.handler_name(exception),
             exception,
             seconds(log.start_ps),
             _budget_cycles(log, seen.cpu_hz),
-            {
-                kind: _frozen(series)
-                for kind in _KINDS
-                if (series := getattr(log, f"{kind}_cycles")) is not None
-            },
+            _Named(measured, "was not measured. Figures that were"),
             why_not_measured,
         )
-        for exception, log in sorted(seen.interrupts.items())
-        if len(log.start_ps)
-    ]
+
+    interrupts = [interrupt(*item) for item in sorted(seen.interrupts.items()) if len(item[1].start_ps)]
     watched = {
-        name: Trace(seconds(log.times_ps), _frozen(_as_declared(log.values, variables[name])))
+        name: Trace(seconds(log.times_ps), array(log.values, partial(_as_declared, variables[name])))
         for name, log in seen.watched.items()
     }
-    pins = {name: Trace(seconds(log.times_ps), _frozen(log.values)) for name, log in seen.pins.items()}
+    pins = {name: Trace(seconds(log.times_ps), array(log.values)) for name, log in seen.pins.items()}
     resets = tuple(Reset((time_ps - zero_ps) / PS_PER_S, cause) for time_ps, cause in seen.resets)
     return Run(
         firmware=firmware,
@@ -90,9 +100,11 @@ def assemble_run(
         cpu_hz=seen.cpu_hz,
         instructions=seen.instructions,
         input=signal,
-        dac=DacLog(seconds(seen.dac.times_ps), _signed(seen.dac.values), _frozen(seen.dac_channels)),
-        adc=AdcLog(seconds(seen.adc.times_ps), _signed(seen.adc.values), seconds(seen.adc_overruns_ps)),
-        uart=seen.uart.values.astype(np.uint8).tobytes(),
+        dac=DacLog(seconds(seen.dac.times_ps), array(seen.dac.values, _signed), array(seen.dac_channels)),
+        adc=AdcLog(
+            seconds(seen.adc.times_ps), array(seen.adc.values, _signed), seconds(seen.adc_overruns_ps)
+        ),
+        uart=np.asarray(seen.uart.values, np.uint8).tobytes(),
         uart_times=seconds(seen.uart.times_ps),
         interrupts=_Named({stats.name: stats for stats in interrupts}, "never ran. Handlers that did"),
         watched=_Named(watched, "was not watched. Variables that were"),
@@ -115,10 +127,10 @@ def _frozen(values: NDArray[Any]) -> NDArray[Any]:
 
 def _signed(values: NDArray[Any]) -> NDArray[np.int32]:
     """So that users can subtract codes."""
-    return _frozen(values.astype(np.int32, copy=False))
+    return values.astype(np.int32, copy=False)
 
 
-def _as_declared(bits: NDArray[Any], variable: Variable) -> NDArray[Any]:
+def _as_declared(variable: Variable, bits: NDArray[Any]) -> NDArray[Any]:
     values = bits.astype(f"<u{variable.size}", copy=False).view(variable.code)
     return values if variable.kind == "float" else values.astype(np.int64)
 
@@ -127,7 +139,7 @@ def _budget_cycles(log: Activations, cpu_hz: int) -> int | None:
     """A timer's period, else the interval between activations if that is regular."""
     period_ps: float | None = log.period_ps
     if period_ps is None and len(log.start_ps) > _LEAST_INTERVALS:
-        intervals = np.diff(log.start_ps[-10_000:])
+        intervals = np.diff(np.asarray(log.start_ps)[-10_000:])
         typical = float(np.median(intervals))
         if np.mean(abs(intervals - typical) <= _REGULAR_TOLERANCE * typical) >= _REGULAR_SHARE:
             period_ps = typical

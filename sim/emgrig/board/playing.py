@@ -24,7 +24,8 @@ def play(
         seen = board.engine.observe()
         if seen.recording_start_ps is None:
             continue
-        times_ps = seen.adc.times_ps[seen.adc.times_ps >= seen.recording_start_ps]
+        times_ps = np.asarray(seen.adc.times_ps)
+        times_ps = times_ps[times_ps >= seen.recording_start_ps]
         length_s = signal.duration_s
         if by == "conversion":
             if len(times_ps) < min(len(signal.microvolts), 100):

@@ -17,9 +17,11 @@ from emgrig.core._native import Timeline
 from emgrig.engines.protocol import Activations, Log, Observations
 from emgrig.errors import ChipError, InputError
 from emgrig.image.firmware import Firmware
+from emgrig.run.packing import Packed
 from emgrig.signals.pin import Feed, PinSignal
 
 SYSTEM_CONTROL_SPACE = range(0xE000_E000, 0xE000_F000)
+_LONG_LOGS = ("dac_ps", "dac_codes", "dac_channels", "adc_ps", "adc_results", "uart_ps")
 
 
 class ChipEngine(ABC):
@@ -32,6 +34,7 @@ class ChipEngine(ABC):
         self.notes: list[tuple[str, int | None]] = []
         self.resets: list[tuple[int, str]] = []
         self.chip = Chip(part, timeline, host)
+        self._long_logs = {name: Packed(_copy(getattr(self.chip.log, name))) for name in _LONG_LOGS}
         self.chip.on_warning = lambda text: self.notes.append((text, self.pc))
         for address, data in firmware.segments:
             if address in USER_ROW:
@@ -110,21 +113,29 @@ class ChipEngine(ABC):
     def close(self) -> None:
         self.timeline.cancel_all()
 
+    def collect_logs(self) -> None:
+        """Moves what grows with time out of the chip's arrays, into a tenth of the memory."""
+        for name, column in self._long_logs.items():
+            fresh = getattr(self.chip.log, name)
+            self._long_logs[name] = column.extended(_copy(fresh))
+            del fresh[:]
+
     def observations(
         self, now_ps: int, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
     ) -> Observations:
         """The chip's logs, joined with what the engine saw of the core."""
-        log = self.chip.log
+        self.collect_logs()
+        log, long = self.chip.log, self._long_logs
         pin_ps, pin_numbers, pin_levels = map(_copy, (log.pin_ps, log.pin_numbers, log.pin_levels))
         return Observations(
             now_ps=now_ps,
             recording_start_ps=self.chip.recording_start_ps,
             cpu_hz=self.chip.cpu_hz,
-            dac=Log(_copy(log.dac_ps), _copy(log.dac_codes)),
-            dac_channels=_copy(log.dac_channels),
-            adc=Log(_copy(log.adc_ps), _copy(log.adc_results)),
+            dac=Log(long["dac_ps"], long["dac_codes"]),
+            dac_channels=long["dac_channels"],
+            adc=Log(long["adc_ps"], long["adc_results"]),
             adc_overruns_ps=_copy(log.adc_overruns_ps),
-            uart=Log(_copy(log.uart_ps), np.frombuffer(bytes(log.uart_bytes), np.uint8)),
+            uart=Log(long["uart_ps"], np.frombuffer(bytes(log.uart_bytes), np.uint8)),
             pins={
                 pin_name(number): Log(pin_ps[pin_numbers == number], pin_levels[pin_numbers == number])
                 for number in sorted(set(log.pin_numbers))

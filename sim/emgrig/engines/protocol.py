@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
+from emgrig.run.packing import Column
 from emgrig.run.profile import Profile
 from emgrig.signals.pin import Feed, PinSignal
 
@@ -29,23 +27,23 @@ class EngineOptions:
 class Log:
     """Values with their virtual times since power-on."""
 
-    times_ps: NDArray[np.int64]
-    values: NDArray[np.integer]
+    times_ps: Column
+    values: Column
 
 
 @dataclass(frozen=True)
 class Activations:
     """Each finished run of one exception's handler, without the handlers that pre-empted it."""
 
-    start_ps: NDArray[np.int64]
-    core_cycles: NDArray[np.uint32] | None = None
+    start_ps: Column
+    core_cycles: Column | None = None
     """Instructions, entry and return."""
-    overhead_cycles: NDArray[np.integer] | None = None
+    overhead_cycles: Column | None = None
     """The part of `core_cycles` that is entry and return."""
-    stall_cycles: NDArray[np.uint32] | None = None
-    latency_cycles: NDArray[np.uint32] | None = None
+    stall_cycles: Column | None = None
+    latency_cycles: Column | None = None
     """From the request to the handler's first instruction."""
-    response_cycles: NDArray[np.uint32] | None = None
+    response_cycles: Column | None = None
     """From the request to the end of the return, pre-emption included."""
     period_ps: int | None = None
     """The period of the timer that requests it."""
@@ -61,10 +59,10 @@ class Observations:
     cpu_hz: int
     instructions: int | None
     dac: Log
-    dac_channels: NDArray[np.uint8]
+    dac_channels: Column
     adc: Log
     """Results, at the start of their first conversion."""
-    adc_overruns_ps: NDArray[np.int64]
+    adc_overruns_ps: Column
     uart: Log
     interrupts: Mapping[int, Activations]
     """By exception number."""

@@ -17,6 +17,7 @@ from emgrig.units import PS_PER_S
 SP, SYSTICK = 13, 15
 SHORTEST_SLICE_PS, LONGEST_SLICE_PS = PS_PER_S // 5000, PS_PER_S // 10
 """Between two looks for a hang."""
+COLLECTING_PS = 100 * PS_PER_S
 
 _Core = TypeVar("_Core", bound=SteppingCore)
 
@@ -28,7 +29,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         self.core = core
         super().__init__(firmware, part, timeline, core)
         core.connect(self.chip)
-        self.now_ps = 0
+        self.now_ps = self._collected_ps = 0
         self._stops_on_fault = options.stop_on_fault
         self._supervisor = Supervisor(core, self.chip, firmware)
         self._has_run = False
@@ -64,6 +65,9 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         try:
             while True:
                 stop: str | None = self.core.run(min(until_ps, self.timeline.now_ps + slice_ps))
+                if self.timeline.now_ps - self._collected_ps > COLLECTING_PS:
+                    self._collected_ps = self.timeline.now_ps
+                    self.collect_logs()
                 if stop == "time" and self._stops_on_fault:
                     stop = supervisor.check(until_ps)
                 if stop in ("fault", "lockup", "reset"):

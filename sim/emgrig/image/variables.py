@@ -113,6 +113,18 @@ def _size(element: Any, lengths: list[int]) -> int:
     return int(getattr(element.attributes.get("DW_AT_byte_size"), "value", 4)) * math.prod(lengths)
 
 
+def _members(aggregate: Any) -> dict[str, tuple[int, Any]]:
+    """Offsets and entries by name, those of anonymous structures and unions included."""
+    members = {}
+    for child in (child for child in aggregate.iter_children() if child.tag == "DW_TAG_member"):
+        offset = getattr(child.attributes.get("DW_AT_data_member_location"), "value", 0)
+        if "DW_AT_name" in child.attributes:
+            members[child.attributes["DW_AT_name"].value.decode()] = (offset, child)
+        else:
+            members |= {name: (offset + at, entry) for name, (at, entry) in _members(_type_of(child)).items()}
+    return members
+
+
 def _follow(expression: str, address: int, declared: Any, steps: str) -> Variable:
     element, lengths = _shape(declared)
     for member_name, index in _STEP.findall(steps):
@@ -122,20 +134,16 @@ def _follow(expression: str, address: int, declared: Any, steps: str) -> Variabl
             lengths = lengths[1:]
             address += int(index) * _size(element, lengths)
             continue
-        members = {
-            child.attributes["DW_AT_name"].value.decode(): child
-            for child in (() if lengths else element.iter_children())
-            if child.tag == "DW_TAG_member" and "DW_AT_name" in child.attributes
-        }
+        members = {} if lengths else _members(element)
         if member_name not in members:
             raise InputError(
                 f"{expression}: there is no member {member_name}. Members: {', '.join(members) or 'none'}."
             )
-        attributes = members[member_name].attributes
-        if "DW_AT_bit_size" in attributes:
+        offset, member = members[member_name]
+        if "DW_AT_bit_size" in member.attributes:
             raise InputError(f"{expression} is a bit field. Read the bytes around it instead.")
-        address += getattr(attributes.get("DW_AT_data_member_location"), "value", 0)
-        element, lengths = _shape(_type_of(members[member_name]))
+        address += offset
+        element, lengths = _shape(_type_of(member))
     if lengths or element.tag in ("DW_TAG_structure_type", "DW_TAG_union_type", "DW_TAG_class_type"):
         return Variable(expression, address, _size(element, lengths), "aggregate")
     encoding = getattr(element.attributes.get("DW_AT_encoding"), "value", 0)

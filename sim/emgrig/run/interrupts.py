@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.errors import NotMeasuredError
+from emgrig.run.packing import MayDefer
 from emgrig.run.profile import CycleFigures, Distribution
 from emgrig.run.signals import Times
 
@@ -15,7 +16,7 @@ Cycles = NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
-class InterruptStats(CycleFigures):
+class InterruptStats(CycleFigures, MayDefer):
     """One array entry for each finished activation. Cycles include entry and return, but no pre-emption."""
 
     name: str

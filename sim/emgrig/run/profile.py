@@ -142,4 +142,4 @@ class Profile:
     """For each exception number, what ran in its slowest activation, in order of first appearance."""
     coverage: Coverage
     stacks: Mapping[str, StackUse]
-    """`main`, and `process` if it was used."""
+    """`main`, then `process`, `process 2` and so on for each thread that had a process stack."""

@@ -7,6 +7,7 @@ from typing import TypeVar
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
 from emgrig.run.interrupts import InterruptStats
+from emgrig.run.packing import MayDefer
 from emgrig.run.profile import FunctionStats, Profile
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
 from emgrig.signals.pin import Feed, PinSignal
@@ -16,7 +17,7 @@ _Figure = TypeVar("_Figure")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(MayDefer):
     """Everything since power-on. Times are seconds from the first conversion of the latest recording."""
 
     firmware: Firmware

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from emgrig.run.packing import MayDefer
+
 Times = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(MayDefer):
     times: Times
     values: NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class DacLog:
+class DacLog(MayDefer):
     """One entry for each write. A code holds until the next."""
 
     times: Times
@@ -33,7 +35,7 @@ class DacLog:
 
 
 @dataclass(frozen=True, eq=False)
-class AdcLog:
+class AdcLog(MayDefer):
     """One entry for each result, at the start of its first conversion."""
 
     times: Times

@@ -39,7 +39,12 @@ class BuiltinEngine(SupervisedEngine[Core]):
         core = self.core
         return core.instructions, core.clock_cycles - core.slept_cycles - core.stall_cycles, core.stall_cycles
 
+    def collect_logs(self) -> None:
+        super().collect_logs()
+        self._logs.collect()
+
     def observe(self) -> Observations:
+        self._logs.collect()
         instructions, core_cycles, stall_cycles = self._counters()
         return self.observed(
             self._logs.activations(self.periods_ps()),

@@ -1,62 +1,70 @@
 """Collecting the core's logs, which it hands over in pieces."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emgrig.core._native import Core
 from emgrig.engines.protocol import Activations, Log
+from emgrig.run.packing import Packed
 
 _EXCEPTIONS = range(2, 48)
-_COLUMN_TYPES = (np.int64, np.uint32, np.uint8, np.uint32, np.uint32, np.uint32)
+_COLUMN_TYPES = ("i8", "u4", "u1", "u4", "u4", "u4")
+
+
+@dataclass
+class _Watch:
+    name: str
+    exception: int | None
+    earlier_activations: int
+    times_ps: Packed
+    values: Packed
+
+
+def _empty(kind: str) -> Packed:
+    return Packed(np.empty(0, kind))
+
+
+def _extended(column: Packed, data: bytes) -> Packed:
+    return column.extended(np.frombuffer(data, column.tail.dtype))
 
 
 class CoreLogs:
     def __init__(self, core: Core) -> None:
         self._core = core
-        self._columns: dict[object, NDArray[Any]] = {}
-        self._watches: list[tuple[str, int, int, int]] = []
+        self._columns: dict[int, list[Packed]] = {}
+        self._watches: list[_Watch] = []
 
     def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
-        self.activations({})
-        skipped = len(self._columns.get((exception, 0), ()))
+        self.collect()
+        earlier = len(self._columns[exception][0]) if exception in self._columns else 0
         self._core.watch(address, size, exception or 0)
-        self._watches.append((name, size, exception or 0, skipped))
+        self._watches.append(_Watch(name, exception, earlier, _empty("i8"), _empty(f"u{size}")))
+
+    def collect(self) -> None:
+        take = self._core.take_activations
+        for exception in _EXCEPTIONS:
+            if starts := take(exception, 0):
+                columns = self._columns.get(exception) or [_empty(kind) for kind in _COLUMN_TYPES]
+                self._columns[exception] = [
+                    _extended(column, take(exception, index) if index else starts)
+                    for index, column in enumerate(columns)
+                ]
+        for watch, (times, values) in zip(self._watches, self._core.take_watched(), strict=True):
+            watch.times_ps, watch.values = _extended(watch.times_ps, times), _extended(watch.values, values)
 
     def activations(self, periods_ps: Mapping[int, int]) -> dict[int, Activations]:
-        found: dict[int, list[NDArray[Any]]] = defaultdict(list)
-        for exception in _EXCEPTIONS:
-            for column, kind in enumerate(_COLUMN_TYPES):
-                values = self._extend(
-                    (exception, column), self._core.take_activations(exception, column), kind
-                )
-                if not len(values):
-                    break
-                found[exception].append(values)
         return {
             exception: Activations(start, core, overhead, stall, latency, response, periods_ps.get(exception))
-            for exception, (start, core, overhead, stall, latency, response) in found.items()
+            for exception, (start, core, overhead, stall, latency, response) in self._columns.items()
         }
 
     def watched(self) -> dict[str, Log]:
-        """Call `activations` first: a variable tied to one handler shares its times."""
-        logs = {}
-        taken = zip(self._watches, self._core.take_watched(), strict=True)
-        for index, ((name, size, exception, skipped), (times, values)) in enumerate(taken):
-            times_ps = (
-                self._columns[exception, 0][skipped:]
-                if exception
-                else self._extend((index, "ps"), times, "i8")
-            )
-            logs[name] = Log(times_ps, self._extend((index, "values"), values, f"u{size}"))
-        return logs
+        return {watch.name: Log(self._times_ps(watch), watch.values) for watch in self._watches}
 
-    def _extend(self, key: object, data: bytes, kind: Any) -> NDArray[Any]:
-        new, old = np.frombuffer(data, kind), self._columns.get(key)
-        self._columns[key] = (
-            new if old is None or not len(old) else np.concatenate((old, new)) if data else old
-        )
-        return self._columns[key]
+    def _times_ps(self, watch: _Watch) -> Packed:
+        """A variable that is tied to one handler shares its times."""
+        if watch.exception not in self._columns:
+            return watch.times_ps
+        return replace(self._columns[watch.exception][0], skipped=watch.earlier_activations)

@@ -65,11 +65,7 @@ class Scopes:
             paths=_paths(chains, [(index, *node[2:]) for index, node in enumerate(nodes)]),
             worst_paths={exception: _paths(chains, rows) for exception, rows in worst.items()},
             coverage=Coverage(columns[0].astype(np.uint32), columns[1], columns[2]),
-            stacks={
-                name: StackUse(*stack)
-                for name, stack in zip(("main", "process"), core.stacks, strict=True)
-                if stack[0] >= stack[1]
-            },
+            stacks=_stacks(core),
         )
 
     def _functions(self, bins: Rows, slowest: Rows) -> dict[str, FunctionStats]:
@@ -93,6 +89,15 @@ class Scopes:
             )
             for name, stalls, end_ps in slowest
         }
+
+
+def _stacks(core: Core) -> dict[str, StackUse]:
+    main, *threads = core.stacks
+    names = ["main", "process", *(f"process {number}" for number in range(2, len(threads) + 1))]
+    stacks = [main, *sorted(threads, reverse=True)]
+    return {
+        name: StackUse(*stack) for name, stack in zip(names, stacks, strict=True) if stack[0] >= stack[1] > 0
+    }
 
 
 def _paths(chains: list[tuple[str, ...]], rows: Rows) -> tuple[CallPath, ...]:

@@ -1,8 +1,11 @@
 """emgrig run"""
 
 from emgrig import FirmwareFault
+from emgrig.report.text import printable
 from emgrig_tools.cli import session
 from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+
+UART_LINES_SHOWN, UART_COLUMNS_SHOWN = 20, 200
 
 
 def command(
@@ -33,6 +36,10 @@ def command(
     )
     run = described.run(traced=out is not None)
     print(summary(run))
+    if run.uart:
+        print(_uart_excerpt(run.uart))
+    for note in run.notes:
+        print(f"Note: {printable(note)}")
     if out is not None:
         from emgrig.report.output import write_run
 
@@ -40,3 +47,9 @@ def command(
         print(f"Report: {out / 'report.html'}")
     if run.fault:
         raise FirmwareFault(run.fault)
+
+
+def _uart_excerpt(data: bytes) -> str:
+    lines = data.decode(errors="replace").splitlines()
+    shown = [f"  {printable(line[:UART_COLUMNS_SHOWN])}" for line in lines[-UART_LINES_SHOWN:]]
+    return "\n".join(["\nThe UART's last lines:" if len(lines) > len(shown) else "\nThe UART said:", *shown])
