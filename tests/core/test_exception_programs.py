@@ -253,6 +253,15 @@ def test_rewritten_flash_runs_and_the_core_waits_for_it(trace):
         }""", "30 ms") == [1, 0xFFFFFFFF, 1, 1, 0xFFFFFFFF, 2]  # fmt: skip
 
 
+def test_two_stores_in_one_block_are_far_enough_apart_to_synchronise(trace):
+    assert trace("""
+        int main(void) {
+            REG(0x40001880 + 4 * 30) = 0x40;
+            REG16(0x43000C0A) = 0x10; DO("nop; nop; nop; nop; nop; nop"); REG16(0x43000C0A) = 0x20;
+            note(REG16(0x43000C0A));
+        }""") == [0x20]
+
+
 def test_a_call_holds_interrupts_back_and_leaves_no_trace(engine):
     source = """
         volatile uint32_t ticks;

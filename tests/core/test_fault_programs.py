@@ -66,6 +66,24 @@ def test_a_handler_that_goes_wrong(engine, handler, cause):
     assert "SVC_Handler (program.c:1)" in message
 
 
+@pytest.mark.parametrize("sleep_mode", [2, 5], ids=["idle", "backup"])
+def test_a_scheduler_may_sleep_in_pendsv(engine, sleep_mode):
+    source = f"""
+        void PendSV_Handler(void) {{ for (;;) DO("wfi"); }}
+        int main(void) {{ REG8(0x40000001) = {sleep_mode}; ICSR = 1 << 28; }}"""
+    with Board(build_traced(source), engine) as board:
+        assert board.run("3 s").notes == ()
+
+
+def test_a_call_may_fault_while_a_hardfault_is_already_pending(engine):
+    source = 'void stray(void) { ((void (*)(void))0x1000)(); } int main(void) { DO("udf #0"); }'
+    with Board(build_traced(source), engine, stop_on_fault=False) as board:
+        core = board.engine.core
+        assert core.run(10**10) == "fault"
+        core.begin_call(board.firmware.symbol("stray").address, True)
+        assert [core.run(10**10), core.run(10**10)] == ["fault", "time"]
+
+
 def test_a_fault_in_the_fault_handler_locks_up(engine):
     source = 'void HardFault_Handler(void) { DO("udf #2"); }\nint main(void) { DO("udf #1"); }'
     assert "0xDE01. Its handler then locked the core up (undefined instruction 0xDE02)" in fault_of(

@@ -60,6 +60,7 @@ static void record_fault(Cpu *cpu, Stop stop) {
 void take_fault(Cpu *cpu) {
     bool locks_up = execution_priority(cpu, false) < 0;
     record_fault(cpu, locks_up ? STOP_LOCKUP : STOP_FAULT);
+    cpu->held &= ~BIT(HARDFAULT); /* Or a call that faults would do so for ever, in no time. */
     if (!locks_up)
         set_pending(cpu, HARDFAULT, cpu->cycles);
 }

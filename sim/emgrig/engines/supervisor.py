@@ -9,7 +9,7 @@ from emgrig.image.firmware import Firmware
 from emgrig.units import PS_PER_S
 
 LR, PC, PRIMASK = 14, 15, 19
-HARDFAULT = 3
+HARDFAULT, SVC, PENDSV = 3, 11, 14
 NVIC_ISER, NVIC_ISPR, ICSR = 0xE000_E100, 0xE000_E200, 0xE000_ED04
 SYSTICK_PENDING = 1 << 26
 FAULT_GRACE_PS = PS_PER_S // 10
@@ -27,7 +27,7 @@ class Supervisor:
         self.fault: Stopped | None = None
         self.loop: Loop | None = None
         self._last_fault: tuple[str, tuple[int, ...]] | None = None
-        self._slept_cycles = self._core.slept_cycles
+        self._slept_cycles, self._slept_ps = self._core.slept_cycles, 0
         self._progress, self._progress_ps = -1, 0
 
     def describe_fault(self, kind: str) -> Stopped:
@@ -63,12 +63,16 @@ class Supervisor:
     def check(self, until_ps: int) -> str | None:
         """Raises Stopped on a hang. It may step the core, and returns any stop that this runs into."""
         core, now_ps = self._core, self._chip.timeline.now_ps
+        slept, self._slept_cycles = core.slept_cycles != self._slept_cycles, core.slept_cycles
+        if slept or core.asleep:
+            self._slept_ps = now_ps
         for exception, start_ps in core.handlers:
+            if exception in (SVC, PENDSV):  # A scheduler may idle in these.
+                start_ps = max(start_ps, self._slept_ps)
             if exception == HARDFAULT and self.fault and now_ps - start_ps >= FAULT_GRACE_PS:
                 raise self.fault
             if now_ps - start_ps >= PATIENCE_PS:
                 raise self._here(f"Hang: {self._firmware.handler_name(exception)} has not returned for 1 s")
-        slept, self._slept_cycles = core.slept_cycles != self._slept_cycles, core.slept_cycles
         if slept or core.thread_progress != self._progress:
             self._progress, self._progress_ps = core.thread_progress, now_ps
         if slept or core.asleep:

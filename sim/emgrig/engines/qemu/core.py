@@ -222,7 +222,9 @@ class QemuCore(QemuHost):
         if locks_up or self.nvic.running_priority < 0:
             self._locked_up = True
             return "lockup"
+        self.nvic.held &= ~(1 << HARD_FAULT)
         self.nvic.pend(1 << HARD_FAULT)
+        self.nvic.update()
         return "fault"
 
     def begin_call(self, address: int, hold_interrupts: bool) -> None:

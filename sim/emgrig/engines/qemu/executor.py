@@ -1,7 +1,7 @@
 """Instructions in virtual time, and their way to the peripherals.
 
-Time is a coarse estimate: a clock period for each halfword, and one for each block's branch. All loads and
-stores of a block happen at its start.
+Time is a coarse estimate: a clock period for each halfword, and one for each block's branch. QEMU does not
+say where in a block an access is, so all happen at its start, but for a fixed delay after each store.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,6 +15,10 @@ from emgrig.engines.qemu.system import PRIVATE_BUS
 from emgrig.units import PS_PER_S
 
 _EXCEPTION_STEPS = 12
+_BRIDGES = range(0x4000_0000, 0x5000_0000)
+_STORE_STEPS = (
+    8  # Time enough for a register to synchronise at the CPU's rate, so the next store is not lost.
+)
 _FREE_POLLS = 3
 _POLL_STEPS = 2048  # About as costly for the host as one load from a peripheral.
 _SINGLE_STORES = {0x50, 0x52, 0x54, *range(0x60, 0x68, 2), *range(0x70, 0x78, 2)}
@@ -164,6 +168,9 @@ class Executor:
         if write is None:
             write = self._writers[key] = self._devices.writer(address, size)
         write(value)
+        if address in _BRIDGES:
+            self._hooks.steps += _STORE_STEPS
+            self._hooks.steps_before_block += _STORE_STEPS
         self.side_effects += 1
         self.thread_progress += not self._nvic.active
         self.disturb()
