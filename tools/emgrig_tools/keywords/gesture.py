@@ -53,7 +53,8 @@ def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: boo
         log_waveform(current_rig(), at_s - CONTEXT_S, at_s + CONTEXT_S, (at_s - WINDOW / SAMPLE_HZ, at_s))
         raise CheckError(
             f"The movement was {wrong[0].movement} at {at_s:.3f} s, "
-            f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows. Waveform: see the log."
+            f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows. "
+            "Waveform: see the log."
         )
 
 
