@@ -121,7 +121,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             SetRegister((int)CortexMRegisters.CPSR, status & 0xF0000000 | ThumbBit | HardFault);
             PC = handler;
             Nvic.EnterHardFault();
-            readyPs += (long)(EntryCycles * slicePeriodPs);
+            readyPs += (long)(EntryCycles / InstructionCycles * instructionPs);
             ExceptionEntered?.Invoke(HardFault);
         }
 

@@ -38,7 +38,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             var loop = LoopAround((uint)PC.RawValue);
             var probeCount = ProbeRounds * loop.Instructions;
-            var probePs = probeCount * Timeline.PsPerSecond / ClockHz;
+            var probePs = probeCount * InstructionCycles * Timeline.PsPerSecond / ClockHz;
             if(probeCount > 0 && Timeline.NowPs + 3 * probePs < untilPs && !justProbed)
             {
                 return Probe(loop, untilPs);
@@ -77,18 +77,38 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return result;
         }
 
+        // Renode takes a branch to itself for a WFI, but the core is awake in it and spends cycles.
+        private void SpinIfBranchToSelf()
+        {
+            var address = (uint)PC.RawValue;
+            if(address < 2 || !Bus.IsMemory(address) || Bus.ReadWord(address) != BranchToSelf || IsWait(Bus.ReadWord(address - 2)))
+            {
+                return;
+            }
+            TlibCleanWfiProcState();
+            if(Nvic.Pending == 0 || PRIMASK.RawValue != 0)
+            {
+                readsSteadyUntilPs = Timeline.Never;
+                polledRegister = null;
+                lock(Timeline)
+                {
+                    Skip(new Loop { Start = address, Instructions = 1 });
+                }
+            }
+        }
+
         private void Skip(Loop loop)
         {
             var eventPs = Math.Min(Timeline.NextPs, readsSteadyUntilPs);
-            var probePs = ProbeRounds * loop.Instructions * slicePeriodPs;
+            var probePs = ProbeRounds * loop.Instructions * instructionPs;
             var rounds = ProbeRounds * (long)((Math.Min(eventPs, EndPs) - readyPs) / probePs);
             if(loop.Instructions == 1 || eventPs == Timeline.Never && polledRegister != null)
             {
                 Stuck?.Invoke(polledRegister == null ? null : $"{polledOwner}.{polledRegister}");
             }
-            if(rounds > 0 && Timeline.NowPs < HoldAtPs)
+            if(rounds > 0 && Timeline.NowPs < HoldAtPs && !requestedReset.HasValue && stalledUntilPs <= readyPs)
             {
-                readyPs += (long)Math.Round(rounds * loop.Instructions * slicePeriodPs);
+                readyPs += (long)Math.Round(rounds * loop.Instructions * instructionPs);
                 Instructions += rounds * loop.Instructions;
                 LoopSkipped?.Invoke(loop.Start, loop.Instructions, rounds);
                 justProbed = false;
@@ -143,6 +163,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private static bool IsConditionalBranch(int opcode) => opcode >= 0xD000 && opcode < 0xDE00;
 
+        private static bool IsWait(int opcode) => opcode == 0xBF20 || opcode == 0xBF30;
+
+        private const ushort BranchToSelf = 0xE7FE;
         private const uint LongestLoopBytes = 24;
 
         // More than a receive buffer holds, as reading that changes it.

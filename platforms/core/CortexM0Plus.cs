@@ -8,13 +8,15 @@ using Antmicro.Renode.Utilities.Binding;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // Renode's Cortex-M, running one instruction for each period of the clock that the firmware has set up.
+    // Renode's Cortex-M, running on the clock that the firmware has set up, at a fixed number of cycles an instruction.
     //
     // Renode's own rate is a whole number of MIPS that cannot change within a quantum. So we declare 1000 MIPS,
     // take each "instruction" that Renode grants as a nanosecond, and spend it on real instructions and alarms.
     // What the firmware sees then does not depend on the quantum.
     public sealed partial class CortexM0Plus : CortexM
     {
+        // Typical of compiled code without wait states, and exact for a count-down loop.
+        public const double InstructionCycles = 1.5;
         public const int EntryCycles = 15;
         public const int ReturnCycles = 10;
 
@@ -184,7 +186,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private long EndPs => Math.Min(grantEndPs, HoldAtPs);
 
         private long SlicePositionPs =>
-            sliceStartPs + (long)Math.Ceiling((ExecutedInstructions - sliceStartCount + sliceExtraCycles) * slicePeriodPs);
+            sliceStartPs + (long)Math.Ceiling((ExecutedInstructions - sliceStartCount + sliceExtraCycles / InstructionCycles) * instructionPs);
 
         // One of Renode's own peripherals may have started a timer since the grant.
         private bool RenodeTimerIsDueSooner =>
@@ -239,14 +241,19 @@ namespace Antmicro.Renode.Peripherals.SAML21
             sliceStartPs = Math.Max(Timeline.NowPs, readyPs);
             sliceStartCount = ExecutedInstructions;
             sliceExtraCycles = 0;
-            slicePeriodPs = Timeline.PsPerSecond / Math.Max(ClockHz, 1);
+            instructionPs = InstructionCycles * Timeline.PsPerSecond / Math.Max(ClockHz, 1);
             sliceEndPs = untilPs;
-            var count = Math.Max(1, Math.Min(Math.Ceiling((untilPs - sliceStartPs) / slicePeriodPs), mostInstructions));
+            var count = Math.Max(1, Math.Min(Math.Ceiling((untilPs - sliceStartPs) / instructionPs), mostInstructions));
             ulong executed;
             var result = base.ExecuteInstructions((ulong)count, out executed);
             sliceEndPs = NoSlice;
             readyPs = SlicePositionPs;
             Instructions += (long)executed;
+
+            if(result == ExecutionResult.WaitingForInterrupt && executed > 0 && raisedFault == null)
+            {
+                SpinIfBranchToSelf();
+            }
 
             // A WFI ends the slice even if an interrupt is pending, so only a second try tells.
             Asleep = result == ExecutionResult.WaitingForInterrupt && executed == 0 && sliceExtraCycles == 0;
@@ -292,7 +299,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private long sliceEndPs = NoSlice;
         private ulong sliceStartCount;
         private ulong sliceExtraCycles;
-        private double slicePeriodPs;
+        private double instructionPs;
 
 #pragma warning disable 649
         [Import(Name = "tlib_reset")]

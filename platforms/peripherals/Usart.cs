@@ -168,7 +168,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var value = toSend.Dequeue();
             intflag[Txc] = toSend.Count == 0;
             StartFrames();
-            CharReceived?.Invoke(value);
+            if(CharReceived != null)
+            {
+                // Listeners stamp the byte with Renode's time.
+                chip.Core.SyncTime();
+                CharReceived(value);
+            }
         }
 
         private void FrameReceived()

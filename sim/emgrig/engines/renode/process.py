@@ -55,7 +55,13 @@ class RenodeProcess:
         self._timeout_s = seconds(os.environ.get("EMGRIG_RENODE_TIMEOUT") or _DEFAULT_TIMEOUT)
         self._lock = threading.RLock()
         self._platforms = platforms_dir()
-        self.scratch = Path(tempfile.mkdtemp(prefix="emgrig-renode-"))
+        if ";" in str(self._platforms):
+            raise SetupError(
+                f"Renode cannot load files from {self._platforms}: move it to a path without ';'."
+            )
+        # Renode's compiler would take these characters in a path for separators.
+        parent = "/tmp" if set(",;=") & set(tempfile.gettempdir()) else None
+        self.scratch = Path(tempfile.mkdtemp(prefix="emgrig-renode-", dir=parent))
         self._log = self.scratch / "renode.log"
         self._child: subprocess.Popen[bytes] | None = None
         self._pipes: list[int] = []
@@ -132,7 +138,7 @@ class RenodeProcess:
         try:
             with self._log.open("wb") as log:
                 self._child = subprocess.Popen(
-                    [*command, "-e", "include $CWD/rig/rig.resc"],
+                    [*command, "-e", "include @rig/rig.resc"],
                     cwd=self._platforms,
                     env=os.environ | settings,
                     stdin=their_console,
