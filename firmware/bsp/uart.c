@@ -102,6 +102,19 @@ void uart_print_number(uint32_t number) {
     }
 }
 
+void uart_drain(void) {
+    /* A pending interrupt ends the sleep even while masked, so none is missed between the test and the sleep.
+     */
+    cpu_disable_interrupts();
+    while (SERCOM3_INTENSET & SERCOM3_INTFLAG_DRE) {
+        cpu_sleep();
+        cpu_enable_interrupts();
+        __asm volatile("isb");
+        cpu_disable_interrupts();
+    }
+    cpu_enable_interrupts();
+}
+
 bool uart_has_received(void) {
     return uart_received.tail != uart_received.head;
 }

@@ -19,6 +19,9 @@ void uart_put(uint8_t byte);
 void uart_print(const char *text);
 void uart_print_number(uint32_t number);
 
+/* Sleeps until the last byte has gone to the hardware. Needs no other interrupt to be running. */
+void uart_drain(void);
+
 bool uart_has_received(void);
 
 /* False if nothing has arrived. Bytes that found the buffer full are lost. */
