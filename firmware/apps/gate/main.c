@@ -6,6 +6,7 @@
 #include "cpu.h"
 #include "dac.h"
 #include "drive.h"
+#include "electrode.h"
 #include "filters.h"
 #include "guard.h"
 #include "health.h"
@@ -45,7 +46,7 @@ void TC0_Handler(void) {
     int32_t envelope = envelope_step(filtered);
     classifier_decision_t raw_decision = classifier_step(filtered);
     uint32_t decision = debounce_step(raw_decision);
-    uint32_t code = drive_step(envelope, decision, guard_step(result));
+    uint32_t code = drive_step(envelope, decision, guard_step(result) || electrode_is_bad());
     dac_write(code);
 
     gate_code = (uint16_t)code;
@@ -57,6 +58,7 @@ void TC0_Handler(void) {
     }
     stream_tick();
     health_tick();
+    electrode_step(result);
 }
 
 void fail_safe(void) {
@@ -71,6 +73,7 @@ int main(void) {
     stft_load();
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
+    uart_drain();
     health_start();
     timer_start(SAMPLE_PERIOD_CYCLES);
     adc_convert();
@@ -82,5 +85,6 @@ int main(void) {
         }
         stream_poll();
         stft_poll();
+        electrode_poll();
     }
 }

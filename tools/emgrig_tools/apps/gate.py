@@ -13,12 +13,17 @@ class GateApp(FirmwareApp[GateSettings]):
     settings_type = GateSettings
 
     def inputs(self, settings: GateSettings) -> list[Path]:
-        return [] if settings.model == STFT else [find_model(settings.model)]
+        watch = [] if settings.contaminant == "off" else [find_model(settings.contaminant, "contaminant")]
+        return watch if settings.model == STFT else [find_model(settings.model), *watch]
 
     def recipe(self, settings: GateSettings) -> Recipe:
         from emgrig_tools.apps.gate_recipe import gate_recipe
 
-        return gate_recipe(settings)
+        if settings.contaminant == "off":
+            return gate_recipe(settings)
+        from emgrig_tools.apps.gate_electrode import with_electrode_watch
+
+        return with_electrode_watch(gate_recipe(settings), settings)
 
 
 APP = GateApp()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emgrig_tools.apps.gate_electrode import electrode_states
 from emgrig_tools.apps.gate_settings import RECOVERY_MS, SETTLE_MS, STFT, STUCK_MS, GateSettings
 from emgrig_tools.dsp import drive, stft
 from emgrig_tools.dsp.filters import filter_results
@@ -62,6 +63,8 @@ def gate_reference(
     decision = drive.debounce(raw, n_slope if gate.n_slope is None else gate.n_slope)
     envelope = _envelope(filtered, gate)
     blocked = drive.blocked(sample, *map(gate.samples, (SETTLE_MS, STUCK_MS, RECOVERY_MS)))
+    if gate.contaminant != "off":
+        blocked = blocked | (electrode_states(sample, gate) != 0)
     hold = gate.samples(gate.hold_ms) if gate.policy == "hold" else 0
     codes = drive.drive_codes(
         envelope, decision, blocked, gate.samples(gate.delay_ms), gate.rest_threshold, hold

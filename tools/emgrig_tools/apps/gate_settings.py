@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
+from emgrig_tools.apps.contaminant import MODEL_OR_SWITCH, REST_LEVELS
 from emgrig_tools.apps.settings import (
     CPU_MHZ,
     NAME_OR_PATH,
@@ -64,6 +65,9 @@ class GateSettings(Settings):
     stft_percent: float = setting(
         20, number(1, 100), "How unlike its reference the STFT gate lets a spectrum be"
     )
+    contaminant: str = setting("off", MODEL_OR_SWITCH, "Hold the drive off for a loose electrode or mains")
+    rest_mv: float = setting(3, REST_LEVELS, "For contaminant: RMS of the resting muscle at the ADC")
+    swamp_mv: float = setting(100, number(0, 1650, "mV"), "For contaminant: the mains peak that is too much")
     sample_hz: int = setting(2000, integer(500, 10_000, "Hz"), "The sample rate")
     cpu_mhz: int = setting(48, one_of(CPU_MHZ, "MHz"), "The core clock")
 

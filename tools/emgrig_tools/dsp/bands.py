@@ -44,7 +44,7 @@ class Bands(NamedTuple):
 
 def input_gain(rest_mv: float) -> int:
     """In Q8: brings a rest of `rest_mv` at the pin to the level that the models know."""
-    return round(REST_MV / rest_mv * 2**_GAIN_BITS)
+    return round(REST_MV / rest_mv * (1 << _GAIN_BITS))
 
 
 def _without_offset(x: Samples, y: Samples) -> None:
@@ -100,11 +100,11 @@ def in_windows(samples: NDArray[Any], length: int) -> NDArray[Any]:
 def _half_log2(values: ArrayLike) -> Samples:
     """In Q12; exact at powers of two and straight between them."""
     mantissa, exponent = np.frexp(np.asarray(values, np.float32))
-    return ((mantissa * 2 + (exponent - 2).astype(np.float32)) * (1 << INPUT_BITS - 1)).astype(np.int64)
+    return np.asarray((mantissa * 2 + (exponent - 2).astype(np.float32)) * (1 << INPUT_BITS - 1), np.int64)
 
 
 def _compressed(values: Samples, knee: int) -> Samples:
-    return np.sign(values) * (_half_log2(np.abs(values) + knee) - _half_log2(knee))
+    return np.asarray(np.sign(values) * (_half_log2(np.abs(values) + knee) - _half_log2(knee)))
 
 
 def window_peaks(band: Samples) -> Samples:

@@ -1,0 +1,57 @@
+"""The firmware that names the contaminant in EMG: none, white noise, mains, electrode motion or ECG."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from emgrig_tools.apps.base import FirmwareApp
+from emgrig_tools.apps.settings import (
+    CPU_MHZ,
+    NAME_OR_PATH,
+    SWITCH,
+    Settings,
+    Values,
+    number,
+    one_of,
+    setting,
+)
+from emgrig_tools.build import Recipe
+from emgrig_tools.models.catalog import find_model
+
+SMALL_MODEL = "lstm-16"
+REST_LEVELS = number(0.5, 50, "mV")
+
+
+def _read_model_or_switch(value: object) -> str:
+    try:
+        return SMALL_MODEL if SWITCH.read(value) else "off"
+    except ValueError:
+        return str(NAME_OR_PATH.read(value))
+
+
+MODEL_OR_SWITCH = Values("on, off, a name or a file", _read_model_or_switch)
+
+
+@dataclass(frozen=True)
+class ContaminantSettings(Settings):
+    model: str = setting(SMALL_MODEL, NAME_OR_PATH, "A shipped model or a model file")
+    rest_mv: float = setting(3, REST_LEVELS, "RMS of the resting muscle at the pin; SNRs refer to it")
+    schedule: str = setting(
+        "auto", one_of(("auto", "sample", "background")), "Where the LSTM runs; auto is sample if it fits"
+    )
+    cpu_mhz: int = setting(48, one_of(CPU_MHZ[1:], "MHz"), "The core clock")
+
+
+class ContaminantApp(FirmwareApp[ContaminantSettings]):
+    name = "contaminant"
+    settings_type = ContaminantSettings
+
+    def inputs(self, settings: ContaminantSettings) -> list[Path]:
+        return [find_model(settings.model, self.name)]
+
+    def recipe(self, settings: ContaminantSettings) -> Recipe:
+        from emgrig_tools.apps.contaminant_recipe import contaminant_recipe
+
+        return contaminant_recipe(settings)
+
+
+APP = ContaminantApp()

@@ -1,0 +1,1 @@
+"""Training and scoring the LSTM that names a contaminant."""
