@@ -19,7 +19,7 @@ from emgrig.budget.worst import call_tree, worst_paths
 from emgrig.checks.amounts import Amount
 from emgrig.run.record import Run
 
-WORST_CASE_DEPTH = 8
+_WORST_CASE_DEPTH, _WORST_CASE_STEPS = 16, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,10 @@ class Budget:
             "warnings": list(self.warnings),
             "changes": self.changes and [asdict(change) for change in self.changes],
             "worst_cases": {
-                name: [asdict(step) for step in call_tree(worst_paths(self.run, name), WORST_CASE_DEPTH)]
+                name: [
+                    asdict(step)
+                    for step in call_tree(worst_paths(self.run, name), _WORST_CASE_DEPTH, _WORST_CASE_STEPS)
+                ]
                 for name in self.run.interrupts
             },
             "coverage": {name: asdict(coverage) for name, coverage in self.coverage.items()},

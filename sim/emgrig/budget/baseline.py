@@ -86,18 +86,26 @@ def read_baseline(source: Path | str) -> Document:
 
 
 def compare(before: Document, after: Document, limits: Limits) -> Comparison:
+    def own(group: str, name: str, usual: Amount | bool) -> Amount | bool:
+        given = limits.value(group, "tolerance", name)
+        return usual if given is None else given
+
     changes, checks = [], []
     pairs = list(_pairs(before, after))
+    if not after["fault"] and not any(
+        name in before[g] for g in ("interrupts", "functions") for name in after[g]
+    ):
+        raise InputError(f"The baseline has no interrupt or function in common with this run. {_CURE}")
     for group, title in _GROUPS.items():
         given = (limits.value("baseline", group), limits.value("baseline", "tolerance"), _DEFAULT_TOLERANCE)
         tolerance = next(value for value in given if value is not None)
         found = [
-            Change(group, name, figure, old, new, judged and _too_much(old, new, tolerance))
+            Change(group, name, figure, old, new, judged and _too_much(old, new, own(group, name, tolerance)))
             for each, name, figure, old, new, judged in pairs
             if each == group
         ]
         changes += [change for change in found if not math.isclose(change.before, change.after, abs_tol=0.05)]
-        if found and isinstance(tolerance, Amount):
+        if found and (tolerance or any(change.too_much for change in found)):
             checks.append(_check(title, found, tolerance, _blame(group, before, after)))
     changes.sort(key=lambda c: (list(_GROUPS).index(c.group), not c.too_much, c.before - c.after))
     return Comparison(tuple(changes), tuple(checks), tuple(_warnings(before, after)))
@@ -147,17 +155,18 @@ def _too_much(old: float, new: float, tolerance: Amount | bool) -> bool:
     return exceeds(new, old + tolerance.value * (old / 100 if tolerance.kind == "percent" else 1))
 
 
-def _check(title: str, changes: list[Change], tolerance: Amount, blame: str) -> Check:
+def _check(title: str, changes: list[Change], tolerance: Amount | bool, blame: str) -> Check:
+    allowed = f"+{tolerance.text}" if isinstance(tolerance, Amount) else "their own"
     over: dict[str, Change] = {}
     for change in sorted(changes, key=lambda change: change.before - change.after):
         if change.too_much:
             over.setdefault(change.name, change)
-    failure = f"More than {tolerance.text} over the baseline: {listed([*map(str, over.values())])}.{blame}"
+    failure = f"Grown past the baseline's tolerance: {listed([*map(str, over.values())])}.{blame}"
     if len({change.name for change in changes}) > 1:
         measured = f"{len(over)} of {len({change.name for change in changes})} over"
     else:
         measured = max(changes, key=lambda change: change.after / (change.before or math.inf)).growth
-    return Check(f"{title} against the baseline", measured, f"+{tolerance.text}", failure if over else None)
+    return Check(f"{title} against the baseline", measured, allowed, failure if over else None)
 
 
 def _blame(group: str, before: Document, after: Document) -> str:
@@ -175,7 +184,11 @@ def _blame(group: str, before: Document, after: Document) -> str:
 
 def _sizes(document: Document, key: str) -> dict[str, float]:
     symbols = _at(document, "memory", "symbols")
-    return {str(_at(s, "name")): _number(s, key) or 0 for s in symbols} if isinstance(symbols, list) else {}
+    return (
+        {str(_at(s, "name")): _number(s, key) or 0 for s in symbols}
+        if isinstance(symbols, list | tuple)
+        else {}
+    )
 
 
 def _cycles_a_second(document: Document) -> dict[str, float]:
@@ -196,7 +209,9 @@ def _warnings(before: Document, after: Document) -> Iterator[str]:
         yield f"The settings differ: {listed([f'{key} was {old[key]} and is {new[key]}' for key in keys])}."
     if "input" in before and _at(before, "input", "sha256") != _at(after, "input", "sha256"):
         yield "The input differs from the baseline's, so the firmware may have taken other paths."
-    elif not math.isclose(_number(before, "simulated_s") or 0, after["simulated_s"], rel_tol=0.02):
+    elif not math.isclose(
+        _number(before, "simulated_s") or after["simulated_s"], after["simulated_s"], rel_tol=0.02
+    ):
         yield "The run's length differs from the baseline's, so the firmware may have taken other paths."
     if gone := [name for name in before["interrupts"] if name not in after["interrupts"]]:
         yield f"{counted(len(gone), 'interrupt')} of the baseline did not run: {listed(gone)}."

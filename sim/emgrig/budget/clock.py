@@ -47,7 +47,9 @@ def estimate_clock(run: Run) -> SlowestClock | None:
 
 def _deadline_shares(run: Run) -> list[float]:
     return [
-        int(stats.measured.get("response", stats.cycles).max()) / stats.budget_cycles
+        # After a miss, responses include the backlog.
+        (stats.max_cycles if stats.missed else int(stats.measured.get("response", stats.cycles).max()))
+        / stats.budget_cycles
         for stats in run.interrupts.values()
         if stats.budget_cycles and is_timed(stats)
     ]

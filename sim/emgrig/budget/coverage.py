@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Literal
 
 from emgrig.budget.code import Code, Instruction
+from emgrig.budget.figures import by_importance
 from emgrig.budget.wording import counted
 from emgrig.image.firmware import Firmware, Symbol
 from emgrig.run.profile import Profile
@@ -86,14 +87,17 @@ def handler_coverage(run: Run, others: Sequence[Profile] = ()) -> dict[str, Hand
     firmware, profiles = run.firmware, [run.profile, *others]
     code, counts, own_counts = Code(firmware), Counts(profiles), Counts([run.profile])
     found = {}
-    for name, stats in run.interrupts.items():
+    for name, stats in by_importance(run).items():
         # A call through a pointer can be followed only where it was seen.
         chains = (p.functions for each in profiles for p in each.paths if p.exception == stats.exception)
         seen = {chain[-1] for chain in chains if not any(map(_helper_kind, chain))}
         roots = [function for function in firmware.functions if function.source_name in seen]
         roots += filter(None, [firmware.function_at(firmware.vector(stats.exception) & ~1)])
         if reached := _reach(firmware, code, roots):
-            found[name] = _coverage(firmware, reached, counts, own_counts)
+            called = {p.functions[-1] for p in run.profile.paths if p.exception == stats.exception}
+            found[name] = _coverage(
+                firmware, reached, counts, tuple(_slow_calls(firmware, reached, own_counts, called))
+            )
     return found
 
 
@@ -120,7 +124,7 @@ def _reach(firmware: Firmware, code: Code, roots: list[Symbol]) -> list[list[Ins
 
 
 def _coverage(
-    firmware: Firmware, functions: list[list[Instruction]], counts: Counts, own_counts: Counts
+    firmware: Firmware, functions: list[list[Instruction]], counts: Counts, slow_calls: tuple[SlowCall, ...]
 ) -> HandlerCoverage:
     instructions = [each for function in functions for each in function]
     directions = [n for each in instructions if each.conditional for n in counts.directions(each.address)]
@@ -131,20 +135,28 @@ def _coverage(
         instructions=len(instructions),
         instructions_run=sum(bool(counts.executed(each.address)) for each in instructions),
         gaps=tuple(sorted(gaps, key=lambda gap: -gap.instructions)),
-        slow_calls=tuple(
-            SlowCall(callee.name, kind, firmware.place(each.address), own_counts.executed(each.address))
-            for each in instructions
-            if (callee := _callee(firmware, each)) and (kind := _helper_kind(callee.name))
-        ),
+        slow_calls=slow_calls,
     )
+
+
+def _slow_calls(
+    firmware: Firmware, functions: list[list[Instruction]], counts: Counts, called: set[str]
+) -> Iterator[SlowCall]:
+    """`called` is what ran under this handler, whose code may be shared with the main loop."""
+    for each in (instruction for function in functions for instruction in function):
+        if (callee := _callee(firmware, each)) and (kind := _helper_kind(callee.name)):
+            calls = counts.executed(each.address) if callee.source_name in called else 0
+            yield SlowCall(callee.name, kind, firmware.place(each.address), calls)
 
 
 def _gaps(firmware: Firmware, function: list[Instruction], counts: Counts) -> Iterator[Gap]:
     for ran, group in groupby(function, key=lambda each: bool(counts.executed(each.address))):
         block = list(group)
         if not ran:
-            what = "never called" if block == function else f"{counted(len(block), 'instruction')} never ran"
-            yield Gap(block[0].address, firmware.place(block[0].address), what, len(block))
+            start, what = block[0].address, f"{counted(len(block), 'instruction')} never ran"
+            if block == function and (symbol := firmware.function_at(start)):
+                what = f"{symbol.source_name} was never called"
+            yield Gap(start, firmware.place(start), what, len(block))
             continue
         for address, target, conditional in block:
             taken, passed = counts.directions(address)

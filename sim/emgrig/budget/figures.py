@@ -63,7 +63,7 @@ class SamplingFigures:
 class Figures:
     interrupts: dict[str, InterruptFigures]
     functions: dict[str, FunctionFigures]
-    """Those with the most cycles of their own first."""
+    """Those with the most cycles in all first."""
     load_percent: float | None
     """The share of the time since power-on that the core was awake."""
     sampling: SamplingFigures
@@ -74,10 +74,10 @@ class Figures:
 def measure(run: Run) -> Figures:
     functions = run.profile.functions.values() if run.profile else ()
     return Figures(
-        interrupts={name: interrupt_figures(run, stats) for name, stats in run.interrupts.items()},
+        interrupts={name: interrupt_figures(run, stats) for name, stats in by_importance(run).items()},
         functions={
             stats.name: _function_figures(run, stats)
-            for stats in sorted(functions, key=lambda stats: (-stats.own.total, stats.name))
+            for stats in sorted(functions, key=lambda stats: (-stats.distribution.total, stats.name))
             if stats.calls
         },
         load_percent=load_percent(run),
@@ -100,6 +100,15 @@ def sample_handler(run: Run) -> InterruptStats | None:
         key=lambda s: (bool(s.budget_cycles), s.distribution.total if is_timed(s) else s.count),
         default=None,
     )
+
+
+def by_importance(run: Run) -> dict[str, InterruptStats]:
+    """The sample handler, then the busiest."""
+    main = sample_handler(run)
+    order = sorted(
+        run.interrupts.values(), key=lambda s: (s is not main, -s.distribution.total if is_timed(s) else 0)
+    )
+    return {stats.name: stats for stats in order}
 
 
 def load_percent(run: Run) -> float | None:

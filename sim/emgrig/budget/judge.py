@@ -71,7 +71,8 @@ class Judge:
                 yield self.deadline(name, allowed.get(name, 0))
         if self._figures.sampling.results:
             yield self.overruns(allowed.get("", 0))
-        yield from self.overflows()
+        if limits.value("memory", "allow_overflow") is not True:
+            yield from self.overflows()
 
     def deadline(self, name: str, allowed: int = 0) -> Check:
         stats, failure = self._run.interrupts[name], None
@@ -97,19 +98,21 @@ class Judge:
 
     def overflows(self) -> Iterator[Check]:
         for name, stack in self._figures.stacks.items():
+            title = "main stack" if name == "main" else f"stack {name}"
             victims = f", and grew into {listed(stack.overwritten)}" if stack.overwritten else ""
             failure = (
-                f"The {name} stack overflowed in {stack.deepest_function}: it took "
+                f"The {title} overflowed in {stack.deepest_function}: it took "
                 f"{number(stack.used_bytes)} bytes of its {number(stack.capacity_bytes)}{victims}."
             )
             used, room = f"{number(stack.used_bytes)} bytes", f"{number(stack.capacity_bytes)} bytes"
-            yield Check(
-                f"{name.capitalize()} stack: overflow", used, room, failure if stack.overflowed else None
-            )
+            yield Check(f"Overflow of the {title}", used, room, failure if stack.overflowed else None)
 
     def limit(self, limit: Limit) -> Iterator[Check]:
         amount = limit.value
-        if limit.group == "interrupts":
+        if limit.key == "tolerance":  # The comparison uses it; only its name is checked here.
+            if limit.name:
+                (find_interrupt if limit.group == "interrupts" else find_functions)(self._run, limit)
+        elif limit.group == "interrupts":
             yield from self._interrupt(limit)
         elif not isinstance(amount, Amount):
             return
@@ -210,6 +213,7 @@ class Judge:
 
     def _jitter(self, amount: Amount) -> Check:
         sampling = self._figures.sampling
+        self._measured(self._run.core_cycles, "cycles, so its jitter means nothing")
         if sampling.jitter_s is None or sampling.period_s is None:
             failure = f"The ADC gave {counted(sampling.results, 'result')}, too few to measure jitter."
             return Check("Sampling jitter", "too few results", amount.text, failure)

@@ -16,6 +16,7 @@ FORMAT = 1
 
 _CYCLES: tuple[Kind, ...] = ("cycles", "time", "percent")
 _BYTES: tuple[Kind, ...] = ("bytes", "percent")
+_GROWTH: tuple[Kind, ...] = ("percent", "cycles")
 _SWITCH: tuple[Kind, ...] = ()
 KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
     "interrupts": {
@@ -25,15 +26,19 @@ KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
         "min_branch_coverage": ("percent",),
         "allow_division": _SWITCH,
         "allow_float": _SWITCH,
+        "tolerance": _GROWTH,
     },
-    "functions": dict.fromkeys(("max", "p99", "mean", "own_max", "own_p99", "own_mean"), _CYCLES),
+    "functions": {
+        **dict.fromkeys(("max", "p99", "mean", "own_max", "own_p99", "own_mean"), _CYCLES),
+        "tolerance": _GROWTH,
+    },
     "sampling": {"jitter": _CYCLES, "overruns": ("count",)},
     "cpu": {"load": ("percent",)},
-    "memory": dict.fromkeys(("flash", "ram", "stack"), _BYTES),
+    "memory": {**dict.fromkeys(("flash", "ram", "stack"), _BYTES), "allow_overflow": _SWITCH},
     "power": {"mean": ("power",), "battery": ("charge",)},
     "baseline": {
         "tolerance": ("percent",),
-        **dict.fromkeys(("interrupts", "functions"), ("percent", "cycles")),
+        **dict.fromkeys(("interrupts", "functions"), _GROWTH),
         **dict.fromkeys(("flash", "ram", "stack"), ("percent", "bytes")),
     },
 }
@@ -59,8 +64,8 @@ class Limit:
 class Limits:
     entries: tuple[Limit, ...] = ()
 
-    def value(self, group: str, key: str) -> Value | None:
-        return next((e.value for e in self.entries if (e.group, e.key) == (group, key)), None)
+    def value(self, group: str, key: str, name: str = "") -> Value | None:
+        return next((e.value for e in self.entries if (e.group, e.key, e.name) == (group, key, name)), None)
 
 
 LimitsSource = Limits | Mapping[str, Any] | Path | str | None
@@ -131,7 +136,9 @@ class _Reader:
         switch = {"true": True, "false": False, "off": False}.get(str(value).casefold())
         if known[key] == _SWITCH and switch is None:
             raise self._error(path, f"{key} must be true or false.")
-        if switch is not None and (known[key] == _SWITCH or (group == "baseline" and not switch)):
+        if switch is not None and (
+            known[key] == _SWITCH or (not switch and (group == "baseline" or key == "tolerance"))
+        ):
             return Limit(group, name, key, switch, self._place(path))
         try:
             amount = parse_amount(value, known[key])

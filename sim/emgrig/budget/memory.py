@@ -9,6 +9,7 @@ from emgrig.run.record import Run
 
 # What the usual linker scripts call the lowest address of the main stack.
 _STACK_LIMITS = ("__stack_limit", "__StackLimit", "_sstack", "__stack_start__", "__main_stack_base__")
+_FIRST_FRAME_BYTES = 256
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,34 @@ def memory_figures(firmware: Firmware, chip: str) -> MemoryFigures:
 
 
 def stack_figures(run: Run) -> dict[str, StackFigures]:
-    """`main`, and `process` if one thread had it to itself. Empty if the engine does not follow stacks."""
-    figures = {}
-    for name, use in run.profile.stacks.items() if run.profile else ():
-        floor = _floor(run.firmware, use, is_main=name == "main")
-        if name != "main" and use.lowest < floor and _switches_threads(run):
-            continue  # The span between two threads' stacks is no measure of either.
-        function = run.firmware.function_at(use.lowest_pc)
+    """`main`, and each thread's by the name of its array. Empty if the engine does not follow stacks."""
+    firmware, figures = run.firmware, {}
+    stacks = run.profile.stacks if run.profile else {}
+    arrays = {name: _array_below(firmware, use.top) for name, use in stacks.items() if name != "main"}
+    for name, use in stacks.items():
+        floor, top = _floor(firmware, use, is_main=name == "main"), use.top
+        if name != "main":
+            array, name = arrays[name], f"0x{top:08X}"
+            floor = max([floor, *(other.top for other in stacks.values() if other.top < use.lowest)])
+            if array and list(arrays.values()).count(array) == 1:
+                name = array.name if array.name not in figures else name
+                # A kernel fills the top with the thread's first frame, so the pointer starts lower.
+                end = array.address + array.size
+                top = end if end - top <= _FIRST_FRAME_BYTES else top
         overwritten = [
             variable.name
-            for variable in reversed(_variables(run.firmware))
+            for variable in reversed(_variables(firmware))
             if use.lowest < floor and SRAM <= variable.address < floor
             if variable.address + variable.size > use.lowest
         ]
+        function = firmware.function_at(use.lowest_pc)
         deepest = function.source_name if function else f"0x{use.lowest_pc:08X}"
-        figures[name] = StackFigures(use.used_bytes, use.top - floor, deepest, tuple(overwritten))
+        figures[name] = StackFigures(top - use.lowest, top - floor, deepest, tuple(overwritten))
     return figures
 
 
-def _switches_threads(run: Run) -> bool:
-    svcall, pendsv = 11, 14
-    return any(stats.exception in (svcall, pendsv) for stats in run.interrupts.values())
+def _array_below(firmware: Firmware, top: int) -> Symbol | None:
+    return next((v for v in _variables(firmware) if v.address < top <= v.address + v.size), None)
 
 
 def _floor(firmware: Firmware, use: StackUse, is_main: bool) -> int:
@@ -92,11 +100,9 @@ def _floor(firmware: Firmware, use: StackUse, is_main: bool) -> int:
     for name in _STACK_LIMITS if is_main else ():
         if name in firmware.symbols and bottom <= firmware.symbols[name].address < use.top:
             return firmware.symbols[name].address
-    variables = _variables(firmware)
-    for variable in variables:
-        if variable.address < use.top <= variable.address + variable.size:
-            return variable.address
-    ends = [variable.address + variable.size for variable in variables]
+    if array := _array_below(firmware, use.top):
+        return array.address
+    ends = [variable.address + variable.size for variable in _variables(firmware)]
     for section in firmware.sections:
         if section.address < use.top <= section.address + section.size:
             ends.append(section.address)

@@ -9,6 +9,8 @@ from emgrig.signals.pin import SUPPLY_UV, PinSignal
 
 Codes = NDArray[np.int32]
 
+ECHOES = (1, 2, 8, 64)
+
 _CODES = 4096
 _TOP, _MIDDLE = _CODES - 1, _CODES // 2
 _SHAPES = ("level", "noise", "sine", "square", "rails", "ramp")
@@ -37,6 +39,12 @@ def openings(random: np.random.Generator, length: int) -> list[Codes]:
         _MIDDLE + random.normal(size=2 * length) * np.repeat([300, 1, 300, 1], length // 2),
     )
     return [_clipped(shape) for shape in shapes]
+
+
+def echoed(codes: Codes, worst_sample: int, size: int, length: int) -> Codes:
+    """The lead-up to the slowest sample, then its last `size` codes over and over, to build up state."""
+    lead = codes[max(worst_sample + 1 - length, 0) : worst_sample + 1] if worst_sample < len(codes) else codes
+    return np.concatenate((lead, np.resize(lead[-size:], length)))
 
 
 def mutated(random: np.random.Generator, codes: Codes, worst_sample: int, length: int) -> Codes:

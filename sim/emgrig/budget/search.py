@@ -82,7 +82,10 @@ def search_worst_input(
         if stats is None or not is_timed(stats):
             return _Trial(codes, result, 0, 0)
         return _Trial(
-            codes, result, stats.max_cycles, int(np.searchsorted(result.adc.times, stats.worst_time_s))
+            codes,
+            result,
+            stats.max_cycles,
+            max(int(np.searchsorted(result.adc.times, stats.worst_time_s)) - 1, 0),
         )
 
     random = np.random.default_rng(seed)
@@ -93,6 +96,9 @@ def search_worst_input(
     for count in range(1, trials + 1):
         if count <= len(openings):
             trial = attempt(openings[count - 1])
+        elif count <= len(openings) + len(probes.ECHOES):
+            size = probes.ECHOES[count - len(openings) - 1]
+            trial = attempt(probes.echoed(kept[0].codes, kept[0].worst_sample, size, _SAMPLES))
         else:
             parent = kept[0] if random.random() < 0.6 else kept[random.integers(len(kept))]
             trial = attempt(probes.mutated(random, parent.codes, parent.worst_sample, _SAMPLES))

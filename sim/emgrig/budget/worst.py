@@ -21,18 +21,19 @@ def worst_paths(run: Run, interrupt: str) -> tuple[CallPath, ...]:
     return run.profile.worst_paths.get(run.interrupts[interrupt].exception, ()) if run.profile else ()
 
 
-def call_tree(paths: tuple[CallPath, ...], deepest: int) -> list[Step]:
-    """Each caller before its callees, in order of first appearance. Deeper calls count as the last shown."""
+def call_tree(paths: tuple[CallPath, ...], deepest: int, most: int) -> list[Step]:
+    """The `most` costliest chains, each caller before its callees, in order of first appearance."""
     totals: dict[tuple[str, ...], list[int]] = {}
     for path in paths:
         chain = path.functions[:deepest]
         for length in range(1, len(chain) + 1):
             total = totals.setdefault(chain[:length], [0, 0, 0])
             total[0] += path.cycles
-            total[1] += path.cycles if length == len(chain) else 0
+            total[1] += path.cycles if length == len(path.functions) else 0
             total[2] += path.stall_cycles
     rank = {chain: index for index, chain in enumerate(totals)}
-    order = sorted(totals, key=lambda chain: [rank[chain[:n]] for n in range(1, len(chain) + 1)])
+    costliest = sorted(totals, key=lambda chain: (-totals[chain][0], len(chain)))[:most]
+    order = sorted(costliest, key=lambda chain: [rank[chain[:n]] for n in range(1, len(chain) + 1)])
     return [Step(chain, *totals[chain]) for chain in order]
 
 

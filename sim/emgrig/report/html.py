@@ -9,7 +9,7 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from emgrig.budget.assessment import Budget
-from emgrig.budget.figures import is_timed, sample_handler
+from emgrig.budget.figures import by_importance, is_timed, sample_handler
 from emgrig.budget.wording import megahertz
 from emgrig.budget.worst import call_tree
 from emgrig.report.lanes import Lane, lanes
@@ -33,7 +33,7 @@ _TICKS = 2**32 - 1
 def report_html(budget: Budget, labels: Iterable[Stretch] = ()) -> str:
     run, page = budget.run, files("emgrig.report") / "page"
     main = sample_handler(run)
-    timed = sorted(filter(is_timed, run.interrupts.values()), key=lambda stats: stats is not main)
+    timed = filter(is_timed, by_importance(run).values())
     flames = list(profiles(run))
     span_s = max(run.simulated_s, 1e-9)
     data = {
@@ -140,11 +140,8 @@ def _histogram(stats: InterruptStats) -> dict[str, Any]:
 
 def _flame(title: str, paths: tuple[CallPath, ...], most_boxes: int) -> dict[str, Any]:
     """Boxes of depth, name, cycles and stalls, each caller before its callees."""
-    steps = call_tree(paths, _FLAME_DEPTH)
-    widest = set(sorted(steps, key=lambda step: (-step.cycles, len(step.functions)))[:most_boxes])
     boxes = [
         (len(step.functions), printable(step.functions[-1])[:_LONGEST_NAME], step.cycles, step.stall_cycles)
-        for step in steps
-        if step in widest
+        for step in call_tree(paths, _FLAME_DEPTH, most_boxes)
     ]
     return {"name": _cell(title), "cycles": sum(path.cycles for path in paths), "boxes": boxes}

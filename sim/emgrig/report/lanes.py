@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig.budget.figures import is_timed, sample_handler
+from emgrig.budget.figures import by_importance, is_timed
 from emgrig.run.record import Run
 from emgrig.run.signals import Times
 from emgrig.signals.pin import MID_SUPPLY_UV
@@ -67,9 +67,7 @@ def lanes(run: Run) -> list[Lane]:
     for channel in np.flatnonzero(np.bincount(run.dac.channels)):
         dac = run.dac.channel(int(channel))
         found.append(Lane(f"DAC{channel}", "dac", "code", dac.times, dac.codes))
-    main = sample_handler(run)
-    timed = sorted(filter(is_timed, run.interrupts.values()), key=lambda s: (s is not main, -s.max_cycles))
-    for stats in timed[:_INTERRUPT_LANES]:
+    for stats in [*filter(is_timed, by_importance(run).values())][:_INTERRUPT_LANES]:
         found.append(Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles))
     return [lane for lane in found if len(lane.times)]
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 
+from emgrig.budget.figures import by_importance
 from emgrig.budget.worst import worst_paths
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
@@ -12,7 +13,9 @@ def profiles(run: Run) -> Iterator[tuple[str, tuple[CallPath, ...]]]:
     """The whole run, then each interrupt's slowest activation."""
     if run.profile:
         yield "Whole run", run.profile.paths
-        yield from ((f"Worst case of {n}", paths) for n in run.interrupts if (paths := worst_paths(run, n)))
+        yield from (
+            (f"Worst case of {n}", paths) for n in by_importance(run) if (paths := worst_paths(run, n))
+        )
 
 
 def speedscope_json(run: Run) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emgrig.budget.figures import interrupt_figures, load_percent
+from emgrig.budget.figures import by_importance, interrupt_figures, load_percent
 from emgrig.budget.wording import counted, megahertz, moment, number, percent
 from emgrig.report.text import Table, aligned, printable
 from emgrig.run.record import Run
@@ -50,7 +50,7 @@ def _interrupt_table(run: Run) -> Table:
     if not run.counts_cycles:
         return Table("", ("Interrupt<", "Count"), [(n, number(s.count)) for n, s in run.interrupts.items()])
     rows = []
-    for name, stats in run.interrupts.items():
+    for name, stats in by_importance(run).items():
         f = interrupt_figures(run, stats)
         used = 100 * f.max_cycles / f.budget_cycles if f.max_cycles and f.budget_cycles else None
         cycles = map(number, (f.count, f.mean_cycles, f.max_cycles, f.budget_cycles))

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from emgrig.budget.assessment import WORST_CASE_DEPTH, Budget
+from emgrig.budget.assessment import Budget
 from emgrig.budget.wording import counted, megahertz, moment, number, percent
 from emgrig.budget.worst import call_tree, worst_paths
 from emgrig.report.text import Table
 from emgrig.units import format_seconds
 
 INDENT = "\N{NO-BREAK SPACE}" * 2
+
+_WORST_CASE_DEPTH, _WORST_CASE_STEPS = 8, 16
 
 
 def tables(budget: Budget) -> list[Table]:
@@ -72,7 +74,7 @@ def _functions(budget: Budget) -> Table:
         ),
         rows,
         f"Cycles of a call with its callees, and its own without them; the busiest first.{inlined}",
-        brief_rows=12,
+        brief_rows=20,
     )
 
 
@@ -83,8 +85,7 @@ def _worst_cases(budget: Budget) -> Iterator[Table]:
             continue
         rows = [
             (INDENT * (len(s.functions) - 1) + s.functions[-1], s.cycles, s.own_cycles, s.stall_cycles)
-            for s in call_tree(paths, WORST_CASE_DEPTH)
-            if s.cycles >= 0.02 * total
+            for s in call_tree(paths, _WORST_CASE_DEPTH, _WORST_CASE_STEPS)
         ]
         overhead = total - sum(path.cycles for path in paths)
         stalls = (figures.worst_stall_cycles or 0) - sum(path.stall_cycles for path in paths)
@@ -93,8 +94,7 @@ def _worst_cases(budget: Budget) -> Iterator[Table]:
             f"Worst case of {name}: {number(total)} cycles at {moment(figures.worst_time_s)}",
             ("What ran<", "Cycles", "Own", "Stalls", "Share"),
             [(what, *map(number, cycles), percent(100 * cycles[0] / total)) for what, *cycles in rows],
-            "Calls under 2 % of it are left out.",
-            brief_rows=20,
+            "The costliest calls, in the order in which they ran." if len(rows) > _WORST_CASE_STEPS else "",
         )
 
 
@@ -163,7 +163,12 @@ def _clocks(budget: Budget) -> Table:
 
 
 def _memory(budget: Budget) -> Iterator[Table]:
-    memory = budget.figures.memory
+    memory, stacks = budget.figures.memory, budget.figures.stacks
+    if len(stacks) > 1:
+        sizes = [
+            (n, number(s.used_bytes), number(s.capacity_bytes), s.deepest_function) for n, s in stacks.items()
+        ]
+        yield Table("Stacks", ("Stack<", "Bytes used", "Room", "Deepest in<"), sizes)
     for title, heading, items in (
         ("Sections", "Section<", memory.sections),
         ("Symbols", "Symbol<", memory.symbols),
@@ -196,9 +201,9 @@ def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
             format_seconds(sampling.jitter_s),
             f"period {format_seconds(sampling.period_s)}; {overruns}",
         )
-    for name, stack in figures.stacks.items():
+    if stack := figures.stacks.get("main"):
         remark = f"of {number(stack.capacity_bytes)}; deepest in {stack.deepest_function}"
-        yield f"{name.capitalize()} stack", f"{number(stack.used_bytes)} bytes", remark
+        yield "Stack", f"{number(stack.used_bytes)} bytes", remark
     memory = figures.memory
     for name, used, capacity in (
         ("Flash", memory.flash_bytes, memory.flash_capacity_bytes),

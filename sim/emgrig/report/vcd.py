@@ -42,7 +42,7 @@ def write_vcd(run: Run, stream: BinaryIO) -> None:
             name += "_"
         names.add((signal.scope, name))
         kind = "real" if not signal.bits else "wire"
-        initial = 0 if signal.scope == "active" else None
+        initial = 0 if (signal.scope, signal.bits) == ("interrupts", 1) else None
         variables.append(
             writer.register_var(("emgrig", signal.scope), name, kind, signal.bits or 64, initial)
         )
@@ -70,12 +70,12 @@ def _signals(run: Run) -> Iterator[_Signal]:
         yield _Signal("watched", name, 0 if trace.values.dtype.kind == "f" else 32, trace.times, trace.values)
     for name, stats in run.interrupts.items():
         if is_timed(stats) and run.cpu_hz:
-            yield _Signal("cycles", name, 32, stats.times, stats.cycles)
+            yield _Signal("interrupts", f"{name}_cycles", 32, stats.times, stats.cycles)
             ends = np.minimum(
                 stats.times + _span_cycles(stats) / run.cpu_hz, np.append(stats.times[1:], np.inf)
             )
             edges = np.column_stack((stats.times, ends)).ravel()
-            yield _Signal("active", name, 1, edges, np.tile(np.array([1, 0], np.uint8), stats.count))
+            yield _Signal("interrupts", name, 1, edges, np.tile(np.array([1, 0], np.uint8), stats.count))
 
 
 def _span_cycles(stats: InterruptStats) -> NDArray[np.integer]:

@@ -6,7 +6,7 @@ function offer(select, choices, draw) {
 
 /* Above, the cycles on the scale of the budget; below, how often each count occurred. */
 function drawHistogram({ min, mean, p99, max, budget, width: binWidth, counts }) {
-  const [pen, width] = surface(byId("histogram"), 212), left = 46, top = 62, bottom = 190;
+  const [pen, width] = surface(byId("histogram"), 236), left = 46, top = 62, bottom = 216;
   const full = Math.max(max, budget ?? 0), along = (cycles) => (cycles / full) * width;
   const ink = colour(budget && max > budget ? "bad" : "cycles");
   pen.box(0, 18, width, 14, colour("line"));

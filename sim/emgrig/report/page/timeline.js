@@ -1,5 +1,5 @@
 const LEFT = 168, TOP = 4, GAP = 8, AXIS = 18, NARROWEST_S = 2e-5;
-const HEIGHTS = { input: 76, watched: 42, decision: 30, dac: 62, cycles: 76 };
+const HEIGHTS = { input: 76, watched: 42, decision: 30, dac: 62, cycles: 62 };
 const TYPES = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float32: Float32Array };
 const ARTIFACT_SHADES = ["#f59e0b", "#ec4899", "#06b6d4", "#a855f7", "#ef4444", "#84cc16"];
 
@@ -14,8 +14,10 @@ function unpack(text, Type) {
   return new Type(bytes.buffer);
 }
 
+const mainInterrupt = data.lanes.find((lane) => lane.kind === "cycles");
 const lanes = data.lanes.map((lane) => ({
   ...lane,
+  height: lane.kind === "cycles" && lane !== mainInterrupt ? HEIGHTS.decision : HEIGHTS[lane.kind],
   times: new Float64Array(unpack(lane.ticks, Uint32Array)).map((tick) => data.start + (tick / 0xffffffff) * (data.end - data.start)),
   values: new Float64Array(unpack(lane.values, TYPES[lane.type])).map((value) => value + lane.offset),
 }));
@@ -38,7 +40,7 @@ function valueAt(lane, time) {
 }
 
 function drawLane(pen, lane, top, width, x) {
-  const { times, values } = lane, height = HEIGHTS[lane.kind];
+  const { times, values, height } = lane;
   const first = Math.max(countUpTo(times, view.start) - 1, 0);
   const end = Math.min(countUpTo(times, view.end) + (lane.holds ? 0 : 1), times.length);
   let low = Infinity, high = -Infinity;
@@ -53,7 +55,7 @@ function drawLane(pen, lane, top, width, x) {
   pen.box(LEFT, top + height + GAP / 2, width - LEFT, 1, colour("line"));
   if (low > high) return;
   if (lane.kind === "decision") [low, high] = [Math.min(low, 0), Math.max(high, 1)];
-  if (lane.kind === "cycles") [low, high] = [0, lane.budget && high > lane.budget / 3 ? Math.max(high, lane.budget) : high];
+  if (lane.budget && high > lane.budget / 2) high = Math.max(high, lane.budget);
   lane.range = [low, high];
   const y = (value) => top + 1 + (height - 2) * (high > low ? (high - value) / (high - low) : 1);
   const label = (value) => shown(lane.kind === "input" && high - low > 20 ? Math.round(value) || 0 : value);
@@ -78,12 +80,12 @@ function drawLane(pen, lane, top, width, x) {
       most = Math.max(most, last);
     }
     if (most > least) pen.box(column, y(most), 1, y(least) - y(most), pen.strokeStyle);
-    if (!lane.holds && end - first < width / 8) pen.box(left - 1.5, y(last) - 1.5, 3, 3, pen.strokeStyle);
+    if (!lane.holds && (end - first < width / 8 || (lane.kind === "cycles" && !lane.budget))) pen.box(left - 1.5, y(last) - 1.5, 3, 3, pen.strokeStyle);
     pen.moveTo(left, y(last));
     if (index === end && lane.holds) pen.lineTo(width, y(last));
   }
-  pen.stroke();
-  if (lane.budget && lane.budget <= high) {
+  if (lane.kind !== "cycles" || lane.budget) pen.stroke(); // Irregular interrupts are dots, not a curve.
+  if (lane.budget >= low && lane.budget <= high && lane.budget) {
     pen.box(LEFT, y(lane.budget), width, 1, colour("bad"));
     pen.write(`budget ${shown(lane.budget)}`, width - 2, y(lane.budget) + 12, "bad", "right");
   }
@@ -91,7 +93,7 @@ function drawLane(pen, lane, top, width, x) {
 }
 
 function drawTimeline() {
-  const bottom = lanes.reduce((sum, lane) => sum + HEIGHTS[lane.kind] + GAP, TOP) - GAP / 2;
+  const bottom = lanes.reduce((sum, lane) => sum + lane.height + GAP, TOP) - GAP / 2;
   const [pen, width] = surface(byId("timeline"), bottom + AXIS);
   const x = (time) => LEFT + ((time - view.start) / (view.end - view.start)) * (width - LEFT);
   const band = (from, to, fill) => {
@@ -107,7 +109,7 @@ function drawTimeline() {
   let top = TOP;
   for (const lane of lanes) {
     drawLane(pen, lane, top, width, x);
-    top += HEIGHTS[lane.kind] + GAP;
+    top += lane.height + GAP;
   }
   if (view.cursor === null) return;
   if (view.drag && !view.drag.pans) band(Math.min(view.drag.time, view.cursor), Math.max(view.drag.time, view.cursor), colour("input"));
