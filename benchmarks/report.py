@@ -31,9 +31,7 @@ def main(minutes: float) -> None:
 
     def report(what: str, path: Path, since_s: float) -> None:
         share = (time.process_time() - since_s) / run_s
-        print(
-            f"{what}: {share:.2f} of the run's time, peak {peak_mb():.0f} MB; {path.stat().st_size / 1e6:.1f} MB"
-        )
+        print(f"{what}: {share:.2f} of the run, peak {peak_mb():.0f} MB; {path.stat().st_size / 1e6:.1f} MB")
 
     with tempfile.TemporaryDirectory() as folder:
         started_s = time.process_time()

@@ -88,8 +88,8 @@ class Core:
     def handlers(self) -> list[tuple[int, int]]:
         """Exception number and start time of each active handler, innermost last."""
     @property
-    def stacks(self) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
-        """Top, lowest value and the PC there, for the main and the process stack."""
+    def stacks(self) -> list[tuple[int, int, int]]:
+        """Top, lowest value and the PC there, for the main stack and then each thread's process stack."""
     @property
     def systick_period_cycles(self) -> int: ...
     @property

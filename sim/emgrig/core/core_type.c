@@ -148,9 +148,14 @@ static PyObject *core_fault(Cpu *cpu, void *closure) {
 }
 
 static PyObject *core_stacks(Cpu *cpu, void *closure) {
-    const Stack *main = &cpu->stacks[0], *process = &cpu->stacks[1];
-    return Py_BuildValue("(III)(III)", main->top, main->lowest, main->lowest_pc, process->top,
-                         process->lowest, process->lowest_pc);
+    PyObject *list = PyList_New(2 + cpu->parked_stack_count);
+    for (unsigned index = 0; list && index < 2 + cpu->parked_stack_count; index++) {
+        const Stack *stack = index < 2 ? &cpu->stacks[index] : &cpu->parked_stacks[index - 2];
+        PyObject *row = Py_BuildValue("III", stack->top, stack->lowest, stack->lowest_pc);
+        if (!row || PyList_SetItem(list, index, row) < 0)
+            Py_CLEAR(list);
+    }
+    return list;
 }
 
 static PyObject *core_handlers(Cpu *cpu, void *closure) {

@@ -115,8 +115,10 @@ typedef struct Profiler Profiler;
 typedef struct {
     PyObject ob_base;
     Context now, before_call;
-    Stack stacks[2]; /* Main, process. */
-    int64_t cycles;  /* Of the clock, asleep or awake. */
+    Stack stacks[2];         /* Main, process. */
+    Stack parked_stacks[64]; /* The extents of the process stacks of other threads. */
+    unsigned parked_stack_count;
+    int64_t cycles; /* Of the clock, asleep or awake. */
     int64_t slept_cycles, stall_cycles, instructions, asleep_ps;
     Memory memories[MEMORIES];
     uint32_t direct_sram_size, direct_flash_size; /* 0 sends every access the slow way. */
@@ -148,7 +150,7 @@ typedef struct {
     BusSlot bus[BUS_SLOTS];
     uint32_t last_register_read;
     int64_t thread_progress; /* Register writes, and reads with a new value, in thread mode. */
-    int64_t side_effects; /* Register writes and exceptions so far. */
+    int64_t side_effects;    /* Register writes and exceptions so far. */
 
     Column logs[EXCEPTIONS][LOG_COLUMNS];
     Watch *watches;

@@ -30,11 +30,29 @@ uint32_t read_special(const Cpu *cpu, unsigned number) {
     return number == CONTROL ? (uint32_t)cpu->now.on_process_stack << 1 : 0;
 }
 
+/* A process stack pointer outside the extent so far is another thread's, with an extent of its own. */
+static void follow_thread(Cpu *cpu, uint32_t pointer) {
+    Stack *now = &cpu->stacks[1], left = *now, *parked = cpu->parked_stacks;
+    Stack *end = parked + cpu->parked_stack_count;
+    if (left.lowest <= pointer && pointer <= left.top)
+        return;
+    while (parked < end && (pointer < parked->lowest || pointer > parked->top))
+        parked++;
+    *now = parked < end ? *parked : (Stack){.lowest = UINT32_MAX};
+    now->pointer = left.pointer;
+    if (parked < end)
+        *parked = left;
+    else if (left.top && cpu->parked_stack_count < sizeof cpu->parked_stacks / sizeof left)
+        cpu->parked_stacks[cpu->parked_stack_count++] = left;
+}
+
 void write_special(Cpu *cpu, unsigned number, uint32_t value) {
     if (number <= LAST_PSR && !(number & 4)) {
         write_flags(cpu, value);
     } else if (number == MSP || number == PSP) {
         bool selected = cpu->now.on_process_stack;
+        if (number == PSP)
+            follow_thread(cpu, value & ~3u);
         select_stack(cpu, number == PSP);
         set_stack_pointer(cpu, value & ~3u, cpu->now.r[PC]);
         cpu->stacks[number - MSP].top = MAX(cpu->stacks[number - MSP].top, value & ~3u);
