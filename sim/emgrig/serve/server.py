@@ -153,3 +153,5 @@ class Server:
             time.sleep(SLICE_S)
         if self._session and self._session.running:
             self._session.report_exit()
+        if self._uart.connected:
+            time.sleep(_SETTLING_S)  # Closing a pseudo-terminal discards what has not been read.
