@@ -16,7 +16,7 @@ PYTHON_ENGINES = ["builtin", "qemu"]
 TYPES = {1: "char", 2: "short", 4: "int"}
 
 
-def build(source):
+def build(source, *flags):
     """`$TC0.CC0` is that register. The lines keep their numbers."""
 
     def register(match):
@@ -24,7 +24,7 @@ def build(source):
         return f"(*(volatile unsigned {TYPES[layout.size]} *){address:#x})"
 
     macros = "-DISER=(*(volatile unsigned *)0xE000E100)", '-DWFI=__asm volatile("wfi")'
-    return build_c(re.sub(r"\$([\w.]+)", register, source), *macros)
+    return build_c(re.sub(r"\$([\w.]+)", register, source), *macros, *flags)
 
 
 def ramp(count):
@@ -153,3 +153,13 @@ def test_a_mistake_is_reported_with_its_source_line(engine, before, mistake, mes
     with Board(elf, engine=engine) as board, pytest.raises(FirmwareFault, match=message) as caught:
         board.run("2 s")
     assert "main (program.c:3)" in str(caught.value)
+
+
+@pytest.mark.parametrize("engine", PYTHON_ENGINES)
+def test_fuses_in_the_image_start_the_watchdog(engine):
+    source = """
+    __attribute__((section(".fuses"))) const unsigned fuses[] = {0x37FE86FF, 0xFFFFFCBB};
+    int main(void) { $RTC.GP0 += 1; }"""
+    with Board(build(source, "-Wl,--section-start=.fuses=0x804000"), engine=engine) as board:
+        board.advance("200 ms")
+        assert board.read(register_map()["RTC.GP0"][0], 4) == bytes([4, 0, 0, 0])

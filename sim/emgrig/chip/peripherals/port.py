@@ -101,8 +101,9 @@ class Port(Peripheral):
         self.chip.rstc.sense(self.levels)
 
     def _change(self, register: Register, value: int) -> None:
-        register.value = value & WORD
-        self.settle()
+        if value & WORD != register.value:
+            register.value = value & WORD
+            self.settle()
 
     @DIRCLR.on_read
     @DIRSET.on_read
