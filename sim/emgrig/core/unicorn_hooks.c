@@ -12,7 +12,7 @@ typedef struct {
     uint64_t code_pages; /* Pages that code was fetched from, by their number modulo 64. */
     uint32_t block_end, previous_block_end;
     uint32_t stop_below; /* Blocks below this address must not start. */
-    uint32_t stop_at;    /* Nor one at this address, unless it is the first. */
+    uint32_t stop_at;    /* Nor one at this address. */
     int32_t trap, primask_id;
     bool stop_when_unmasked, stopped, event;
 } Hooks;
@@ -33,11 +33,15 @@ static bool unmasked(Hooks *hooks, void *uc) {
     return !primask;
 }
 
+/* Not asked of a run's first block. */
+static bool must_stop(Hooks *hooks, void *uc, uint64_t address) {
+    return address < hooks->stop_below || address == hooks->stop_at ||
+           (hooks->stop_when_unmasked && unmasked(hooks, uc));
+}
+
 /* A block costs one step for each halfword and one for the branch that ends it. */
 Py_EXPORTED_SYMBOL void unicorn_on_block(void *uc, uint64_t address, uint32_t size, Hooks *hooks) {
-    if (UNLIKELY(hooks->steps >= hooks->step_limit || address < hooks->stop_below ||
-                 (address == hooks->stop_at && hooks->steps) ||
-                 (hooks->stop_when_unmasked && unmasked(hooks, uc)))) {
+    if (UNLIKELY(hooks->steps >= hooks->step_limit || (hooks->steps && must_stop(hooks, uc, address)))) {
         hooks->stopped = true;
         hooks->stop(uc);
         return;

@@ -1,6 +1,6 @@
 """Instructions in virtual time, and their way to the peripherals.
 
-Time is a coarse estimate: a clock period for each halfword, and one for each block's branch. QEMU does not
+Time is a coarse estimate, in steps: one for each halfword, and one for each block's branch. QEMU does not
 say where in a block an access is, so all happen at its start, but for a fixed delay after each store.
 """
 
@@ -14,15 +14,14 @@ from emgrig.engines.qemu.nvic import Nvic
 from emgrig.engines.qemu.system import PRIVATE_BUS
 from emgrig.units import PS_PER_S
 
-_EXCEPTION_STEPS = 12
+_CLOCKS_PER_STEP = 1.25  # About 1.5 an instruction, which is usual for compiled code.
+_EXCEPTION_STEPS = 10
 _BRIDGES = range(0x4000_0000, 0x5000_0000)
-_STORE_STEPS = (
-    8  # Time enough for a register to synchronise at the CPU's rate, so the next store is not lost.
-)
+_STORE_STEPS = 6  # Long enough to synchronise at the CPU's rate, so that the next store is not lost.
 _FREE_POLLS = 3
 _POLL_STEPS = 2048  # About as costly for the host as one load from a peripheral.
-_SINGLE_STORES = {0x50, 0x52, 0x54, *range(0x60, 0x68, 2), *range(0x70, 0x78, 2)}
-_SINGLE_STORES |= {*range(0x80, 0x88, 2), *range(0x90, 0x98, 2)}
+# The high byte of STR, STRH and STRB: with an index register, or with an offset.
+_SINGLE_STORES = {*range(0x50, 0x56), *(form | low for form in (0x60, 0x70, 0x80, 0x90) for low in range(8))}
 
 
 class Devices(Protocol):
@@ -73,7 +72,7 @@ class Executor:
         self.cpu_ps += hooks.steps_before_block * self.step_ps
         hooks.steps -= hooks.steps_before_block
         hooks.steps_before_block = hooks.step_limit = 0
-        self.step_ps = round(PS_PER_S / cpu_hz) if cpu_hz else 0
+        self.step_ps = round(_CLOCKS_PER_STEP * PS_PER_S / cpu_hz) if cpu_hz else 0
 
     def ask_attention(self) -> None:
         """End the run after the load or store in progress."""
@@ -118,21 +117,18 @@ class Executor:
             self.cpu_ps += hooks.steps * self.step_ps
             hooks.steps = hooks.steps_before_block = 0
             self.in_access = self._replaying = False
+            while self.wanting_pc:
+                self.wanting_pc.pop(0)(*self._pc.read())
 
     def _finish_access(self) -> Stop:
         """Unicorn stops with the access done but the PC still at its instruction."""
         (pc,) = self._pc.read()
-        while self.wanting_pc:
-            self.wanting_pc.pop(0)(pc)
-        if self.cpu.read(pc + 1, 1)[0] & ~1 in _SINGLE_STORES:
+        if self.cpu.read(pc + 1, 1)[0] in _SINGLE_STORES:
             self._pc.write(pc + 2 | 1)
             self.cpu_ps -= (self._hooks.block_end - pc) // 2 * self.step_ps
             return Stop.LIMIT
-        self._replaying = True
-        stop_when_unmasked, self._hooks.stop_when_unmasked = self._hooks.stop_when_unmasked, False
-        stop = self._run_blocks(pc | 1, 1)
-        self._hooks.stop_when_unmasked = stop_when_unmasked
-        return stop
+        self._replaying = True  # Run the instruction again, leaving out the accesses that it has made.
+        return self._run_blocks(pc | 1, 1)
 
     def _read(self, address: int, size: int) -> int:
         if self._replaying and address == self._stopped_access[0]:
