@@ -68,7 +68,8 @@ def test_bad_input_is_status_two(capsys, option, message):
 
 def test_the_input_that_the_search_found_replays_to_the_cycle(capsys, tmp_path):
     elf = sampling(f"if (code == 1234) {wait(300)}")
-    assert budget_command(capsys, elf, *SHORT, "--trials", 1, "--out", tmp_path)[0] == 0
+    status, text = budget_command(capsys, elf, *SHORT, "--trials", 1, "--out", tmp_path)
+    assert (status, "Worst case of TC0_Handler in the search" in text) == (0, True)
     found = json.loads((tmp_path / "run.json").read_text())
     replay = ("--feed", "conversion", "--gain", 1, "--estimate-clock", "--out", tmp_path)
     budget_command(capsys, elf, tmp_path / "worst-input.csv", *replay)

@@ -70,6 +70,11 @@ def test_each_limit_fails_once_it_is_passed(run, limits, failure):
         budget_holds(run, limits)
 
 
+def test_an_empty_file_is_warned_of(run, tmp_path):
+    (tmp_path / "limits.toml").touch()
+    assert budget_of(run, tmp_path / "limits.toml").warnings[0].endswith("limits.toml holds no limits.")
+
+
 def test_missed_deadlines_can_be_allowed(run):
     assert budget_of(run, {"interrupts": {TICK: {"deadline": 68, "missed": 39}}}).passed
     assert not budget_of(run, {"interrupts": {TICK: {"deadline": 68, "missed": 38}}}).passed
@@ -119,6 +124,8 @@ def test_numbers_as_people_write_them(written, value):
         ("[cpu]\nload = 0.5", 'line 2: load: 0.5 is no limit for this. Write "25 %"'),
         ("[cpu]\nload = 5 %", "at line 2, column 10). A value with a unit needs quotes"),
         ("[cpu]\nload = '5 %'\nLOAD = '6 %'", "line 3: load is given twice"),
+        ("tolerance = '5 %'", "line 1: 'tolerance' is unknown. It belongs under [interrupts.NAME] or"),
+        ("[interrupts]\nmax = 5", "line 2: max belongs under [interrupts.NAME]."),
         ("cpu = 3", "line 1: cpu must be a table"),
         ("format = 2\n[future]", "line 1: The limits are in format 2"),
         (f"[interrupts.{TICK}]\nallow_float = 0", "line 2: allow_float must be true or false"),

@@ -5,6 +5,7 @@ from emgrig.budget.checks import budget_of
 from emgrig.budget.figures import measure
 from emgrig.budget.memory import Footprint, StackFigures
 from emgrig.budget.power import estimate_power
+from emgrig.errors import NotMeasuredError
 from support.programs import build_asm, build_c
 from support.timed import run_of, sampling, spinning, ticking, wait
 
@@ -28,6 +29,19 @@ def test_flash_and_ram_by_section_and_symbol():
     assert memory.sections[1:] == (Footprint(".data", 200, 200), Footprint(".bss", 0, 3000))
     assert (memory.flash_bytes, memory.ram_bytes) == (memory.sections[0].flash_bytes + 200, 3200)
     assert (memory.flash_capacity_bytes, memory.ram_capacity_bytes) == (256 * 1024, 32 * 1024)
+
+
+def test_a_bare_binary_does_not_claim_to_use_no_ram(tmp_path):
+    (tmp_path / "image.bin").write_bytes(run_of(spinning(10)).firmware.segments[0][1])
+    run = run_of(tmp_path / "image.bin")
+    budget = budget_of(run)
+    assert (budget.figures.interrupts["SysTick_Handler"].max_cycles, budget.figures.memory.ram_bytes) == (
+        69,
+        None,
+    )
+    assert "no symbols" in budget.warnings[0]
+    with pytest.raises(NotMeasuredError, match="Give the ELF"):
+        budget_of(run, {"memory": {"ram": "1 kB"}})
 
 
 def test_a_stack_that_grows_into_a_variable_fails_and_names_it():

@@ -110,6 +110,14 @@ def test_a_timer_keeps_its_rate_when_the_core_is_slowed():
     assert [(attempt.cpu_hz, attempt.holds) for attempt in clock.attempts] == [(2e6, False), (4e6, True)]
 
 
+def test_a_clock_at_which_the_main_loop_falls_behind_does_not_hold():
+    # 1,500 cycles of work after each tick, of 4,000 at 4 MHz.
+    run = run_of(spinning(1, period=4000, then="1: wfi; ldr r0, =500; bl spin; b 1b"), "0.1 s")
+    clock = slowest_clock(run)
+    assert clock.confirmed_hz == 2e6
+    assert clock.attempts[-2].outcome == "Only 49 of 99 calls of spin."
+
+
 def test_a_clock_that_the_firmware_overrides_is_not_confirmed():
     clock = slowest_clock(run_of(sampling("*(volatile char *)0x40000404 = 1;"), "50 ms"))
     assert clock.confirmed_hz == 4e6

@@ -91,7 +91,7 @@ def assess(
         run,
         figures,
         checks=(*checks, *(comparison.checks if comparison else ())),
-        warnings=(*(comparison.warnings if comparison else ()), *_warnings(run)),
+        warnings=(*(comparison.warnings if comparison else ()), *_warnings(run, limits)),
         changes=comparison.changes if comparison else None,
         coverage=coverage,
         power=None if load is None else estimate_power(run.cpu_hz, load, battery_mah),
@@ -100,10 +100,16 @@ def assess(
     )
 
 
-def _warnings(run: Run) -> list[str]:
+def _warnings(run: Run, limits: Limits) -> list[str]:
     warnings = []
+    if limits.file and not limits.entries:
+        warnings.append(f"{limits.file} holds no limits.")
+    if run.counts_cycles and run.profile is None:
+        warnings.append(f"This run has no profile, so the stack was not checked. {run.why_not_measured}")
     if run.counts_cycles and not run.fault and not any(s.budget_cycles for s in run.interrupts.values()):
         warnings.append("No interrupt with a period ran, so no deadline was checked.")
+    if not run.firmware.functions:
+        warnings.append("The image has no symbols, so functions, coverage and the stack's room are unknown.")
     if run.resets:
         warnings.append(f"The chip was reset during the run ({run.resets[0].cause}).")
     return warnings

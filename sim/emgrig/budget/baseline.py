@@ -68,7 +68,7 @@ def read_baseline(source: Path | str) -> Document:
         raise InputError(f"{path} is not valid JSON: {error}. {_CURE}") from error
     if not isinstance(document, dict) or not all(key in document for key in ("format", "interrupts")):
         raise InputError(f"{path} is no record of a run. {_CURE}")
-    if document["format"] != FORMAT:
+    if document["format"] not in (FORMAT, str(FORMAT)):
         raise InputError(f"{path} is in format {document['format']!r}, not {FORMAT}. Upgrade emgrig.")
     timed = False
     for group in ("interrupts", "functions"):

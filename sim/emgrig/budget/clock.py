@@ -6,7 +6,8 @@ from functools import partial
 
 from emgrig.board.board import Board
 from emgrig.budget.again import Boot, boot_like
-from emgrig.budget.figures import is_timed, measure, sample_handler
+from emgrig.budget.background import background_work
+from emgrig.budget.figures import is_timed, load_percent, measure, sample_handler
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
 from emgrig.budget.wording import percent
@@ -18,6 +19,8 @@ _SYSTICK_RELOAD, _SYSTICK = 0xE000_E014, 15
 _LARGEST_DIVIDER = 128
 # At a slower clock flash needs fewer wait states, so a clock a little under the estimate deserves a run.
 _HOPE = 0.6
+_SATURATED_PERCENT = 97
+_START_UP_CALLS = 10
 
 
 @dataclass(frozen=True)
@@ -127,16 +130,33 @@ def _attempt(hz: float, other: Run, run: Run, limits: Limits) -> Attempt:
             return Attempt(hz, False, f"{check.name}: {check.measured}.")
     if len(other.resets) > len(run.resets):
         return Attempt(hz, False, f"The chip was reset ({other.resets[-1].cause}).")
-    # A starved handler misses no deadline, and a starved main loop has none: both show as less work done.
-    work = [
-        (name, s.count, other.interrupts.get(name)) for name, s in run.interrupts.items() if s.budget_cycles
-    ]
-    counts = [(f"runs of {name}", count, stats.count if stats else 0) for name, count, stats in work]
-    counts += [("ADC results", len(run.adc.times), len(other.adc.times))]
-    counts += [("DAC writes", len(run.dac.times), len(other.dac.times))]
-    start_up_share = abs(other.zero_ps - run.zero_ps) / 1e12 / run.simulated_s
-    for what, before, now in counts:
-        if now < before * (0.99 - start_up_share) - 2:
-            return Attempt(hz, False, f"Only {now:,} of {before:,} {what}.")
+    if shortfall := _shortfall(other, run):
+        return Attempt(hz, False, shortfall)
     closest = percent(100 * max(_deadline_shares(other), default=0))
     return Attempt(hz, True, f"Every deadline is met; the closest takes {closest} of its period.")
+
+
+def _shortfall(other: Run, run: Run) -> str | None:
+    """A starved handler misses no deadline, and a main loop has none: both show only as work left undone."""
+    start_up_share = abs(other.start_s - run.start_s) / run.simulated_s
+    done = _work(other)
+    for what, before in _work(run).items():
+        if (now := done.get(what, 0)) < before * (0.99 - start_up_share) - 2:
+            return f"Only {now:,} of {before:,} {what}."
+    if (load_percent(run) or 100) >= _SATURATED_PERCENT:
+        return None  # In a main loop that never sleeps, work cannot be told from waiting.
+    for name, stats in run.functions.items() if run.profile and other.profile else ():
+        now = other.functions[name].calls if name in other.functions else 0
+        if not stats.inlined and now < stats.calls * (0.9 - start_up_share) - _START_UP_CALLS:
+            return f"Only {now:,} of {stats.calls:,} calls of {name}."
+    if (load_percent(other) or 0) >= _SATURATED_PERCENT:
+        return "The core hardly sleeps any more, so work may be left undone."
+    return None
+
+
+def _work(run: Run) -> dict[str, int]:
+    work = {f"runs of {name}": stats.count for name, stats in run.interrupts.items() if stats.budget_cycles}
+    work |= {"ADC results": len(run.adc.times), "DAC writes": len(run.dac.times)}
+    if background := background_work(run):
+        work[background.unit] = background.done
+    return work

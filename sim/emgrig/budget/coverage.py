@@ -90,7 +90,7 @@ def handler_coverage(run: Run, others: Sequence[Profile] = ()) -> dict[str, Hand
     for name, stats in by_importance(run).items():
         # A call through a pointer can be followed only where it was seen.
         chains = (p.functions for each in profiles for p in each.paths if p.exception == stats.exception)
-        seen = {chain[-1] for chain in chains if not any(map(_helper_kind, chain))}
+        seen = {chain[-1] for chain in chains if not any(map(_helper_kind, chain[-8:]))}
         roots = [function for function in firmware.functions if function.source_name in seen]
         roots += filter(None, [firmware.function_at(firmware.vector(stats.exception) & ~1)])
         if reached := _reach(firmware, code, roots):

@@ -204,6 +204,10 @@ class Judge:
         else:
             name, field = "Flash use" if key == "flash" else "RAM use", f"{key}_bytes"
             used, capacity = getattr(memory, field), getattr(memory, f"{key}_capacity_bytes")
+            if used is None:
+                raise NotMeasuredError(
+                    f"{self._run.firmware.name} does not say what RAM it uses. Give the ELF."
+                )
             sizes = sorted(((getattr(s, field), s.name) for s in memory.symbols), reverse=True)[:3]
             largest = ", ".join(f"{symbol} {number(size)}" for size, symbol in sizes if size)
             detail = f" The largest: {largest}." if largest else ""

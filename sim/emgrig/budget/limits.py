@@ -63,6 +63,7 @@ class Limit:
 @dataclass(frozen=True)
 class Limits:
     entries: tuple[Limit, ...] = ()
+    file: str = ""
 
     def value(self, group: str, key: str, name: str = "") -> Value | None:
         return next((e.value for e in self.entries if (e.group, e.key, e.name) == (group, key, name)), None)
@@ -84,7 +85,7 @@ def read_limits(source: LimitsSource) -> Limits:
         raise InputError(
             f'{source} is not valid TOML: {error}. A value with a unit needs quotes, as in: max = "100 us"'
         ) from error
-    return Limits(tuple(_Reader(source, text).limits(tables)))
+    return Limits(tuple(_Reader(source, text).limits(tables)), str(source))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -115,7 +116,9 @@ class _Reader:
     def _group(self, written: str, table: object) -> Iterator[Limit]:
         group = _fold(written)
         if group not in KEYS:
-            cure = f"{suggestion(group, KEYS)}Limits go in the tables: {', '.join(KEYS)}."
+            homes = [f"[{name}{'.NAME' * (name in _NAMED)}]" for name, keys in KEYS.items() if group in keys]
+            hint = f"It belongs under {' or '.join(homes)}. " if homes else suggestion(group, KEYS)
+            cure = f"{hint}Limits go in the tables: {', '.join(KEYS)}."
             raise self._error((written,), f"{written!r} is unknown. {cure}")
         if not isinstance(table, Mapping):
             raise self._error((written,), f"{written} must be a table. Write [{group}] on a line of its own.")
@@ -123,6 +126,8 @@ class _Reader:
             if group not in _NAMED:
                 yield self._limit(group, "", name, value, (written, name))
             elif not isinstance(value, Mapping):
+                if _fold(name) in KEYS[group]:
+                    raise self._error((written, name), f"{name} belongs under [{group}.NAME].")
                 yield self._limit(group, name, "max", value, (written, name))
             else:
                 for key, amount in value.items():

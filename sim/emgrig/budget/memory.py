@@ -23,8 +23,8 @@ class Footprint:
 class MemoryFigures:
     flash_bytes: int
     flash_capacity_bytes: int
-    ram_bytes: int
-    """Variables, code in RAM, and any stack or heap that the linker reserved."""
+    ram_bytes: int | None
+    """Variables, code in RAM, and any stack or heap that the linker reserved. HEX and BIN do not tell."""
     ram_capacity_bytes: int
     sections: tuple[Footprint, ...]
     symbols: tuple[Footprint, ...]
@@ -56,7 +56,7 @@ def memory_figures(firmware: Firmware, chip: str) -> MemoryFigures:
     return MemoryFigures(
         flash_bytes=sum(len(data) for address, data in firmware.segments if address < RWWEE),
         flash_capacity_bytes=part.flash_bytes,
-        ram_bytes=sum(section.ram_bytes for section in sections),
+        ram_bytes=sum(section.ram_bytes for section in sections) if sections else None,
         ram_capacity_bytes=part.sram_bytes + (part.lp_sram_bytes if uses_lp_sram else 0),
         sections=sections,
         symbols=tuple(sorted(symbols, key=lambda s: (-max(s.flash_bytes, s.ram_bytes), s.name))),

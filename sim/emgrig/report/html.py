@@ -12,9 +12,10 @@ from emgrig.budget.assessment import Budget
 from emgrig.budget.figures import by_importance, is_timed, sample_handler
 from emgrig.budget.wording import megahertz
 from emgrig.budget.worst import call_tree
+from emgrig.report.headlines import caveat, headlines, identity, verdict
 from emgrig.report.lanes import Lane, lanes
 from emgrig.report.speedscope import profiles
-from emgrig.report.tables import caveat, checks_table, headlines, identity, tables, verdict
+from emgrig.report.tables import checks_table, tables
 from emgrig.report.text import printable
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import CallPath
@@ -77,14 +78,12 @@ def _cell(text: str) -> str:
 
 def _shared_out(all_lanes: list[Lane]) -> list[tuple[Lane, bool]]:
     """Each lane, and whether it is whole. What a sparse lane leaves of its share goes to the others."""
+    counts = [np.count_nonzero(lane.changes()) for lane in all_lanes]
     left, result = _MOST_POINTS, {}
-    order = sorted(
-        enumerate(lane.without_repeats() for lane in all_lanes), key=lambda item: len(item[1].times)
-    )
-    for done, (index, lane) in enumerate(order):
-        thinned = lane.thinned(left // (len(order) - done))
-        result[index] = (thinned, thinned is lane)
-        left -= len(thinned.times)
+    for done, index in enumerate(np.argsort(counts).tolist()):
+        lane = all_lanes[index].without_repeats().thinned(left // (len(counts) - done))
+        result[index] = (lane, bool(len(lane.times) == counts[index]))
+        left -= len(lane.times)
     return [result[index] for index in sorted(result)]
 
 

@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from emgrig.budget.assessment import Budget
-from emgrig.report.tables import identity
+from emgrig.report.headlines import identity
 from emgrig.report.text import printable
 
 

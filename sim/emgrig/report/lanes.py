@@ -38,10 +38,15 @@ class Lane:
         first, last = np.searchsorted(self.times, (start_s, end_s), side="right")
         return self.taken(slice(max(first - 1, 0), last))
 
+    def changes(self) -> NDArray[np.bool_]:
+        """Which points say more than the one before."""
+        changed = np.ones(len(self.times), dtype=bool)
+        if self.holds:
+            changed[1:] = self.values[1:] != self.values[:-1]
+        return changed
+
     def without_repeats(self) -> "Lane":
-        if not self.holds:
-            return self
-        return self.taken(np.concatenate(([True], self.values[1:] != self.values[:-1]))[: len(self.times)])
+        return self.taken(self.changes()) if self.holds else self
 
     def thinned(self, most_points: int) -> "Lane":
         """Of each short stretch, the lowest, the highest and the last point, each at its true time."""

@@ -3,7 +3,8 @@
 import re
 
 from emgrig.budget.assessment import Budget
-from emgrig.report.tables import INDENT, caveat, checks_table, headlines, identity, tables, verdict
+from emgrig.report.headlines import caveat, headlines, identity, verdict
+from emgrig.report.tables import INDENT, checks_table, tables
 from emgrig.report.text import Table, printable
 
 _OPEN_TABLES = ("Interrupts", "Since the baseline")

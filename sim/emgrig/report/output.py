@@ -11,6 +11,7 @@ from emgrig.run.record import Run
 from emgrig.signals.labels import Stretch
 
 WORST_INPUT = "worst-input.csv"
+LONGEST_VCD_S = 180
 
 _CHUNK = 1 << 16
 
@@ -21,9 +22,9 @@ def write_run(run: Run, folder: Path | str, labels: Iterable[Stretch] = ()) -> P
 
 
 def write_budget(
-    budget: Budget, folder: Path | str, labels: Iterable[Stretch] = (), vcd: bool = True
+    budget: Budget, folder: Path | str, labels: Iterable[Stretch] = (), vcd: bool | None = None
 ) -> Path:
-    """Write those, and the budget in every other form. Returns the report's path."""
+    """Write those, and the budget in every other form; a long run's VCD only on request."""
     from emgrig.report.junit import budget_junit
     from emgrig.report.lcov import lcov_text
     from emgrig.report.markdown import budget_markdown
@@ -41,7 +42,7 @@ def write_budget(
         rate_hz = budget.search.run.input.rate_hz
         rows = (f"{index / rate_hz:.9f},{code}\n" for index, code in enumerate(budget.search.codes.tolist()))
         write_whole(folder / WORST_INPUT, "time_s,input (adc12)\n" + "".join(rows))
-    if vcd:
+    if vcd or (vcd is None and run.simulated_s <= LONGEST_VCD_S):
         with writing_whole(folder / "run.vcd") as stream:
             write_vcd(run, stream)
     return report

@@ -8,6 +8,9 @@ from emgrig.budget.worst import worst_paths
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
 
+_DEEPEST = 100
+"""Deeper calls, as of runaway recursion, count as the last one shown."""
+
 
 def profiles(run: Run) -> Iterator[tuple[str, tuple[CallPath, ...]]]:
     """The whole run, then each interrupt's slowest activation."""
@@ -27,7 +30,9 @@ def speedscope_json(run: Run) -> str:
             "unit": "none",
             "startValue": 0,
             "endValue": sum(path.cycles for path in paths),
-            "samples": [[frames.setdefault(name, len(frames)) for name in path.functions] for path in paths],
+            "samples": [
+                [frames.setdefault(name, len(frames)) for name in path.functions[:_DEEPEST]] for path in paths
+            ],
             "weights": [path.cycles for path in paths],
         }
         for title, paths in profiles(run)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from emgrig.budget.assessment import Budget
-from emgrig.budget.wording import counted, megahertz, moment, number, percent
+from emgrig.budget.figures import InterruptFigures, interrupt_figures
+from emgrig.budget.wording import megahertz, moment, number, percent
 from emgrig.budget.worst import call_tree, worst_paths
 from emgrig.report.text import Table
-from emgrig.units import format_seconds
+from emgrig.run.profile import CallPath
 
 INDENT = "\N{NO-BREAK SPACE}" * 2
 
@@ -79,23 +80,38 @@ def _functions(budget: Budget) -> Table:
 
 
 def _worst_cases(budget: Budget) -> Iterator[Table]:
+    search = budget.search
     for name, figures in budget.figures.interrupts.items():
-        paths, total = worst_paths(budget.run, name), figures.max_cycles
-        if not paths or not total:
-            continue
-        rows = [
-            (INDENT * (len(s.functions) - 1) + s.functions[-1], s.cycles, s.own_cycles, s.stall_cycles)
-            for s in call_tree(paths, _WORST_CASE_DEPTH, _WORST_CASE_STEPS)
-        ]
-        overhead = total - sum(path.cycles for path in paths)
-        stalls = (figures.worst_stall_cycles or 0) - sum(path.stall_cycles for path in paths)
-        rows.append(("entry and return", overhead, overhead, stalls))
-        yield Table(
-            f"Worst case of {name}: {number(total)} cycles at {moment(figures.worst_time_s)}",
-            ("What ran<", "Cycles", "Own", "Stalls", "Share"),
-            [(what, *map(number, cycles), percent(100 * cycles[0] / total)) for what, *cycles in rows],
-            "The costliest calls, in the order in which they ran." if len(rows) > _WORST_CASE_STEPS else "",
+        if paths := worst_paths(budget.run, name):
+            yield _worst_case(f"Worst case of {name}", paths, figures)
+        if search and search.handler == name and name in search.run.interrupts:
+            found = interrupt_figures(search.run, search.run.interrupts[name])
+            if (found.max_cycles or 0) > (figures.max_cycles or 0) and (
+                paths := worst_paths(search.run, name)
+            ):
+                yield _worst_case(f"Worst case of {name} in the search", paths, found)
+
+
+def _worst_case(title: str, paths: tuple[CallPath, ...], figures: InterruptFigures) -> Table:
+    total = figures.max_cycles or 1
+    rows = [
+        (
+            INDENT * (len(step.functions) - 1) + step.functions[-1],
+            step.cycles,
+            step.own_cycles,
+            step.stall_cycles,
         )
+        for step in call_tree(paths, _WORST_CASE_DEPTH, _WORST_CASE_STEPS)
+    ]
+    overhead = total - sum(path.cycles for path in paths)
+    stalls = (figures.worst_stall_cycles or 0) - sum(path.stall_cycles for path in paths)
+    rows.append(("entry and return", overhead, overhead, stalls))
+    return Table(
+        f"{title}: {number(total)} cycles at {moment(figures.worst_time_s)}",
+        ("What ran<", "Cycles", "Own", "Stalls", "Share"),
+        [(what, *map(number, cycles), percent(100 * cycles[0] / total)) for what, *cycles in rows],
+        "The costliest calls, in the order in which they ran." if len(rows) > _WORST_CASE_STEPS else "",
+    )
 
 
 def _coverage(budget: Budget) -> Iterator[Table]:
@@ -177,90 +193,3 @@ def _memory(budget: Budget) -> Iterator[Table]:
             (item.name, number(item.flash_bytes or None), number(item.ram_bytes or None)) for item in items
         ]
         yield Table(title, (heading, "Flash bytes", "RAM bytes"), rows, brief_rows=8)
-
-
-def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
-    """The figures that stand alone: a name, a short value, and a remark."""
-    figures, clock, power = budget.figures, budget.clock, budget.power
-    if search := budget.search:
-        how = f"{search.handler}, in {counted(search.trials, 'trial')} with seed {search.seed}"
-        recorded = figures.interrupts[search.handler].max_cycles
-        yield (
-            "Worst found by search",
-            f"{number(search.max_cycles)} cycles",
-            f"{how}; {number(recorded)} in the run",
-        )
-    if figures.load_percent is not None:
-        in_handlers = sum(f.load_percent or 0 for f in figures.interrupts.values())
-        yield "CPU load", percent(figures.load_percent), f"awake; {percent(in_handlers)} in interrupts"
-    sampling = figures.sampling
-    if sampling.jitter_s is not None and sampling.period_s is not None and budget.run.counts_cycles:
-        overruns = counted(sampling.overruns, "overrun")
-        yield (
-            "Sampling jitter",
-            format_seconds(sampling.jitter_s),
-            f"period {format_seconds(sampling.period_s)}; {overruns}",
-        )
-    if stack := figures.stacks.get("main"):
-        remark = f"of {number(stack.capacity_bytes)}; deepest in {stack.deepest_function}"
-        yield "Stack", f"{number(stack.used_bytes)} bytes", remark
-    memory = figures.memory
-    for name, used, capacity in (
-        ("Flash", memory.flash_bytes, memory.flash_capacity_bytes),
-        ("RAM", memory.ram_bytes, memory.ram_capacity_bytes),
-    ):
-        yield name, f"{number(used)} bytes", f"{percent(100 * used / capacity)} of {capacity // 1024} kB"
-    if work := budget.background:
-        needed = (
-            f"all would need about {megahertz(work.needed_hz)}" if work.needed_hz else "none was finished"
-        )
-        yield (
-            f"Background {work.unit}",
-            f"{work.done:,} of {work.arrived:,}",
-            f"done by {work.function}; {needed}",
-        )
-    if clock and clock.confirmed_hz:
-        remark = f"confirmed by a run; by cycles alone about {megahertz(clock.estimate_hz, 2)}"
-        yield "Slowest clock", megahertz(clock.confirmed_hz), remark
-    elif clock:
-        why = "no clock that was tried holds" if clock.attempts else "not confirmed by a run"
-        yield "Slowest clock", f"about {megahertz(clock.estimate_hz, 2)}", f"an estimate: {why}"
-    if power:
-        life = f"{power.battery_hours:,.0f} h on {number(power.battery_mah)} mAh"
-        yield (
-            "Power",
-            f"about {power.mean_mw:.1f} mW",
-            f"{life}; an estimate for the whole sensor ({power.source})",
-        )
-
-
-def verdict(budget: Budget) -> str:
-    failed, total = len(budget.failures), len(budget.checks)
-    if failed:
-        return f"Budget broken: {failed} of {counted(total, 'check')} failed"
-    if not budget.run.counts_cycles:
-        return "No fault; cycles were not counted"
-    return f"Budget holds: {counted(total, 'check')} passed" if total else "Nothing to check"
-
-
-def identity(budget: Budget) -> list[tuple[str, str]]:
-    """What was run, so that it can be run again."""
-    run, firmware = budget.run, budget.run.firmware
-    settings = " ".join(f"{key}={value}" for key, value in firmware.build.get("settings", {}).items())
-    signal = run.input
-    fed = signal and f"{format_seconds(signal.duration_s)} at {signal.rate_hz:g} Hz, gain {signal.gain:g}"
-    return [
-        ("Firmware", firmware.name),
-        ("SHA-256", firmware.sha256),
-        ("Compiler", firmware.compiler or "unknown"),
-        ("Settings", settings or "none"),
-        ("Engine", f"{run.engine}, {run.chip} at {megahertz(run.cpu_hz)}"),
-        ("Input", f"{fed}, fed by {run.fed_by}" if fed else "none"),
-    ]
-
-
-def caveat(budget: Budget) -> str:
-    run = budget.run
-    if not run.counts_cycles:
-        return run.why_not_measured
-    return f"Simulated cycles, not compared with a physical board. They leave out {run.leaves_out}."

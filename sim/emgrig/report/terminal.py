@@ -1,8 +1,9 @@
 """A budget for the terminal. The verdict comes last, where the eye lands."""
 
 from emgrig.budget.assessment import Budget
+from emgrig.report.headlines import caveat, headlines, verdict
 from emgrig.report.summary import what_ran
-from emgrig.report.tables import caveat, checks_table, headlines, tables, verdict
+from emgrig.report.tables import checks_table, tables
 from emgrig.report.text import Table, aligned, printable
 
 

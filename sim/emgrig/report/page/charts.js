@@ -38,10 +38,7 @@ function drawHistogram({ min, mean, p99, max, budget, width: binWidth, counts })
   for (const cycles of ticks(low, high, width / 80, 1)[0]) {
     if (x(cycles) < width - 20) pen.write(shown(cycles), x(cycles), bottom + 15, "dim", "center");
   }
-  if (budget >= low && budget <= high) {
-    pen.box(x(budget), top, 1, bottom - top, colour("text"));
-    pen.write("budget", x(budget), top - 3, "text", "center");
-  }
+  if (budget >= low && budget <= high) pen.box(x(budget), top, 1, bottom - top, colour("text"));
 }
 
 /* `focus` is the box that fills the width. */

@@ -38,7 +38,9 @@ ClockOption = Annotated[
     bool,
     typer.Option("--confirm-clock/--estimate-clock", help="Run at the slowest clock, or only estimate it."),
 ]
-VcdOption = Annotated[bool, typer.Option("--vcd/--no-vcd", help="run.vcd takes about 15 MB a minute.")]
+VcdOption = Annotated[
+    bool | None, typer.Option("--vcd/--no-vcd", help="Write run.vcd; else only for a run of up to 3 minutes.")
+]
 AllOption = Annotated[bool, typer.Option("--all", help="Print every row of the long tables.")]
 
 
@@ -53,7 +55,7 @@ def command(
     trials: TrialsOption = None,
     seed: SeedOption = None,
     confirm_clock: ClockOption = True,
-    vcd: VcdOption = True,
+    vcd: VcdOption = None,
     everything: AllOption = False,
     engine: session.EngineOption = None,
     chip: session.ChipOption = None,
@@ -87,7 +89,7 @@ def command(
     from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
     from emgrig.engines.registry import engine_name
     from emgrig.errors import NotMeasuredError
-    from emgrig.report.output import WORST_INPUT, write_budget
+    from emgrig.report.output import LONGEST_VCD_S, WORST_INPUT, write_budget
     from emgrig.report.terminal import budget_text
     from emgrig.report.text import printable
     from emgrig_tools.apps.settings import CPU_MHZ
@@ -118,6 +120,8 @@ def command(
     print(budget_text(budget, everything))
     if out is not None:
         print(f"Report: {write_budget(budget, out, described.labels, vcd)}")
+        if vcd is None and run.simulated_s > LONGEST_VCD_S:
+            print("run.vcd would be large for so long a run, so it was not written. --vcd asks for it.")
         if budget.search:
             print(f"To replay the search's input, run on {out / WORST_INPUT} with --feed conversion --gain 1")
     if not budget.passed:
