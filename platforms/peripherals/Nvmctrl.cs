@@ -197,7 +197,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const long CalibrationOffset = 0x6020;
 
         // No boot protection, BOD33 at level 6, the watchdog off, every region unlocked.
-        private const ulong FactoryUserRow = 0xFFFFFEBBB3FE86FF;
+        private const ulong FactoryUserRow = 0xFFFFFCBBB3FE86FF;
 
         // Every trim near the middle of its range.
         private const uint Calibration = 0x7DFFF024;
