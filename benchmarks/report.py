@@ -40,6 +40,8 @@ def main(minutes: float) -> None:
             write_budget(budget_of(run), folder, rig.labels, vcd=False),
             started_s,
         )
+        if minutes > 10:
+            return
         started_s = time.process_time()
         with (Path(folder) / "run.vcd").open("wb") as stream:
             write_vcd(run, stream)

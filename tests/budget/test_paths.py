@@ -115,7 +115,7 @@ def test_a_clock_at_which_the_main_loop_falls_behind_does_not_hold():
     run = run_of(spinning(1, period=4000, then="1: wfi; ldr r0, =500; bl spin; b 1b"), "0.1 s")
     clock = slowest_clock(run)
     assert clock.confirmed_hz == 2e6
-    assert clock.attempts[-2].outcome == "Only 49 of 99 calls of spin."
+    assert clock.attempts[-2].outcome == "Only 148 of 198 calls of spin."  # The handler makes 99.
 
 
 def test_a_clock_that_the_firmware_overrides_is_not_confirmed():

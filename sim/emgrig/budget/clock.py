@@ -20,7 +20,7 @@ _LARGEST_DIVIDER = 128
 # At a slower clock flash needs fewer wait states, so a clock a little under the estimate deserves a run.
 _HOPE = 0.6
 _SATURATED_PERCENT = 97
-_START_UP_CALLS = 10
+_START_UP_CALLS, _IN_FLIGHT = 10, 3
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,13 @@ def slowest_clock(
         return None
     method = "built again for each clock" if rebuilds else "the same image, with MCLK.CPUDIV set from outside"
     runs = rebuilds or {run.cpu_hz / n: partial(_run_divided, run, boot, n) for n in _dividers(run)}
+    background = background_work(run)
+    likely_hz = max(estimate.estimate_hz, min(background.needed_hz or 0, run.cpu_hz) if background else 0)
     attempts = []
     for hz in sorted(runs):
         if _is_about(hz, run.cpu_hz):
             attempts.append(_attempt(run.cpu_hz, run, run, limits))
-        elif hz >= _HOPE * estimate.estimate_hz:
+        elif hz >= _HOPE * likely_hz:
             try:
                 attempts.append(_attempt(hz, runs[hz](), run, limits))
             except FirmwareFault as fault:
@@ -139,12 +141,16 @@ def _attempt(hz: float, other: Run, run: Run, limits: Limits) -> Attempt:
 def _shortfall(other: Run, run: Run) -> str | None:
     """A starved handler misses no deadline, and a main loop has none: both show only as work left undone."""
     start_up_share = abs(other.start_s - run.start_s) / run.simulated_s
-    done = _work(other)
-    for what, before in _work(run).items():
+    due, done = _work(run), _work(other)
+    if background := background_work(other):
+        earlier = background_work(run)
+        due[background.unit] = earlier.done if earlier else background.arrived - _IN_FLIGHT
+        done[background.unit] = background.done
+    for what, before in due.items():
         if (now := done.get(what, 0)) < before * (0.99 - start_up_share) - 2:
             return f"Only {now:,} of {before:,} {what}."
-    if (load_percent(run) or 100) >= _SATURATED_PERCENT:
-        return None  # In a main loop that never sleeps, work cannot be told from waiting.
+    if background or (load_percent(run) or 100) >= _SATURATED_PERCENT:
+        return None  # The application has said what its work is, or it cannot be told from waiting.
     for name, stats in run.functions.items() if run.profile and other.profile else ():
         now = other.functions[name].calls if name in other.functions else 0
         if not stats.inlined and now < stats.calls * (0.9 - start_up_share) - _START_UP_CALLS:
@@ -157,6 +163,4 @@ def _shortfall(other: Run, run: Run) -> str | None:
 def _work(run: Run) -> dict[str, int]:
     work = {f"runs of {name}": stats.count for name, stats in run.interrupts.items() if stats.budget_cycles}
     work |= {"ADC results": len(run.adc.times), "DAC writes": len(run.dac.times)}
-    if background := background_work(run):
-        work[background.unit] = background.done
     return work

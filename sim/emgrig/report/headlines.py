@@ -41,7 +41,7 @@ def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
             yield name, f"{number(used)} bytes", f"{percent(100 * used / capacity)} of {capacity // 1024} kB"
     if work := budget.background:
         needed = (
-            f"all would need about {megahertz(work.needed_hz)}" if work.needed_hz else "none was finished"
+            f"all would need about {megahertz(work.needed_hz, 3)}" if work.needed_hz else "none was finished"
         )
         yield (
             f"Background {work.unit}",
@@ -49,7 +49,7 @@ def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
             f"done by {work.function}; {needed}",
         )
     if clock and clock.confirmed_hz:
-        remark = f"confirmed by a run; by cycles alone about {megahertz(clock.estimate_hz, 2)}"
+        remark = f"confirmed by a run; the interrupts' cycles suggest {megahertz(clock.estimate_hz, 2)}"
         yield "Slowest clock", megahertz(clock.confirmed_hz), remark
     elif clock:
         why = "no clock that was tried holds" if clock.attempts else "not confirmed by a run"

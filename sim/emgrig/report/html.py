@@ -1,7 +1,7 @@
 """report.html: one file that needs no network."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from typing import Any
 
@@ -40,7 +40,7 @@ def report_html(budget: Budget, labels: Iterable[Stretch] = ()) -> str:
     data = {
         "start": run.start_s,
         "end": run.start_s + span_s,
-        "lanes": [_packed(lane, whole, run.start_s, span_s) for lane, whole in _shared_out(lanes(run))],
+        "lanes": [_packed(lane, whole, run.start_s, span_s) for lane, whole in _shared_out(run)],
         "labels": _labels(run, labels),
         "histograms": [_histogram(stats) for stats in timed],
         "flames": [_flame(title, paths, _FLAME_BOXES // len(flames)) for title, paths in flames],
@@ -76,15 +76,17 @@ def _cell(text: str) -> str:
     return text[: len(text) - len(words)] + printable(words[: 4 * _LONGEST_NAME])
 
 
-def _shared_out(all_lanes: list[Lane]) -> list[tuple[Lane, bool]]:
+def _shared_out(run: Run) -> Iterator[tuple[Lane, bool]]:
     """Each lane, and whether it is whole. What a sparse lane leaves of its share goes to the others."""
-    counts = [np.count_nonzero(lane.changes()) for lane in all_lanes]
-    left, result = _MOST_POINTS, {}
-    for done, index in enumerate(np.argsort(counts).tolist()):
-        lane = all_lanes[index].without_repeats().thinned(left // (len(counts) - done))
-        result[index] = (lane, bool(len(lane.times) == counts[index]))
-        left -= len(lane.times)
-    return [result[index] for index in sorted(result)]
+    counts = [int(np.count_nonzero(lane.changes())) for lane in lanes(run)]
+    left = share = _MOST_POINTS
+    for done, count in enumerate(sorted(counts)):
+        share = left // (len(counts) - done)
+        left -= min(count, share)
+        if count > share:
+            break
+    for lane, count in zip(lanes(run), counts, strict=True):
+        yield lane.without_repeats().thinned(share), count <= share
 
 
 def _packed(lane: Lane, whole: bool, start_s: float, span_s: float) -> dict[str, Any]:

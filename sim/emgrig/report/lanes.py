@@ -1,5 +1,6 @@
 """The signals of a run on one time axis, thinned so that no peak is lost."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from emgrig.budget.figures import by_importance, is_timed
 from emgrig.run.record import Run
-from emgrig.run.signals import Times
+from emgrig.run.signals import DacLog, Times
 from emgrig.signals.pin import MID_SUPPLY_UV
 
 Kind = Literal["input", "watched", "decision", "dac", "cycles"]
@@ -62,19 +63,25 @@ class Lane:
         return self.taken(np.unique(np.concatenate(kept)))
 
 
-def lanes(run: Run) -> list[Lane]:
-    """In the order in which the signal passes them."""
-    found = [*_input(run)]
+def lanes(run: Run) -> Iterator[Lane]:
+    """In the order in which the signal passes them. One at a time: a long run unpacks each on demand."""
+    return (lane for lane in _all_lanes(run) if len(lane.times))
+
+
+def _all_lanes(run: Run) -> Iterator[Lane]:
+    yield _input(run)
     for name, trace in sorted(run.watched.items(), key=lambda item: item[0] == "decision"):
-        found.append(
-            Lane(name, "decision" if name == "decision" else "watched", "", trace.times, trace.values)
-        )
-    for channel in np.flatnonzero(np.bincount(run.dac.channels)):
-        dac = run.dac.channel(int(channel))
-        found.append(Lane(f"DAC{channel}", "dac", "code", dac.times, dac.codes))
+        yield Lane(name, "decision" if name == "decision" else "watched", "", trace.times, trace.values)
+    for channel, dac in dac_channels(run):
+        yield Lane(f"DAC{channel}", "dac", "code", dac.times, dac.codes)
     for stats in [*filter(is_timed, by_importance(run).values())][:_INTERRUPT_LANES]:
-        found.append(Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles))
-    return [lane for lane in found if len(lane.times)]
+        yield Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles)
+
+
+def dac_channels(run: Run) -> list[tuple[int, DacLog]]:
+    """Those that were written."""
+    used = [channel for channel in (0, 1) if (run.dac.channels == channel).any()]
+    return [(channel, run.dac if len(used) == 1 else run.dac.channel(channel)) for channel in used]
 
 
 def input_times(run: Run) -> Times:
@@ -87,9 +94,9 @@ def input_times(run: Run) -> Times:
     return np.arange(count) / run.input.rate_hz
 
 
-def _input(run: Run) -> list[Lane]:
+def _input(run: Run) -> Lane:
     if run.input is None:
-        return [Lane("ADC", "input", "result", run.adc.times, run.adc.results)]
+        return Lane("ADC", "input", "result", run.adc.times, run.adc.results)
     times = input_times(run)
     millivolts = (run.input.microvolts[: len(times)] - MID_SUPPLY_UV).astype(np.float32) / 1000
-    return [Lane("Input", "input", "mV", times, millivolts)]
+    return Lane("Input", "input", "mV", times, millivolts)

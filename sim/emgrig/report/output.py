@@ -4,10 +4,14 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emgrig.budget.assessment import Budget, assess
 from emgrig.files import write_whole, writing_whole
 from emgrig.report.html import report_html
 from emgrig.run.record import Run
+from emgrig.run.signals import Times
 from emgrig.signals.labels import Stretch
 
 WORST_INPUT = "worst-input.csv"
@@ -51,13 +55,15 @@ def write_budget(
 def _write_common(budget: Budget, folder: Path, labels: Iterable[Stretch]) -> Path:
     run = budget.run
     write_whole(folder / "uart.log", run.uart)
-    with writing_whole(folder / "dac.csv") as stream:
-        stream.write(b"time_s,code\n")
-        for first in range(0, len(run.dac.times), _CHUNK):
-            times, codes = (
-                column[first : first + _CHUNK].tolist() for column in (run.dac.times, run.dac.codes)
-            )
-            stream.write("".join(map("{:.9f},{}\n".format, times, codes)).encode())
+    _write_dac(folder / "dac.csv", run.dac.times, run.dac.codes)
     write_whole(folder / "run.json", json.dumps(budget.document(), indent=1) + "\n")
     write_whole(folder / "report.html", report_html(budget, labels))
     return folder / "report.html"
+
+
+def _write_dac(path: Path, times: Times, codes: NDArray[np.int32]) -> None:
+    with writing_whole(path) as stream:
+        stream.write(b"time_s,code\n")
+        for first in range(0, len(times), _CHUNK):
+            columns = (column[first : first + _CHUNK].tolist() for column in (times, codes))
+            stream.write("".join(map("{:.9f},{}\n".format, *columns)).encode())

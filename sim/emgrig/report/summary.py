@@ -1,9 +1,8 @@
 """A run in a few lines, for the terminal."""
 
-import numpy as np
-
 from emgrig.budget.figures import by_importance, interrupt_figures, load_percent
 from emgrig.budget.wording import counted, megahertz, moment, number, percent
+from emgrig.report.lanes import dac_channels
 from emgrig.report.text import Table, aligned, printable
 from emgrig.run.record import Run
 from emgrig.units import format_seconds
@@ -38,8 +37,8 @@ def what_ran(run: Run) -> str:
 
 def _dac_lines(run: Run) -> list[str]:
     lines = []
-    for channel in np.flatnonzero(np.bincount(run.dac.channels)):
-        codes = run.dac.codes[run.dac.channels == channel]
+    for channel, dac in dac_channels(run):
+        codes = dac.codes
         low, high = codes.min(), codes.max()
         span = f"always code {low}" if low == high else f"codes {low} to {high}"
         lines.append(f"DAC{channel}: {counted(len(codes), 'write')}, {span}")

@@ -13,7 +13,7 @@ from vcd import VCDWriter
 
 from emgrig.budget.figures import is_timed
 from emgrig.engines.timing import Timing
-from emgrig.report.lanes import input_times
+from emgrig.report.lanes import dac_channels, input_times
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
 from emgrig.run.signals import Times
@@ -60,8 +60,7 @@ def _signals(run: Run) -> Iterator[_Signal]:
         millivolts = (run.input.microvolts[: len(times)] - MID_SUPPLY_UV) / 1000
         yield _Signal("chip", "input_mv", 0, times, millivolts)
     yield _Signal("chip", "adc", 16, run.adc.times, run.adc.results)
-    for channel in np.flatnonzero(np.bincount(run.dac.channels)):
-        dac = run.dac.channel(int(channel))
+    for channel, dac in dac_channels(run):
         yield _Signal("chip", f"dac{channel}", 16, dac.times, dac.codes)
     yield _Signal("chip", "uart", 8, run.uart_times, np.frombuffer(run.uart, np.uint8))
     for name, trace in run.pins.items():

@@ -29,7 +29,11 @@ def waveform_svg(
     """Input, decision and DAC as one `<svg>` element. `highlight` is a start and an end to mark in red."""
     start_s = max(start_s, run.start_s)
     end_s = max(min(end_s, run.end_s), start_s + 1e-6)
-    shown = [lane for lane in lanes(run) if lane.kind in _COLOURS]
+    shown = [
+        lane.between(start_s, end_s).without_repeats().thinned(2 * _PLOT)
+        for lane in lanes(run)
+        if lane.kind in _COLOURS
+    ]
     plot_height = max(len(shown), 1) * (_LANE + _GAP)
     width, height = _LEFT + _PLOT + _RIGHT, _TOP + plot_height + _BOTTOM
 
@@ -46,12 +50,11 @@ def waveform_svg(
         if x(stretch.end_s) - x(stretch.start_s) > 6 * len(stretch.label):
             parts.append(_text(float(x(stretch.start_s)) + 2, _TOP - 5, stretch.label))
     if highlight:
-        parts.append(band(*highlight, 'fill="#dc2626" fill-opacity="0.2"'))
+        parts.append(band(*highlight, 'fill="#dc2626" fill-opacity="0.15" stroke="#dc2626"'))
     for tick in _ticks(start_s, end_s):
         parts.append(f'<path d="M{x(tick):.1f} {_TOP}v{plot_height}" stroke="#000" stroke-opacity="0.1"/>')
         parts.append(_text(float(x(tick)), height - 4, f"{tick:.10g} s", "middle"))
-    for index, whole in enumerate(shown):
-        lane = whole.between(start_s, end_s).without_repeats().thinned(2 * _PLOT)
+    for index, lane in enumerate(shown):
         parts += _lane(lane, x(lane.times), _TOP + _GAP // 2 + index * (_LANE + _GAP))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" role="img" '

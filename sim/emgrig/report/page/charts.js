@@ -35,7 +35,7 @@ function drawHistogram({ min, mean, p99, max, budget, width: binWidth, counts })
     if (count) pen.box(x(from), y(count), thickness, bottom - y(count), colour(over ? "bad" : "cycles"));
   });
   pen.box(left, bottom, width, 1, colour("dim"));
-  for (const cycles of ticks(low, high, width / 80, 1)[0]) {
+  for (const cycles of ticks(low, high, width / 55, 1)[0]) {
     if (x(cycles) < width - 20) pen.write(shown(cycles), x(cycles), bottom + 15, "dim", "center");
   }
   if (budget >= low && budget <= high) pen.box(x(budget), top, 1, bottom - top, colour("text"));

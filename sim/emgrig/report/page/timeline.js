@@ -1,7 +1,7 @@
 const LEFT = 168, TOP = 4, GAP = 8, AXIS = 18, NARROWEST_S = 2e-5;
 const HEIGHTS = { input: 76, watched: 42, decision: 30, dac: 62, cycles: 62 };
 const TYPES = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float32: Float32Array };
-const ARTIFACT_SHADES = ["#f59e0b", "#ec4899", "#06b6d4", "#a855f7", "#ef4444", "#84cc16"];
+const ARTIFACT_SHADES = ["#f59e0b", "#ec4899", "#06b6d4", "#a855f7", "#ef4444", "#4f46e5"];
 
 const view = { start: data.start, end: data.end, cursor: null, drag: null };
 const shades = data.labels.names.map(
@@ -36,7 +36,8 @@ function countUpTo(times, time) {
 function valueAt(lane, time) {
   let index = countUpTo(lane.times, time) - 1;
   if (!lane.holds && (index < 0 || lane.times[index + 1] - time < time - lane.times[index])) index++;
-  return lane.values[index];
+  const isNear = Math.abs(lane.times[index] - time) < Math.max((view.end - view.start) / 100, 1e-3);
+  return lane.holds || isNear ? lane.values[index] : undefined;
 }
 
 function drawLane(pen, lane, top, width, x) {
@@ -53,7 +54,7 @@ function drawLane(pen, lane, top, width, x) {
   const unit = pointed === undefined ? lane.unit : `${shown(pointed)} ${lane.unit}`;
   pen.write(unit, 0, top + height / 2 + 11, pointed === undefined ? "dim" : "text");
   pen.box(LEFT, top + height + GAP / 2, width - LEFT, 1, colour("line"));
-  if (low > high) return;
+  if (low > high || (!lane.holds && times[end - 1] < view.start)) return;
   if (lane.kind === "decision") [low, high] = [Math.min(low, 0), Math.max(high, 1)];
   if (lane.budget && high > lane.budget / 2) high = Math.max(high, lane.budget);
   lane.range = [low, high];
