@@ -1,6 +1,7 @@
 # make robot    the acceptance suites; ENGINE=qemu or ENGINE=renode picks another engine
 # make test     every test, on every engine that is there
 # make lint     ruff, mypy, clang-format, robocop and the import contract
+# make docs     the keyword reference
 # make bench    the benchmarks
 
 export PYTHON ?= python3
@@ -9,7 +10,7 @@ ENGINE ?= $(or $(EMGRIG_ENGINE),builtin)
 C_FILES = $(shell find sim firmware benchmarks examples -name '*.[ch]')
 ROBOT_FOLDERS := robot_tests platforms examples
 
-.PHONY: robot test lint bench clean
+.PHONY: robot test lint docs bench clean
 
 robot:
 	@sh scripts/setup.sh $(if $(filter qemu,$(ENGINE)),qemu)
@@ -28,6 +29,10 @@ lint:
 	$(BIN)/lint-imports
 	@$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/robocop check $(ROBOT_FOLDERS)
+
+docs:
+	@sh scripts/setup.sh
+	$(BIN)/python scripts/keyword_reference.py
 
 bench:
 	@sh scripts/setup.sh test

@@ -6,6 +6,10 @@ from typing import Any
 from emgrig.errors import SetupError
 
 
+def install_command(extra: str) -> str:
+    return f"In emgrig's checkout, run: pip install '.[{extra}]'"
+
+
 def require(module: str, extra: str, purpose: str) -> Any:
     """Import `module`, or say which extra brings it. `purpose` completes "... needs <module>"."""
     try:
@@ -13,5 +17,5 @@ def require(module: str, extra: str, purpose: str) -> Any:
     except ImportError as error:
         raise SetupError(
             f"{purpose} needs the Python package {module.partition('.')[0]}, which cannot be imported "
-            f"({error}). In emgrig's checkout, run: pip install '.[{extra}]'"
+            f"({error}). {install_command(extra)}"
         ) from error

@@ -7,6 +7,8 @@ import sys
 import numpy as np
 import pytest
 
+from emgrig import read_recording
+from emgrig.checks.window import START_UP_ALLOWANCE_S
 from emgrig_tools.cli.main import main
 from emgrig_tools.cli.session import unescaped
 from support.programs import build_c
@@ -39,7 +41,6 @@ def test_a_run_covers_the_recording_and_writes_its_files(emgrig, noise, tmp_path
     assert status == 0
     summary = json.loads((out / "run.json").read_text())
     assert (summary["format"], summary["engine"]) == (1, "builtin")
-    assert summary["simulated_s"] == pytest.approx(0.5, abs=0.003)
     handler = summary["interrupts"]["TC0_Handler"]
     assert (handler["budget_cycles"], handler["missed"]) == (24000, 0)
     assert handler["count"] in ((1000,) if feed == "conversion" else (999, 1000))
@@ -48,8 +49,22 @@ def test_a_run_covers_the_recording_and_writes_its_files(emgrig, noise, tmp_path
         rows = list(csv.DictReader(stream))
     assert len(rows) == handler["count"] + 1
     assert float(rows[0]["time_s"]) < 0 < float(rows[1]["time_s"]) < 0.001
+    start_up_s = summary["simulated_s"] - float(rows[-1]["time_s"])
+    assert float(rows[-1]["time_s"]) == pytest.approx(0.5, abs=0.0006)
+    assert 0 < start_up_s < START_UP_ALLOWANCE_S
     assert (out / "uart.log").read_bytes().startswith(b"emgrig gate")
     assert (out / "report.html").stat().st_size > 0
+
+
+@pytest.mark.parametrize("count", [7, 150, 20_000])
+def test_a_feed_by_conversion_ends_right_after_its_last_value(rig, count):
+    rig.boot("gate", model="tree")
+    for _ in range(2):
+        rig.feed(read_recording("fatigue").channel().between(0, count / 1000), by="conversion")
+        run = rig.run_to_end()
+        assert (
+            np.count_nonzero(run.adc.times >= 0) == count + 1
+        )  # The handler starts the next as it reads one.
 
 
 def test_a_built_image_runs_like_its_application(emgrig, noise, tmp_path):

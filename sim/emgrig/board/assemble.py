@@ -22,6 +22,7 @@ from emgrig.units import PS_PER_S
 Conversion = Callable[[NDArray[Any]], NDArray[Any]]
 _Value = TypeVar("_Value")
 _KINDS = ("core", "overhead", "stall", "latency", "response")
+_WITHOUT_DEADLINE = (11, 14, *range(24, 30))  # SVC, PendSV and the SERCOMs, however regular they are.
 _LEAST_INTERVALS, _REGULAR_SHARE, _REGULAR_TOLERANCE = 8, 0.95, 0.02
 
 
@@ -81,7 +82,7 @@ def assemble_run(
             firmware.handler_name(exception),
             exception,
             seconds(log.start_ps),
-            _budget_cycles(log, seen.cpu_hz),
+            _budget_cycles(exception, log, seen.cpu_hz),
             _Named(measured, "was not measured. Figures that were"),
             why_not_measured,
         )
@@ -135,10 +136,10 @@ def _as_declared(variable: Variable, bits: NDArray[Any]) -> NDArray[Any]:
     return values if variable.kind == "float" else values.astype(np.int64)
 
 
-def _budget_cycles(log: Activations, cpu_hz: int) -> int | None:
+def _budget_cycles(exception: int, log: Activations, cpu_hz: int) -> int | None:
     """A timer's period, else the interval between activations if that is regular."""
     period_ps: float | None = log.period_ps
-    if period_ps is None and len(log.start_ps) > _LEAST_INTERVALS:
+    if period_ps is None and exception not in _WITHOUT_DEADLINE and len(log.start_ps) > _LEAST_INTERVALS:
         intervals = np.diff(np.asarray(log.start_ps)[-10_000:])
         typical = float(np.median(intervals))
         if np.mean(abs(intervals - typical) <= _REGULAR_TOLERANCE * typical) >= _REGULAR_SHARE:

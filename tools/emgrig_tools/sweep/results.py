@@ -1,0 +1,80 @@
+"""A build's measurements taken together, and which builds no other beats."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emgrig_tools.sweep.grid import Build
+from emgrig_tools.sweep.measure import Measurement
+
+OBJECTIVES = {
+    "accuracy_percent": -1,
+    "false_activations_per_minute": 1,
+    "latency_ms": 1,
+    "estimated_power_mw": 1,
+}
+"""With the sign that makes less better. Cycles count through the power that they cost."""
+_DECIMALS = 1  # Smaller differences do not make a build better.
+
+
+@dataclass(frozen=True)
+class Result:
+    build: Build
+    by_recording: Mapping[str, Measurement]
+    overall: Measurement
+    best_trade_off: bool = False
+
+    @property
+    def is_sound(self) -> bool:
+        return not self.overall.failure and not self.overall.missed_deadlines
+
+
+def combined(parts: Sequence[Measurement]) -> Measurement:
+    """As if the recordings were one."""
+    if failure := next((part.failure for part in parts if part.failure), None):
+        return Measurement(failure)
+
+    def known(name: str) -> list[Measurement]:
+        return [part for part in parts if getattr(part, name) is not None]
+
+    def mean(name: str, weight: str) -> float | None:
+        values = [(getattr(part, name), getattr(part, weight)) for part in known(name)]
+        return sum(v * w for v, w in values) / sum(w for _, w in values) if values else None
+
+    def total(name: str) -> int | None:
+        return sum(getattr(part, name) for part in known(name)) if known(name) else None
+
+    return Measurement(
+        accuracy_percent=mean("accuracy_percent", "scored_s"),
+        false_activations=total("false_activations"),
+        latency_ms=mean("latency_ms", "contractions"),
+        mean_cycles=mean("mean_cycles", "duration_s"),
+        worst_cycles=max((part.worst_cycles or 0 for part in known("worst_cycles")), default=None),
+        missed_deadlines=total("missed_deadlines"),
+        cpu_load_percent=mean("cpu_load_percent", "duration_s"),
+        estimated_power_mw=mean("estimated_power_mw", "duration_s"),
+        duration_s=sum(part.duration_s for part in parts),
+        scored_s=sum(part.scored_s for part in parts),
+        off_s=sum(part.off_s for part in parts),
+        contractions=sum(part.contractions for part in parts),
+    )
+
+
+def mark_best(results: Sequence[Result]) -> list[Result]:
+    """Marks the sound builds that no other matches in every objective and beats in one."""
+    costs = np.array([_costs(result.overall) for result in results])
+    rivals = costs[[result.is_sound for result in results]]
+
+    def is_beaten(own: np.ndarray) -> bool:
+        return bool(np.any(np.all(rivals <= own, axis=1) & np.any(rivals < own, axis=1)))
+
+    return [
+        replace(result, best_trade_off=result.is_sound and not is_beaten(own))
+        for result, own in zip(results, costs, strict=True)
+    ]
+
+
+def _costs(overall: Measurement) -> list[float]:
+    figures = ((getattr(overall, name), sign) for name, sign in OBJECTIVES.items())
+    return [np.inf if value is None else sign * round(value, _DECIMALS) for value, sign in figures]

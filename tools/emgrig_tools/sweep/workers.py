@@ -1,0 +1,122 @@
+"""Spreading measurements over local processes or a Dask cluster. Both survive the loss of a worker."""
+
+import contextlib
+import multiprocessing
+import signal
+import time
+import warnings
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from typing import Any
+
+from emgrig import Channel, SetupError
+from emgrig.extras import require
+from emgrig_tools.learn.progress import say
+from emgrig_tools.sweep.measure import Measurement, measure
+
+CONNECTING_S, FETCHING_S, POLLING_S = 15, 5, 0.05
+ATTEMPTS_ALONE = 2
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    image: bytes
+    suffix: str
+    channel: Channel
+    gain: float | None
+    chip: str | None
+
+
+Outcomes = Generator[tuple[Job, Measurement | None], None, None]
+"""In the order in which they finish. None means that the job kept killing its worker."""
+
+
+def run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
+    waiting = deque(jobs)
+    while waiting:
+        # Nobody knows which of the jobs in flight killed the worker, so each gets another go alone.
+        for suspect in (yield from _until_a_worker_dies(waiting, processes)):
+            for _ in range(ATTEMPTS_ALONE):
+                if not (yield from _until_a_worker_dies(deque([suspect]), 1)):
+                    break
+            else:
+                yield suspect, None
+
+
+def _until_a_worker_dies(
+    waiting: deque[Job], processes: int
+) -> Generator[tuple[Job, Measurement], None, list[Job]]:
+    """Returns the jobs that were lost."""
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(processes, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    running: dict[Future[Measurement], Job] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < processes:
+                job = waiting[0]
+                running[pool.submit(measure, job.image, job.suffix, job.channel, job.gain, job.chip)] = job
+                waiting.popleft()
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                measurement = future.result()
+                yield running.pop(future), measurement
+    except BrokenProcessPool:
+        say("A worker was lost. Its runs are repeated.")
+    finally:
+        for worker in set(multiprocessing.active_children()) - others if running else ():
+            worker.kill()
+        pool.shutdown(cancel_futures=True)
+    return list(running.values())
+
+
+def run_on_cluster(jobs: Sequence[Job], scheduler: str) -> Outcomes:
+    distributed = require("distributed", "cluster", "A sweep with --scheduler")
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECTING_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SetupError(
+            f"Cannot reach a Dask scheduler at {scheduler} ({error}). Start one, or leave --scheduler out."
+        ) from error
+    with client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        if not client.nthreads():
+            say(f"The cluster at {scheduler} has no workers yet. Waiting for one.")
+        # Tasks, not scattered data: the scheduler can then give a recording to a lost worker's successor.
+        channels = {id(job.channel): job.channel for job in jobs}
+        sent = {key: client.submit(_same, channel, pure=False) for key, channel in channels.items()}
+        running = {
+            client.submit(
+                measure, job.image, job.suffix, sent[id(job.channel)], job.gain, job.chip, pure=False
+            ): job
+            for job in jobs
+        }
+        # Polled, since a finished result is lost again if its worker dies before it has been fetched.
+        while running:
+            time.sleep(POLLING_S)
+            for future in [future for future in running if future.done()]:
+                with contextlib.suppress(TimeoutError):
+                    measurement = _result(future, distributed, scheduler)
+                    yield running.pop(future), measurement
+
+
+def _same(channel: Channel) -> Channel:
+    return channel
+
+
+def _result(future: Any, distributed: Any, scheduler: str) -> Measurement | None:
+    try:
+        measurement: Measurement = future.result(timeout=FETCHING_S)
+    except distributed.KilledWorker:
+        return None
+    except TimeoutError:
+        raise
+    except (CancelledError, ImportError, RuntimeError, OSError) as error:
+        raise SetupError(
+            f"The cluster at {scheduler} failed ({error!r}). Its scheduler and workers need this version of "
+            "emgrig. The same command goes on from here."
+        ) from error
+    return measurement
