@@ -95,7 +95,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var handler = Bus.ReadDoubleWord(VectorTableOffset + 4 * HardFault);
             var stack = (uint)SP.RawValue;
             var frameAddress = (stack - 32) & ~7u;
-            if((status & 0x3F) == HardFault || !IsCode(handler) || !Bus.IsMemory(frameAddress) || frameAddress < SramBase)
+            if((status & 0x3F) == HardFault || !IsCode(handler) || !Bus.IsMemory(frameAddress)
+                || frameAddress < SramBase)
             {
                 LockUp(cause, faultRegisters);
                 return;
@@ -110,12 +111,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 Bus.WriteDoubleWord(frameAddress + 4 * i, frame[i]);
             }
             SP = frameAddress;
-            var onProcessStack = CurrentSP.RawValue != 0;
+            var onProcessStack = (GetRegister(StackSelector).RawValue & ProcessStackBit) != 0;
             if(onProcessStack)
             {
                 SP = OtherSP;
                 OtherSP = frameAddress;
-                CurrentSP = 0u;
+                SetRegister(StackSelector, (uint)GetRegister(StackSelector).RawValue & ~ProcessStackBit);
             }
             LR = (status & 0x3F) != 0 ? 0xFFFFFFF1 : onProcessStack ? 0xFFFFFFFD : 0xFFFFFFF9;
             SetRegister((int)CortexMRegisters.CPSR, status & 0xF0000000 | ThumbBit | HardFault);
@@ -139,6 +140,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private const uint ThumbBit = 1 << 24;
         private const uint SramBase = 0x20000000;
+
+        // Renode 1.16.1 keeps SPSEL in a register of its own, number 21; later releases keep it in CONTROL.
+        private static readonly int StackSelector = Enum.IsDefined(typeof(CortexMRegisters), 21) ? 21 : 18;
+        private static readonly uint ProcessStackBit = StackSelector == 21 ? 1u : 2u;
 
         private string lockUpCause;
         private string raisedFault;

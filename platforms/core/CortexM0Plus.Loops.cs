@@ -81,7 +81,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void SpinIfBranchToSelf()
         {
             var address = (uint)PC.RawValue;
-            if(address < 2 || !Bus.IsMemory(address) || Bus.ReadWord(address) != BranchToSelf || IsWait(Bus.ReadWord(address - 2)))
+            if(address < 2 || !Bus.IsMemory(address) || Bus.ReadWord(address) != BranchToSelf
+                || IsWait(Bus.ReadWord(address - 2)))
             {
                 return;
             }
@@ -152,8 +153,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 int opcode = Bus.ReadWord(address);
                 var isLoad = opcode >> 11 == 0x09 || opcode >= 0x5600 && opcode < 0x6000
                     || opcode >= 0x6000 && opcode < 0xA000 && (opcode & 0x800) != 0;
-                var leaves = IsConditionalBranch(opcode) && (BranchTarget(address) > end || BranchTarget(address) < start);
-                if(!(opcode < 0x4400 || isLoad || opcode >> 8 == 0xB2 || opcode == 0xBF00 || opcode == 0x46C0 || leaves))
+                var leaves = IsConditionalBranch(opcode)
+                    && (BranchTarget(address) > end || BranchTarget(address) < start);
+                if(!(opcode < 0x4400 || isLoad || opcode >> 8 == 0xB2 || opcode == 0xBF00 || opcode == 0x46C0
+                    || leaves))
                 {
                     return false;
                 }

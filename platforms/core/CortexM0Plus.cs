@@ -185,12 +185,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private long EndPs => Math.Min(grantEndPs, HoldAtPs);
 
-        private long SlicePositionPs =>
-            sliceStartPs + (long)Math.Ceiling((ExecutedInstructions - sliceStartCount + sliceExtraCycles / InstructionCycles) * instructionPs);
+        private double SliceLength => ExecutedInstructions - sliceStartCount + sliceExtraCycles / InstructionCycles;
+
+        private long SlicePositionPs => sliceStartPs + (long)Math.Ceiling(SliceLength * instructionPs);
 
         // One of Renode's own peripherals may have started a timer since the grant.
         private bool RenodeTimerIsDueSooner =>
-            ((BaseClockSource)machine.ClockSource).NearestLimitIn.TotalNanoseconds < (ulong)((grantEndPs - reportedPs) / PsPerNs);
+            ((BaseClockSource)machine.ClockSource).NearestLimitIn.TotalNanoseconds
+                < (ulong)((grantEndPs - reportedPs) / PsPerNs);
 
         // Runs, sleeps or stalls up to the next alarm.
         private ExecutionResult RunSlice()

@@ -51,7 +51,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
-        internal long SteadyUntilPs(long offset) => Counting ? ticks.TimeOf(offset == Csr ? TicksToZero : 1) : Timeline.Never;
+        internal long SteadyUntilPs(long offset) =>
+            Counting ? ticks.TimeOf(offset == Csr ? TicksToZero : 1) : Timeline.Never;
 
         internal void Write(long offset, uint value)
         {

@@ -28,7 +28,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             winut = Define("WINUT", 0x10, 16, 0xFFFF).OnWrite(Synchronised(7));
             gaincorr = Define("GAINCORR", 0x12, 16, 0xFFF).OnWrite(Synchronised(8));
             offsetcorr = Define("OFFSETCORR", 0x14, 16, 0xFFF).OnWrite(Synchronised(9));
-            swtrig = Define("SWTRIG", 0x18, 8).OnWrite(value => swtrig.Value |= value & 3).OnWrite(Synchronised(10, Triggered));
+            swtrig = Define("SWTRIG", 0x18, 8).OnWrite(value => swtrig.Value |= value & 3)
+                .OnWrite(Synchronised(10, Triggered));
             Define("DBGCTRL", 0x1C, 8, 0x01);
             result = Define("RESULT", 0x24, 16).OnRead(ReadResult);
             Define("SEQCTRL", 0x28, 32, 0xFFFFFFFF).Unmodelled(0xFFFFFFFF, "a sequence of inputs");
@@ -44,7 +45,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Time zero of the recording: the start of the first conversion after it was fed. -1 until then.
         public long RecordingStartPs { get; private set; } = -1;
 
-        public override long RequestPeriodPs => ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
+        public override long RequestPeriodPs =>
+            ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
 
         // The pin follows the file in virtual time.
         public void FeedByTime(ReadFilePath resd) => Feed(resd, false);
@@ -128,7 +130,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var sum = 0;
             if(recording == null || byConversion)
             {
-                sum = Conversions * Convert(input(recording == null ? chip.SupplyMicrovolts / 2 : recording[resultsStarted]));
+                sum = Conversions * Convert(input(recording == null
+                    ? chip.SupplyMicrovolts / 2 : recording[resultsStarted]));
             }
             else
             {
@@ -180,7 +183,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var span = 1 << (differential ? Bits - 1 : Bits);
             var lowest = differential ? -span : 0;
             var negative = differential && inputctrl.Field(8, 5) != Ground ? chip.SupplyMicrovolts / 2 : 0;
-            var code = (int)Math.Max(lowest, Math.Min(Math.Floor((microvolts - negative) * span / ReferenceMicrovolts + 0.5), span - 1));
+            var code = (int)Math.Max(lowest,
+                Math.Min(Math.Floor((microvolts - negative) * span / ReferenceMicrovolts + 0.5), span - 1));
             if(ctrlc[Corren])
             {
                 var offset = (int)offsetcorr.Value << 20 >> 20;
@@ -212,7 +216,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var above = value > (ctrlc[Diffmode] ? (short)winlt.Value : (int)winlt.Value);
             var below = value < (ctrlc[Diffmode] ? (short)winut.Value : (int)winut.Value);
             var mode = ctrlc.Field(8, 3);
-            return mode == 1 && above || mode == 2 && below || mode == 3 && above && below || mode == 4 && !(above && below);
+            return mode == 1 && above || mode == 2 && below || mode == 3 && above && below
+                || mode == 4 && !(above && below);
         }
 
         private uint ReadResult()
@@ -243,7 +248,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private readonly Opamp opamp;
         private readonly Dac dac;
-        private readonly Register ctrlb, refctrl, inputctrl, ctrlc, avgctrl, sampctrl, winlt, winut, gaincorr, offsetcorr, swtrig, result;
+        private readonly Register ctrlb, refctrl, inputctrl, ctrlc, avgctrl, sampctrl, winlt, winut, gaincorr,
+            offsetcorr, swtrig, result;
         private readonly Timeline.Alarm finished;
     }
 }

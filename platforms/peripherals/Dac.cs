@@ -59,7 +59,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal double OutputMicrovolts(int channel)
         {
-            var reference = ctrlb.Field(1, 2) == InternalReference ? chip.Supc.ReferenceMicrovolts : chip.SupplyMicrovolts;
+            var reference =
+                ctrlb.Field(1, 2) == InternalReference ? chip.Supc.ReferenceMicrovolts : chip.SupplyMicrovolts;
             return status[Ready0 + channel] ? reference * codes[channel] / 4095 : 0;
         }
 
@@ -74,7 +75,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private void DefineChannel(int channel)
         {
-            dacctrl[channel] = Define($"DACCTRL{channel}", 0x0C + 2 * channel, 16, 0xFCF).EnableProtected().Unmodelled(0x80, "dithering");
+            dacctrl[channel] = Define($"DACCTRL{channel}", 0x0C + 2 * channel, 16, 0xFCF).EnableProtected()
+                .Unmodelled(0x80, "dithering");
             var converted = NewAlarm(() => status[Eoc0 + channel] = status[Ready0 + channel]);
             Define($"DATA{channel}", 0x10 + 2 * channel, 16).OnWrite(Synchronised(2 + channel)).OnWrite(value =>
             {
@@ -90,7 +92,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             codes[channel] = code;
             Written?.Invoke(channel, code);
             this.Log(LogLevel.Debug, "DAC{0} = {1} at {2} ps", channel, code, NowPs);
-            file?.WriteLine(string.Format(CultureInfo.InvariantCulture, "{0:F9},{1},{2}", NowPs / Timeline.PsPerSecond, channel, code));
+            file?.WriteLine(string.Format(CultureInfo.InvariantCulture, "{0:F9},{1},{2}",
+                NowPs / Timeline.PsPerSecond, channel, code));
         }
 
         private const int Leftadj = 0;

@@ -48,8 +48,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             foreach(var area in new[] { main, rwwee, aux })
             {
                 var bus = chip.Core.Bus;
-                bus.SetHookBeforePeripheralWrite<uint>(area.Memory, (value, offset) => Load(area, offset, BitConverter.GetBytes(value)));
-                bus.SetHookBeforePeripheralWrite<ushort>(area.Memory, (value, offset) => (ushort)Load(area, offset, BitConverter.GetBytes(value)));
+                bus.SetHookBeforePeripheralWrite<uint>(area.Memory, (value, offset) =>
+                    Load(area, offset, BitConverter.GetBytes(value)));
+                bus.SetHookBeforePeripheralWrite<ushort>(area.Memory, (value, offset) =>
+                    (ushort)Load(area, offset, BitConverter.GetBytes(value)));
                 bus.SetHookBeforePeripheralWrite<byte>(area.Memory, (value, offset) => RefuseByte(area, offset));
                 for(var offset = 0; offset < area.Memory.Size; offset += TrapBytes)
                 {
@@ -69,7 +71,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 return;
             }
             var share = torn ? (double)(NowPs - operation.StartPs) / operation.DurationPs : 1;
-            operation.Area.Memory.WriteBytes(operation.Offset, operation.Outcome, (int)(share * operation.Outcome.Length));
+            operation.Area.Memory.WriteBytes(operation.Offset, operation.Outcome,
+                (int)(share * operation.Outcome.Length));
             operation = null;
             intflag[Ready] = true;
         }
@@ -88,7 +91,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 status[Loaded] = true;
                 if(!ctrlb[Manw] && place + bytes.Length == PageBytes)
                 {
-                    Execute(Key, area == main ? Command.WritePage : area == rwwee ? Command.WriteRwweePage : Command.WriteAuxPage);
+                    Execute(Key, area == main ? Command.WritePage : area == rwwee
+                        ? Command.WriteRwweePage : Command.WriteAuxPage);
                     UpdateInterrupt();
                 }
                 return bytes.Length == 4 ? area.Memory.ReadDoubleWord(offset) : area.Memory.ReadWord(offset);
@@ -157,8 +161,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 Refuse(Locke);
                 return;
             }
-            var outcome = area.Memory.ReadBytes(offset, length).Select((old, i) => (byte)(erase ? 0xFF : old & pageBuffer[i])).ToArray();
-            operation = new Operation { Area = area, Offset = offset, Outcome = outcome, StartPs = NowPs, DurationPs = erase ? ErasePs : WritePs };
+            var outcome = area.Memory.ReadBytes(offset, length)
+                .Select((old, i) => (byte)(erase ? 0xFF : old & pageBuffer[i])).ToArray();
+            operation = new Operation { Area = area, Offset = offset, Outcome = outcome, StartPs = NowPs };
+            operation.DurationPs = erase ? ErasePs : WritePs;
             if(!erase)
             {
                 ClearPageBuffer();

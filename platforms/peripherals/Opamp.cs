@@ -82,7 +82,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             var settings = control[amplifier];
             var res1mux = settings.Field(11, 2);
-            var bottom = res1mux == 0 ? pin : res1mux == 1 ? chip.SupplyMicrovolts / 2 : res1mux == 2 ? Upstream(amplifier, pin) : 0;
+            var bottom = res1mux == 0 ? pin : res1mux == 1 ? chip.SupplyMicrovolts / 2 : res1mux == 2
+                ? Upstream(amplifier, pin) : 0;
             if(!settings[Res2out] && !settings[Res2vcc])
             {
                 return bottom;

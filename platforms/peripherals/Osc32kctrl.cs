@@ -13,7 +13,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             xosc32k = Define("XOSC32K", 0x14, 32, 0x17DE, reset: 0x80).LockedBy(12);
             osc32k = Define("OSC32K", 0x18, 32, 0x7F17CE, reset: 0x3F0080).LockedBy(12);
             Define("OSCULP32K", 0x1C, 32, 0x9F00).LockedBy(15);
-            xosc32k.OnWrite(Starter(xosc32k, Xosc32krdy, new[] { 2048, 4096, 16384, 32768, 65536, 131072, 262144, 262144 }));
+            xosc32k.OnWrite(Starter(xosc32k, Xosc32krdy,
+                new[] { 2048, 4096, 16384, 32768, 65536, 131072, 262144, 262144 }));
             osc32k.OnWrite(Starter(osc32k, Osc32krdy, new[] { 3, 4, 6, 10, 18, 34, 66, 130 }));
         }
 
@@ -31,7 +32,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 var osc1kHz = status[Osc32krdy] && osc32k[3] ? Osculp32kHz / 32 : 0;
                 var xosc1kHz = status[Xosc32krdy] && xosc32k[4] ? NominalHz / 32 : 0;
-                return new[] { Osculp32kHz / 32, Osculp32kHz, osc1kHz, Osc32kHz, xosc1kHz, Xosc32kHz, 0, 0 }[rtcctrl.Value];
+                var choices = new[] { Osculp32kHz / 32, Osculp32kHz, osc1kHz, Osc32kHz, xosc1kHz, Xosc32kHz, 0, 0 };
+                return choices[rtcctrl.Value];
             }
         }
 

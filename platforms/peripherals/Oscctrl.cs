@@ -8,7 +8,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             DefineInterrupts(0x00, 32, 4, 0xF1F11, 0xF1F11);
             status = Define("STATUS", 0x0C, 32, reset: 1 << Osc16mrdy | 1 << Dfllrdy);
             xosc = Define("XOSCCTRL", 0x10, 16, 0xFFC6, reset: 0x80).OnWrite(_ => XoscWritten());
-            osc16m = Define("OSC16MCTRL", 0x14, 8, 0xCE, reset: 0x82).OnWrite(_ => SetStatus(Osc16mrdy, osc16m[Enable]));
+            osc16m = Define("OSC16MCTRL", 0x14, 8, 0xCE, reset: 0x82)
+                .OnWrite(_ => SetStatus(Osc16mrdy, osc16m[Enable]));
             dfll = Define("DFLLCTRL", 0x18, 16, 0xFFE, reset: 0x80).Unmodelled(1 << 5, "USB clock recovery");
             Define("DFLLVAL", 0x1C, 32, 0xFFFF);
             dfllmul = Define("DFLLMUL", 0x20, 32, 0xFFFFFFFF);
@@ -147,7 +148,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int DfllLockPeriods = 8;
         private const int DpllLockPeriods = 32;
 
-        private readonly Register status, xosc, osc16m, dfll, dfllmul, dpll, dpllratio, dpllctrlb, dpllpresc, dpllstatus;
+        private readonly Register status, xosc, osc16m, dfll, dfllmul, dpll, dpllratio, dpllctrlb, dpllpresc,
+            dpllstatus;
         private readonly Timeline.Alarm xoscStarted, dfllLocked, dpllLocked;
     }
 }

@@ -36,7 +36,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 return;
             }
-            if(id >= lockedForGood.Length || key > Key.SetAndLock || lockedForGood[id] || Protects(id) != (key == Key.Clear))
+            if(id >= lockedForGood.Length || key > Key.SetAndLock || lockedForGood[id]
+                || Protects(id) != (key == Key.Clear))
             {
                 ReportError(OwnId);
                 return;

@@ -94,13 +94,17 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private Group DefineGroup(int index)
         {
             var start = 0x80 * index;
-            var group = new Group { Dir = DefinePinBits($"DIR{index}", start), Out = DefinePinBits($"OUT{index}", start + 0x10) };
+            var group = new Group();
+            group.Dir = DefinePinBits($"DIR{index}", start);
+            group.Out = DefinePinBits($"OUT{index}", start + 0x10);
             Define($"IN{index}", start + 0x20, 32).OnRead(group.Inputs);
             Define($"CTRL{index}", start + 0x24, 32, 0xFFFFFFFF);
             Define($"WRCONFIG{index}", start + 0x28, 32).OnWrite(group.Configure);
             Define($"EVCTRL{index}", start + 0x2C, 32, 0xFFFFFFFF).Unmodelled(0x80808080, "events");
-            group.Pmux = Enumerable.Range(0, 16).Select(i => Define($"PMUX{index}_{i}", start + 0x30 + i, 8, 0xFF)).ToArray();
-            group.Pincfg = Enumerable.Range(0, 32).Select(i => Define($"PINCFG{index}_{i}", start + 0x40 + i, 8, PincfgBits)).ToArray();
+            group.Pmux = Enumerable.Range(0, 16).Select(i => Define($"PMUX{index}_{i}", start + 0x30 + i, 8, 0xFF))
+                .ToArray();
+            group.Pincfg = Enumerable.Range(0, 32)
+                .Select(i => Define($"PINCFG{index}_{i}", start + 0x40 + i, 8, PincfgBits)).ToArray();
             return group;
         }
 

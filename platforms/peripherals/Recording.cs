@@ -44,7 +44,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var here = this[i];
             return here + x * (
                 d * e * f * (5 * a * (this[i - 1] - here) - b * (this[i - 2] - here))
-                + a * b * (10 * e * f * (this[i + 1] - here) - 5 * d * f * (this[i + 2] - here) + d * e * (this[i + 3] - here))
+                + a * b * (10 * e * f * (this[i + 1] - here) - 5 * d * f * (this[i + 2] - here)
+                    + d * e * (this[i + 3] - here))
             ) / 120;
         }
 

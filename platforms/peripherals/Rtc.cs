@@ -67,13 +67,15 @@ namespace Antmicro.Renode.Peripherals.SAML21
             ticks.Schedule(nextEvent, TicksToEvent);
         }
 
-        protected override long SteadyUntilPs(Register register) => register == count ? ticks.TimeOf(1) : Timeline.Never;
+        protected override long SteadyUntilPs(Register register) =>
+            register == count ? ticks.TimeOf(1) : Timeline.Never;
 
         private long TicksToMatch => (long)unchecked(comp.Value - count.Value) + 1;
 
         private long TicksToEvent => ctrla[Calendar] ? 1 : Math.Min(TicksToMatch, (1L << 32) - count.Value);
 
-        private bool AlarmMatches => mask.Value != 0 && (count.Value ^ comp.Value) << 32 - FieldEnds[Math.Min(mask.Value, 6) - 1] == 0;
+        private bool AlarmMatches =>
+            mask.Value != 0 && (count.Value ^ comp.Value) << 32 - FieldEnds[Math.Min(mask.Value, 6) - 1] == 0;
 
         // Each field carries into the next. Every fourth year is a leap year.
         private static uint SecondAfter(uint clock)

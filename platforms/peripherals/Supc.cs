@@ -7,7 +7,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             DefineInterrupts(0x00, 32, 4, 0x73F, 0x73F);
             bod33 = Define("BOD33", 0x10, 32, 0x3F3FF5FE);
-            Define("STATUS", 0x0C, 32).OnRead(() => B33srdy | B12srdy | Vregrdy | Vcorerdy | (bod33[Enable] ? Bod33rdy : 0));
+            Define("STATUS", 0x0C, 32)
+                .OnRead(() => B33srdy | B12srdy | Vregrdy | Vcorerdy | (bod33[Enable] ? Bod33rdy : 0));
             Define("BOD12", 0x14, 32, 0x3FF17E);
             Define("VREG", 0x18, 32, 0xFF0F016E).OnWrite(_ => intflag.Value |= Vregrdy);
             vref = Define("VREF", 0x1C, 32, 0xF00C6);

@@ -12,17 +12,20 @@ namespace Antmicro.Renode.Peripherals.SAML21
             DefineControl(32, 0x330FFF, 0x10);
             ctrla.EnableProtected(~3u).Unmodelled(0x30000, "capture");
             var command = Synchronised(2, RunCommand);
-            Define("CTRLBCLR", 0x04, 8).OnRead(() => ctrlb.Value).OnWrite(value => ctrlb.Value &= ~value).OnWrite(command);
+            Define("CTRLBCLR", 0x04, 8).OnRead(() => ctrlb.Value).OnWrite(value => ctrlb.Value &= ~value)
+                .OnWrite(command);
             ctrlb = Define("CTRLBSET", 0x05, 8).OnWrite(SetCtrlb).OnWrite(command);
             Define("EVCTRL", 0x06, 16, 0x3137).EnableProtected().Unmodelled(0x3120, "events");
             DefineInterrupts(0x08, 8, 1, 0x33, 0x33);
-            status = Define("STATUS", 0x0B, 8, reset: 1 << Stop).OneClears(0x38).OnRead(() => status.Value | (IsSlave ? 2u : 0));
+            status = Define("STATUS", 0x0B, 8, reset: 1 << Stop).OneClears(0x38)
+                .OnRead(() => status.Value | (IsSlave ? 2u : 0));
             wave = Define("WAVE", 0x0C, 8, 0x03).EnableProtected();
             Define("DRVCTRL", 0x0D, 8, 0x03).EnableProtected();
             Define("DBGCTRL", 0x0F, 8, 0x01);
 
             // COUNT reads as it was at the last READSYNC.
-            countRegister = Define("COUNT", 0x14, 32, 0xFFFFFFFF).OnWrite(Synchronised(4, () => count = countRegister.Value & Max));
+            countRegister = Define("COUNT", 0x14, 32, 0xFFFFFFFF)
+                .OnWrite(Synchronised(4, () => count = countRegister.Value & Max));
             per = Define("PER", 0x1B, 8, 0xFF, reset: 0xFF).OnWrite(Synchronised(5));
             perbuf = Define("PERBUF", 0x2F, 8, 0xFF, reset: 0xFF).OnWrite(_ => status[Perbufv] = true);
             ccWritten = new[] { Synchronised(6), Synchronised(7) };
@@ -117,7 +120,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private long Top => wave[MatchMode] ? cc[0] : CounterBytes == 1 ? per.Value : Max;
 
-        private bool IsSlave => index % 2 == 1 && chip.All<Tc>().Any(tc => tc.index == index - 1 && tc.CounterBytes == 4);
+        private bool IsSlave =>
+            index % 2 == 1 && chip.All<Tc>().Any(tc => tc.index == index - 1 && tc.CounterBytes == 4);
 
         // A counter that is past its top runs on to the largest value.
         private long TicksToWrap => ctrlb[Down] ? count + 1 : (count > Top ? Max : Top) - count + 1;
@@ -179,7 +183,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void DefineChannelByte(string name, int offset, int place, long[] values, Action<int> written)
         {
             Define(name, offset + place, 8)
-                .OnRead(() => place < 2 * CounterBytes ? (uint)(values[place / CounterBytes] >> 8 * (place % CounterBytes) & 0xFF) : 0)
+                .OnRead(() => place < 2 * CounterBytes
+                    ? (uint)(values[place / CounterBytes] >> 8 * (place % CounterBytes) & 0xFF) : 0)
                 .OnWrite(value =>
                 {
                     if(place < 2 * CounterBytes)

@@ -49,7 +49,8 @@ namespace Antmicro.Renode.Emgrig
 
         private static Stream Open(string variable, FileAccess access)
         {
-            return new FileStream(Environment.GetEnvironmentVariable(variable), FileMode.Open, access, FileShare.ReadWrite);
+            return new FileStream(Environment.GetEnvironmentVariable(variable), FileMode.Open, access,
+                FileShare.ReadWrite);
         }
 
         // Python is gone without a word, so nobody else will tidy up.
@@ -72,8 +73,10 @@ namespace Antmicro.Renode.Emgrig
             {
                 while(true)
                 {
-                    int wordBytes = requests.ReadInt32(), numberBytes = requests.ReadInt32(), dataBytes = requests.ReadInt32();
-                    var message = new Message { Word = Encoding.UTF8.GetString(requests.ReadBytes(wordBytes)), Numbers = new long[numberBytes / 8] };
+                    var wordBytes = requests.ReadInt32();
+                    var message = new Message { Numbers = new long[requests.ReadInt32() / 8] };
+                    var dataBytes = requests.ReadInt32();
+                    message.Word = Encoding.UTF8.GetString(requests.ReadBytes(wordBytes));
                     for(var i = 0; i < message.Numbers.Length; i++)
                     {
                         message.Numbers[i] = requests.ReadInt64();

@@ -21,7 +21,8 @@ namespace Antmicro.Renode.Emgrig
             {
                 usart.BeganSending += value => Note(Kind.Uart, NowPs, value);
             }
-            chip.All<Port>().Single().OutputChanged += (pin, level) => Note(Kind.Pin, NowPs, level == null ? 2 : level.Value ? 1 : 0, pin);
+            chip.All<Port>().Single().OutputChanged += (pin, level) =>
+                Note(Kind.Pin, NowPs, level == null ? 2 : level.Value ? 1 : 0, pin);
             chip.WasReset += cause =>
             {
                 active.Clear();
@@ -98,7 +99,8 @@ namespace Antmicro.Renode.Emgrig
             {
                 active.Peek().PreemptedCycles += spent;
             }
-            Note(Kind.Activation, activation.StartPs, activation.Exception, spent - activation.PreemptedCycles, activation.OverheadCycles);
+            Note(Kind.Activation, activation.StartPs, activation.Exception, spent - activation.PreemptedCycles,
+                activation.OverheadCycles);
             for(var i = 0; i < watches.Count; i++)
             {
                 if(watches[i].Exception == 0 || watches[i].Exception == activation.Exception)

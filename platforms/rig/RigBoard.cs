@@ -154,7 +154,8 @@ namespace Antmicro.Renode.Emgrig
 
         private void Stop(string cause, uint[] registers, string word = "faulted")
         {
-            stop = stop ?? new Message { Word = word, Numbers = registers.Select(value => (long)value).ToArray(), Data = Encoding.UTF8.GetBytes(cause) };
+            var numbers = registers.Select(value => (long)value).ToArray();
+            stop = stop ?? new Message { Word = word, Numbers = numbers, Data = Encoding.UTF8.GetBytes(cause) };
             core.Hold();
         }
 
@@ -198,7 +199,8 @@ namespace Antmicro.Renode.Emgrig
                 core.SetRegister(i, (uint)arguments[i]);
             }
             // An image without a vector table has no stack of its own.
-            var top = core.SP.RawValue > SramStart && core.Bus.IsMemory(core.SP.RawValue - 64) ? core.SP.RawValue : SramEnd;
+            var top = core.SP.RawValue > SramStart && core.Bus.IsMemory(core.SP.RawValue - 64)
+                ? core.SP.RawValue : SramEnd;
             core.SP = (uint)((top & ~7UL) - (ulong)stack.Length);
             if(stack.Length > 0)
             {
@@ -239,7 +241,8 @@ namespace Antmicro.Renode.Emgrig
             {
                 return bus.ReadBytes(address, size);
             }
-            var value = size == 4 ? bus.ReadDoubleWord(address) : size == 2 ? bus.ReadWord(address) : (uint)bus.ReadByte(address);
+            var value = size == 4 ? bus.ReadDoubleWord(address) : size == 2
+                ? bus.ReadWord(address) : (uint)bus.ReadByte(address);
             return BitConverter.GetBytes(value).Take(size).ToArray();
         }
 

@@ -19,15 +19,14 @@ namespace Antmicro.Renode.Emgrig
     }
 
     // Answers the engine's requests. The first number of each names the board.
-    // As a log backend it hands Renode's warnings to the board that caused them.
-    public sealed class RigServer : LoggerBackend
+    public sealed class RigServer
     {
         public RigServer(Emulation emulation)
         {
             this.emulation = emulation;
             emulation.SetAdvanceImmediately(true);
             emulation.SetGlobalQuantum(TimeInterval.FromSeconds(1UL));
-            Logger.AddBackend(this, "emgrig");
+            Logger.AddBackend(new WarningListener(text => current?.Warned(text)), "emgrig");
         }
 
         public void Serve()
@@ -37,14 +36,6 @@ namespace Antmicro.Renode.Emgrig
             while(true)
             {
                 link.Send(Answer(link.Receive()));
-            }
-        }
-
-        public override void Log(LogEntry entry)
-        {
-            if(entry.Type >= LogLevel.Warning)
-            {
-                current?.Warned(entry.Message);
             }
         }
 

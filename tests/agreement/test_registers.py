@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from emgrig import Board
+from emgrig.chip.parts import RWWEE
 from emgrig.errors import InputError
 from support.engines import needs_renode
 from support.programs import build_c
@@ -68,3 +69,21 @@ def test_pins_are_read_and_logged_alike():
                 run = board.run("1 ms")
         assert list(run.pins["PA07"].values) == [0, 1, 2]
         assert run.pins["PA07"].times - run.start_s == pytest.approx([0, 0.001, 0.002], abs=1e-4)
+
+
+@pytest.mark.parametrize("engine", ["builtin", "renode"])
+def test_a_power_cut_tears_a_flash_write_and_a_reset_does_not(engine):
+    elf = build_c("""
+        void write_page(volatile unsigned *page) {
+            for (int word = 0; word < 16; word++) page[word] = 0;
+            *(volatile unsigned short *)0x41004000 = 0xA51C;
+        }
+    """)
+    with Board(elf, engine=engine) as board:
+        for page, interruption in (RWWEE, board.cut_power), (RWWEE + 64, board.reset):
+            board.call("write_page", page)
+            board.advance("1.25 ms")
+            interruption()
+            board.advance("1 ms")
+        assert board.read(RWWEE, 64) not in (bytes(64), b"\xff" * 64)
+        assert board.read(RWWEE + 64, 128) == bytes(64) + b"\xff" * 64

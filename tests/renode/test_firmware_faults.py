@@ -1,12 +1,14 @@
 """What stops a run in Renode, and what is said about it."""
 
+import struct
+
 import pytest
 
 from emgrig import Board
 from emgrig.errors import InputError
 from emgrig.run.record import FirmwareFault
 from support.engines import needs_renode
-from support.programs import build_c
+from support.programs import build_asm, build_c
 from support.renode import IDLE
 
 pytestmark = needs_renode
@@ -68,6 +70,26 @@ def test_left_to_run_on_the_hardfault_handler_runs_until_the_watchdog_bites(faul
         run = board.run("35 ms")
         assert board.read(0x30000000, 1) == b"\3"
     assert [reset.cause for reset in run.resets] == ["watchdog", "watchdog"]
+
+
+def test_a_hardfault_handler_finds_its_frame_on_the_process_stack_and_can_return():
+    elf = build_asm("""
+        function main
+            ldr r0, =0x20001000; msr psp, r0; movs r0, #2; msr control, r0; isb
+            movs r0, #7
+            udf
+            ldr r1, =0x30000000; mov r2, sp; stm r1!, {r0, r2}
+        1:  wfi; b 1b
+        end main
+        function HardFault_Handler
+            mrs r0, psp; ldr r1, [r0, #24]; adds r1, #2; str r1, [r0, #24]
+            bx lr
+        end HardFault_Handler
+    """)
+    with Board(elf, engine="renode", stop_on_fault=False) as board:
+        run = board.run("1 ms")
+        assert board.read(0x30000000, 8) == struct.pack("<2I", 7, 0x20001000)
+    assert run.interrupts["HardFault_Handler"].count == 1
 
 
 def test_a_faulting_call_leaves_the_board_fit_for_the_next():
