@@ -22,7 +22,7 @@ def peak_mb() -> float:
 
 def main(minutes: float) -> None:
     rig = Rig("builtin")
-    rig.boot("gate", profile="full")
+    rig.boot("gate", profile="full", model="tree")
     rig.feed(open_recording("bursts").channel().repeated(60 * minutes))
     started_s = time.process_time()
     run = rig.run_to_end()
