@@ -1,4 +1,7 @@
-"""Whole `emgrig` commands on the gate firmware, start-up included, with the build already cached."""
+"""Whole `emgrig` commands on the gate firmware, start-up included, with the build already cached.
+
+`budget` runs once here: confirming the slowest clock would add further runs, and not on Renode.
+"""
 
 import os
 import subprocess
@@ -38,7 +41,7 @@ def compare() -> list[Comparison]:
     with tempfile.TemporaryDirectory() as name:
         minute, six_minutes, hour = (recording(Path(name), duration_s) for duration_s in (60, 360, 3600))
         emgrig("run", "gate", "--duration", "1ms")
-        commands = {"run": ("run", "gate", minute), "budget": ("budget", "gate", minute)}
+        commands = {"run": ("run", "gate", minute), "budget": ("budget", "gate", minute, "--estimate-clock")}
         times_s = fastest_of({key: lambda c=command: emgrig(*c)[0] for key, command in commands.items()})
         if find_renode():
             times_s |= {

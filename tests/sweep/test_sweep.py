@@ -191,7 +191,7 @@ def test_recordings_are_weighted_by_what_they_hold():
 
 
 def test_every_unmarked_build_is_beaten_by_a_marked_one_and_no_marked_one_is():
-    rows = np.random.default_rng(0).integers(0, 4, (60, 4)).tolist()
+    rows = np.random.default_rng(0).choice([0, 10, 20, 30], (60, 4)).tolist()
     results = [
         Result(Build("gate", {}), {}, Measurement(None, -a, b, c, estimated_power_mw=d, off_s=60))
         for a, b, c, d in rows
@@ -208,6 +208,12 @@ def test_every_unmarked_build_is_beaten_by_a_marked_one_and_no_marked_one_is():
         assert result.best_trade_off != any(
             other != row and min(np.subtract(row, other)) >= 0 for other in best
         )
+
+
+def test_a_lead_within_the_margin_does_not_make_up_for_more_power():
+    figures = [(99.0, 14.0), (99.4, 20.0), (99.9, 25.0)]
+    results = [Result(Build("gate", {}), {}, Measurement(None, a, estimated_power_mw=p)) for a, p in figures]
+    assert [result.best_trade_off for result in mark_best(results)] == [True, False, True]
 
 
 def test_names_stay_text(local, tmp_path):

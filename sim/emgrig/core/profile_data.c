@@ -36,20 +36,28 @@ static bool grow_bins(Profiler *profiler) {
     return true;
 }
 
-void record_call(Cpu *cpu, uint32_t name, const Tally *tally) {
-    Profiler *profiler = cpu->profiler;
-    if (4 * (profiler->bin_count + FIGURES) > profiler->bin_capacity && !grow_bins(profiler))
+static void bin_repeats(Profiler *profiler, Scope *scope) {
+    if (!scope->repeats ||
+        (4 * (profiler->bin_count + FIGURES) > profiler->bin_capacity && !grow_bins(profiler)))
         return;
+    const Tally *tally = &scope->usual;
     int64_t figures[FIGURES] = {tally->cycles, tally->own_cycles, tally->cycles - tally->stall_cycles};
     for (uint64_t figure = 0; figure < FIGURES; figure++) {
-        uint64_t key = ((uint64_t)name * FIGURES + figure) << CYCLE_BITS |
-                       MIN((uint64_t)figures[figure], BIT(CYCLE_BITS) - 1);
+        uint64_t cycles = MIN((uint64_t)figures[figure], BIT(CYCLE_BITS) - 1);
+        uint64_t key = ((uint64_t)scope->name * FIGURES + figure) << CYCLE_BITS | cycles;
         Bin *bin = find_bin(profiler->bins, profiler->bin_capacity, key);
-        bin->key = key;
-        profiler->bin_count += !bin->count++;
+        profiler->bin_count += !bin->count;
+        *bin = (Bin){key, bin->count + scope->repeats};
     }
-    if (tally->cycles > profiler->worst_calls[name].cycles)
-        profiler->worst_calls[name] = (Worst){tally->cycles, tally->stall_cycles, cpu_time_ps(cpu)};
+    scope->repeats = 0;
+}
+
+void record_unusual_call(Cpu *cpu, Scope *scope, const Tally *tally) {
+    bin_repeats(cpu->profiler, scope);
+    scope->usual = *tally;
+    Worst *worst = &cpu->profiler->worst_calls[scope->name];
+    if (tally->cycles > worst->cycles)
+        *worst = (Worst){tally->cycles, tally->stall_cycles, cpu_time_ps(cpu)};
 }
 
 static void free_shadow(Shadow *shadow) {
@@ -152,6 +160,8 @@ PyObject *core_profile(Cpu *cpu, PyObject *unused) {
     if (!profiler)
         Py_RETURN_NONE;
     profile_charge(cpu);
+    for (uint32_t scope = 0; scope < profiler->scope_count; scope++)
+        bin_repeats(profiler, &profiler->scopes[scope]);
     if (profiler->out_of_memory)
         return PyErr_NoMemory();
     PyObject *bins = PyList_New(0), *worst = PyList_New(0), *nodes = PyList_New(0);

@@ -19,13 +19,14 @@ static void switch_to(Cpu *cpu, Shadow *shadow) {
 }
 
 /* Gives the cycles since the last mark to the current scope. */
-void profile_charge(Cpu *cpu) {
+static inline void charge(Cpu *cpu) {
     Profiler *profiler = cpu->profiler;
     Shadow *shadow = profiler->running;
     Frame *frame = top(shadow);
     int64_t cycles = awake_cycles(cpu) - profiler->awake_mark,
             stalls = cpu->stall_cycles - profiler->stall_mark;
-    switch_to(cpu, shadow);
+    profiler->awake_mark += cycles;
+    profiler->stall_mark += stalls;
     if (!frame || !cycles)
         return;
     Tally *tally = tally_of(shadow, frame, frame->scope);
@@ -46,14 +47,22 @@ void profile_charge(Cpu *cpu) {
     node->recent_stall_cycles += stalls;
 }
 
+void profile_charge(Cpu *cpu) {
+    charge(cpu);
+}
+
 /* Ends the call of a scope and of those within it, adding each to its caller. */
 static void close_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermost) {
-    const Scope *scopes = cpu->profiler->scopes;
+    Scope *scopes = cpu->profiler->scopes;
     for (uint32_t scope = scopes[outermost].last + 1; scope-- > outermost;) {
         Tally *tally = tally_of(shadow, frame, scope), *caller = NULL;
         if (!tally->open)
             continue;
-        record_call(cpu, scopes[scope].name, tally);
+        const Tally *usual = &scopes[scope].usual;
+        if ((tally->cycles ^ usual->cycles) | (tally->own_cycles ^ usual->own_cycles) |
+            (tally->stall_cycles ^ usual->stall_cycles))
+            record_unusual_call(cpu, &scopes[scope], tally);
+        scopes[scope].repeats++;
         if (scope != frame->function)
             caller = tally_of(shadow, frame, scopes[scope].parent);
         else if (frame > shadow->frames.items)
@@ -135,7 +144,7 @@ static void change_function(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t p
     push(cpu, shadow, scope, NO_PC, true);
 }
 
-static uint32_t arrive(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
+static inline uint32_t arrive(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
     const Scope *scopes = cpu->profiler->scopes;
     if (!top(shadow))
         push(cpu, shadow, scope, NO_PC, false);
@@ -147,7 +156,8 @@ static uint32_t arrive(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
     /* Compilers interleave inlined code, so only its entry, reached from outside, starts a new call. */
     for (uint32_t outer = scope; frame->scope < outer || frame->scope > scopes[outer].last;
          outer = scopes[outer].parent)
-        if (scopes[outer].entry_pc == pc)
+        if (scopes[outer].entry_pc == pc &&
+            (scopes[outer].last > outer || tally_of(shadow, frame, outer)->open))
             close_scope(cpu, shadow, frame, outer);
     return frame->scope = scope;
 }
@@ -158,7 +168,7 @@ uint32_t profile_scope(Cpu *cpu) {
 }
 
 uint32_t profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc) {
-    profile_charge(cpu);
+    charge(cpu);
     return arrive(cpu, cpu->profiler->running, scope, pc);
 }
 

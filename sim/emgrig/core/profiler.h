@@ -9,16 +9,18 @@
 
 #define THREADS 32
 
-typedef struct {
-    uint32_t parent, function, last; /* `last` is the last scope within it. */
-    uint32_t entry_pc, name;
-} Scope;
-
 /* What one call of a scope has cost so far. */
 typedef struct {
     int64_t cycles, stall_cycles, own_cycles;
     bool open;
 } Tally;
+
+typedef struct {
+    uint32_t parent, function, last; /* `last` is the last scope within it. */
+    uint32_t entry_pc, name;
+    Tally usual; /* Most calls cost what the one before did; those are only counted, in `repeats`. */
+    uint64_t repeats;
+} Scope;
 
 typedef struct {
     uint32_t function, scope, return_pc, stack_pointer;
@@ -100,7 +102,7 @@ void profile_reset(Cpu *cpu);
     ((list).count + (extra) <= (list).capacity ||                                                            \
      grow_list(profiler, &(list).items, &(list).capacity, (list).count + (extra), sizeof *(list).items))
 bool grow_list(Profiler *profiler, void *items_pointer, size_t *capacity, size_t needed, size_t item_size);
-void record_call(Cpu *cpu, uint32_t name, const Tally *tally);
+void record_unusual_call(Cpu *cpu, Scope *scope, const Tally *tally);
 PyObject *core_start_profile(Cpu *cpu, PyObject *args);
 PyObject *core_profile(Cpu *cpu, PyObject *unused);
 void free_profiler(Profiler *profiler);

@@ -8,14 +8,14 @@ import numpy as np
 from emgrig_tools.sweep.grid import Build
 from emgrig_tools.sweep.measure import Measurement
 
-OBJECTIVES = {
-    "accuracy_percent": -1,
-    "false_activations_per_minute": 1,
-    "latency_ms": 1,
-    "estimated_power_mw": 1,
+MARGINS = {
+    "accuracy_percent": -0.5,
+    "false_activations_per_minute": 0.5,
+    "latency_ms": 5,
+    "estimated_power_mw": 0.1,
 }
-"""With the sign that makes less better. Cycles count through the power that they cost."""
-_DECIMALS = 1  # Smaller differences do not make a build better.
+"""The objectives, each with the difference that is still a tie; negative where more is better."""
+_UNKNOWN_COST = 1e9
 
 
 @dataclass(frozen=True)
@@ -62,19 +62,17 @@ def combined(parts: Sequence[Measurement]) -> Measurement:
 
 
 def mark_best(results: Sequence[Result]) -> list[Result]:
-    """Marks the sound builds that no other matches in every objective and beats in one."""
+    """Marks sound builds, so that each of the others is matched in every objective, and beaten in one."""
     costs = np.array([_costs(result.overall) for result in results])
-    rivals = costs[[result.is_sound for result in results]]
-
-    def is_beaten(own: np.ndarray) -> bool:
-        return bool(np.any(np.all(rivals <= own, axis=1) & np.any(rivals < own, axis=1)))
-
-    return [
-        replace(result, best_trade_off=result.is_sound and not is_beaten(own))
-        for result, own in zip(results, costs, strict=True)
-    ]
+    best: list[int] = []
+    for index in np.argsort(costs.sum(axis=1), kind="stable").tolist():
+        lead = costs[index] - costs[best]
+        if results[index].is_sound and not np.any((lead.min(axis=1) >= -1) & (lead.max(axis=1) > 1)):
+            best.append(index)
+    return [replace(result, best_trade_off=index in best) for index, result in enumerate(results)]
 
 
 def _costs(overall: Measurement) -> list[float]:
-    figures = ((getattr(overall, name), sign) for name, sign in OBJECTIVES.items())
-    return [np.inf if value is None else sign * round(value, _DECIMALS) for value, sign in figures]
+    """In margins; less is better."""
+    figures = ((getattr(overall, name), margin) for name, margin in MARGINS.items())
+    return [_UNKNOWN_COST if value is None else value / margin for value, margin in figures]
