@@ -77,4 +77,10 @@ FEATURE_PART int32_t smooth(int32_t *smoothed, int32_t x, int bits) {
     return *smoothed - before;
 }
 
+/* Not in the paper: a feature smoothed once more, at each decision of an RNN. */
+FEATURE_PART int32_t slowed(int32_t *state, int32_t feature) {
+    smooth(state, feature, 3);
+    return *state >> 3;
+}
+
 #endif

@@ -1,5 +1,6 @@
 """Options for labelled recordings, shared by `train gate` and `evaluate gate`."""
 
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -70,3 +71,14 @@ def at_the_pin(channel: "Channel", gain: float | None) -> "Channel":
     return replace(
         channel, samples=(pin.microvolts - MID_SUPPLY_UV) / 1e6, unit="V", nominal_gain=1.0, notes=()
     )
+
+
+def check_output(output: Path, inputs: list[str | Path]) -> None:
+    """Before the training, so that it is not lost."""
+    folder = next(parent for parent in output.absolute().parents if parent.exists())
+    if output.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(
+            f"Cannot write {output}. Give --output a file name in a folder that you can write to."
+        )
+    if any(Path(path).resolve() == output.resolve() for path in inputs):
+        raise InputError(f"{output} is one of the inputs. Give --output another name.")

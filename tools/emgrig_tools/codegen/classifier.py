@@ -94,7 +94,7 @@ def _network(network: Network) -> Iterator[str]:
     else:
         yield f"int32_t score = {network.output.bias};"
         for entry, weight in zip(network.inputs, network.output.weights, strict=True):
-            yield from _product("score", _scaled(entry, "features.value"), weight)
+            yield from _product("score", _scaled(entry, f"features.value[{entry.feature}]"), weight)
     yield "return score;"
 
 
@@ -102,7 +102,7 @@ def _hidden_layer(network: Network) -> Iterator[str]:
     """A few inputs at a time are loaded, and every unit weighs them before the next few are."""
     count = len(network.hidden)
     recurrent = network.family == "rnn"
-    inputs = [_scaled(entry, "values") for entry in network.inputs]
+    inputs = [_scaled(entry, f"values[{entry.feature}]") for entry in network.inputs]
     yield "/* Volatile keeps these on the stack, which leaves the registers to the inputs. */"
     yield f"MAYBE_UNUSED volatile int32_t partial[{count}];"
     yield "const uint16_t *volatile const values_at = features.value;"
@@ -163,7 +163,11 @@ def _spread_output(network: Network) -> Iterator[str]:
     """Finishes one decision, and takes the inputs of the next."""
     yield f"int32_t score = {network.output.bias};"
     for index, entry in enumerate(network.inputs):
-        yield f"inputs[{index}] = {_scaled(entry, 'features.value')};"
+        value = f"features.value[{entry.feature}]"
+        if entry.slow:
+            yield f"static int32_t slow{index};"
+            value = f"slowed(&slow{index}, {value})"
+        yield f"inputs[{index}] = {_scaled(entry, value)};"
     for number, weight in enumerate(network.output.weights):
         yield f"inputs[{len(network.inputs) + number}] = hidden[{number}];"
         yield from _product("score", f"hidden[{number}]", weight)
@@ -175,6 +179,6 @@ def _product(total: str, value: str, weight: int) -> Iterator[str]:
         yield f"{'ADD' if weight > 0 else 'SUB'}({total}, {value}, {abs(weight)});"
 
 
-def _scaled(entry: Input, array: str) -> str:
+def _scaled(entry: Input, value: str) -> str:
     shift = f" {'<<' if entry.exponent > 0 else '>>'} {abs(entry.exponent)}" if entry.exponent else ""
-    return f"{array}[{entry.feature}]{shift}"
+    return value + shift

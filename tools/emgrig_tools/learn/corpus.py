@@ -24,6 +24,7 @@ Wave = NDArray[np.float64]
 FOLDS = 5
 ELECTRODE_MOTION = "electrode-motion"
 SHORTEST_EXCERPT_S = 0.1
+_WEAKEST_USEFUL_V = 0.01
 _ACTIVE_OVER_REST = 2.5
 _INTENSITY_SUBJECTS = range(1, 7)
 _INTENSITY_HZ = 1000
@@ -117,6 +118,12 @@ def own_corpus(channels: Sequence[Channel], credits: Sequence[str]) -> Corpus:
             f"The recordings have {seconds:.1f} s labelled `{CONTRACTION}`, too little for {FOLDS} folds. "
             f"Label 30 s or more, in stretches of at least {SHORTEST_EXCERPT_S} s. "
             f"The labels found are: {', '.join(pieces) or 'none'}."
+        )
+    strongest_v = max(excerpt.samples.std() for excerpt in excerpts if excerpt.label == CONTRACTION)
+    if strongest_v < _WEAKEST_USEFUL_V:
+        raise InputError(
+            f"The strongest contraction has {1000 * strongest_v:.2g} mV RMS at the pin, too little to move "
+            "the drive. Check --gain and --unit: contractions should have 20 to 250 mV."
         )
     return Corpus(excerpts, list(credits))
 

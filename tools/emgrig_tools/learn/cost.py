@@ -13,7 +13,7 @@ from emgrig.signals.mixing import join
 from emgrig.signals.recording import Channel
 from emgrig_tools.apps.gate import APP
 from emgrig_tools.learn.quantise import is_spread
-from emgrig_tools.models.gate import RNN_STEPS_PER_DECISION, GateModel
+from emgrig_tools.models.gate import RNN_STEPS_PER_DECISION, SLOW_SUFFIX, GateModel
 
 # The features of a group share the work that comes before their moving averages.
 _GROUP_CYCLES = {
@@ -41,6 +41,7 @@ _PRODUCT_CYCLES, _INPUT_CYCLES, _UNIT_CYCLES = 5.4, 6, 22
 
 
 def feature_cycles(names: Sequence[str]) -> int:
+    names = list({name.removesuffix(SLOW_SUFFIX) for name in names})
     shared = sum(cycles for group, cycles in _GROUP_CYCLES.items() if set(group) & set(names))
     return shared + sum(_AVERAGE_CYCLES + _BOUND_CYCLES * name.endswith("S") for name in names)
 
@@ -52,7 +53,7 @@ def tree_cycles(names: Sequence[str], depth: int) -> int:
 def network_cycles(names: Sequence[str], hidden: int, recurrent: bool) -> int:
     inputs = len(names) + hidden * recurrent
     model = _PRODUCT_CYCLES * inputs * max(hidden, 1) + _INPUT_CYCLES * inputs + _UNIT_CYCLES * hidden
-    if recurrent and is_spread(len(names), hidden):
+    if recurrent and is_spread(names, hidden):
         model = (_LOAD_CYCLES + _PRODUCT_CYCLES * math.ceil(hidden / 7)) * inputs + 3 * _UNIT_CYCLES
     return _CALL_CYCLES + feature_cycles(names) + round(model)
 

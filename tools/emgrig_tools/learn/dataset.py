@@ -15,21 +15,29 @@ from emgrig_tools.dsp.drive import debounce, rectify, smooth
 from emgrig_tools.dsp.filters import adc_results, delayed, filter_results
 from emgrig_tools.learn.corpus import FOLDS, Corpus
 from emgrig_tools.learn.interference import INTERFERENCE
-from emgrig_tools.learn.mixer import Mixer
+from emgrig_tools.learn.mixer import Mixer, Variety
 from emgrig_tools.learn.progress import track
-from emgrig_tools.models.features import FEATURE_HZ, FEATURE_NAMES, compute_features
-from emgrig_tools.models.gate import RNN_STEPS_PER_DECISION, Network, Trees
+from emgrig_tools.models.features import FEATURE_HZ, FEATURE_NAMES, compute_features, slowed
+from emgrig_tools.models.gate import RNN_STEPS_PER_DECISION, SLOW_SUFFIX, Network, Trees
 from emgrig_tools.models.reference import at_feature_rate, scores
 
 FRAME_HZ = FEATURE_HZ // RNN_STEPS_PER_DECISION
 STREAM_S = 12
 VALIDATION_TOLERANCE_S = 0.1
+REACTION_MS = 130
 GENERATED_KINDS = ("tap", "lift-off", "vibration", "rub", *INTERFERENCE)
-"""`cable` is missing on purpose: it tests the shipped models on a kind that they have never seen."""
+"""Cable motion is left out, to test models on a kind that they have never seen."""
+
+_WORTH_SLOWING = "ZCR1 ZCR2 MCR1 MCR2 SSC1 SSC2 SSC3 SSC4 SSC5 WFL1 MAV1 MAV2 WAM2 VAR"
+FEATURE_SETS = {
+    "all": FEATURE_NAMES,
+    "extended": (*FEATURE_NAMES, *(name + SLOW_SUFFIX for name in _WORTH_SLOWING.split())),
+}
 
 _FRAMES_BETWEEN_SAMPLES = 6  # about the 40 Hz at which the paper trains everything but the RNN
-# The weight of a frame by the time since the class changed. Nothing can know at once, but sooner is better.
-_AGE_S, _WEIGHT_BY_AGE = (0.03, 0.06, 0.1, 0.13), (0.0, 0.05, 0.2, 1.0)
+# A frame's weight by the time since the class changed, in reaction times. Sooner is better, but at once is
+# impossible.
+_AGE, _WEIGHT_BY_AGE = (0.25, 0.45, 0.75, 1.0), (0.0, 0.05, 0.2, 1.0)
 _WEIGHT_WHILE_DELAYED, _WEIGHT_WHILE_QUIET = 0.6, 0.05
 
 
@@ -52,7 +60,17 @@ class Dataset:
         return self.streams(self.fold != fold), self.streams(self.fold == fold)
 
     def columns(self, names: Sequence[str]) -> NDArray[np.uint16]:
-        return self.features[..., [FEATURE_NAMES.index(name) for name in names]]
+        """A slow copy is right only if the frames have not been thinned."""
+        columns = self.features[..., [FEATURE_NAMES.index(name.removesuffix(SLOW_SUFFIX)) for name in names]]
+        for index, name in enumerate(names):
+            for stream in columns if name.endswith(SLOW_SUFFIX) else ():
+                stream[:, index] = slowed(stream[:, index])
+        return columns
+
+    def sample(self, most: int) -> "Dataset":
+        """Whole streams, evenly spaced, with about `most` frames in all."""
+        step = max(1, self.weight.size // most)
+        return self.streams(np.s_[:: step + (step % FOLDS == 0)])
 
     def thinned(self, most: int | None = None) -> "Dataset":
         """At about 40 Hz, or less to keep to `most` frames. For models with no memory."""
@@ -92,11 +110,11 @@ def make_dataset(
     corpus: Corpus,
     kinds: Sequence[str],
     minutes: float,
-    variety: float,
+    variety: Variety,
     seed: int,
-    settings: GateSettings | None = None,
+    settings: GateSettings,
+    reaction_ms: float = REACTION_MS,
 ) -> Dataset:
-    settings = settings or GateSettings()
     recorded = corpus.artifact_kinds
     for fold in range(FOLDS):
         present = {excerpt.label for excerpt in corpus.excerpts if excerpt.fold == fold}
@@ -110,7 +128,11 @@ def make_dataset(
     ]
     folds = np.arange(FOLDS * max(1, round(minutes * 60 / STREAM_S / FOLDS))) % FOLDS
     streams = [
-        frames_of(mixers[folds[number]].stream(STREAM_S, np.random.default_rng([seed, number])), settings)
+        frames_of(
+            mixers[folds[number]].stream(STREAM_S, np.random.default_rng([seed, number])),
+            settings,
+            reaction_ms,
+        )
         for number in track(range(len(folds)), f"Mixing {len(folds) * STREAM_S / 60:g} minutes of signal")
     ]
     features, contraction, weight, scored = (np.stack(arrays) for arrays in zip(*streams, strict=True))
@@ -123,7 +145,7 @@ def make_dataset(
 
 
 def frames_of(
-    stream: Channel, settings: GateSettings
+    stream: Channel, settings: GateSettings, reaction_ms: float = REACTION_MS
 ) -> tuple[NDArray[np.uint16], NDArray[np.bool_], NDArray[np.float32], NDArray[np.bool_]]:
     """One stream's part of each of a Dataset's arrays."""
     pin_uv = to_pin(stream, settings.gain, "sensor").microvolts
@@ -143,5 +165,5 @@ def frames_of(
     at_frames = (frame_s * settings.sample_hz).astype(int)
     drives = delayed(loud, settings.samples(settings.delay_ms))[at_frames] > 0
     by_level = np.select([drives, loud[at_frames] > 0], [1.0, _WEIGHT_WHILE_DELAYED], _WEIGHT_WHILE_QUIET)
-    weight = (np.interp(age_s, _AGE_S, _WEIGHT_BY_AGE) * by_level).astype(np.float32)
+    weight = (np.interp(1000 * age_s / reaction_ms, _AGE, _WEIGHT_BY_AGE) * by_level).astype(np.float32)
     return features, contraction, weight, drives & (age_s >= VALIDATION_TOLERANCE_S)

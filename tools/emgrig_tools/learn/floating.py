@@ -12,7 +12,8 @@ from emgrig_tools.learn.dataset import Dataset
 
 Matrix = NDArray[np.float64]
 
-_FRAMES_FOR_MOMENTS = 50_000
+_FRAMES_FOR_RANGES = 1_000_000
+_FRAMES_FOR_MOMENTS = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,8 @@ class Scaling:
 
     @classmethod
     def of(cls, data: Dataset, features: Sequence[str]) -> Self:
-        values = data.thinned().columns(features).astype(np.float64)
-        low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
+        values = data.sample(_FRAMES_FOR_RANGES).columns(features)
+        low, high = values.min(axis=(0, 1)).astype(np.float64), values.max(axis=(0, 1))
         return cls(list(features), low, np.maximum(high - low, 1))
 
     def __call__(self, data: Dataset) -> NDArray[np.float32]:
@@ -38,7 +39,7 @@ class Scaling:
 
     def moments(self, data: Dataset) -> Matrix:
         """The mean products of the inputs. The last row is their means."""
-        rows = self(data.thinned(_FRAMES_FOR_MOMENTS)).reshape(-1, len(self.features) + 1).astype(np.float64)
+        rows = self(data.sample(_FRAMES_FOR_MOMENTS)).reshape(-1, len(self.features) + 1).astype(np.float64)
         return rows.T @ rows / len(rows)
 
 

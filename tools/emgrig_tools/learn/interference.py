@@ -76,7 +76,7 @@ def _rumble(count: int, rate_hz: float, random: Generator) -> Wave:
     frequencies = np.fft.rfftfreq(2 * count, 1 / rate_hz)
     if random.random() < 0.7:
         order = int(random.integers(2, 7))
-        distance = frequencies / log_uniform(random, 10, min(35 * order - 10, 120))
+        distance = frequencies / log_uniform(random, 10, 20 * order - 10)
     else:
         order, centre_hz = 3, log_uniform(random, 25, 250)
         distance = (frequencies - centre_hz) / random.uniform(2, 12)

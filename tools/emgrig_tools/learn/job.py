@@ -7,9 +7,11 @@ from emgrig.errors import InputError
 from emgrig.signals.generate import ARTIFACTS
 from emgrig_tools.apps.gate_settings import GateSettings
 from emgrig_tools.apps.settings import split_assignments
-from emgrig_tools.learn.corpus import FOLDS, Corpus
-from emgrig_tools.learn.dataset import GENERATED_KINDS, make_dataset
+from emgrig_tools.learn.corpus import ELECTRODE_MOTION, FOLDS, Corpus
+from emgrig_tools.learn.dataset import FEATURE_SETS, GENERATED_KINDS, REACTION_MS, make_dataset
 from emgrig_tools.learn.interference import INTERFERENCE
+from emgrig_tools.learn.mixer import Variety
+from emgrig_tools.learn.public_data import CREDITS
 from emgrig_tools.learn.trainer import Design, Trained, Trainer
 from emgrig_tools.models.file import Provenance
 from emgrig_tools.models.gate import GateModel
@@ -21,10 +23,12 @@ _N_SLOPE, _RNN_N_SLOPE = 20, 3
 class Job:
     """The fields are named after the options of `emgrig train gate`."""
 
-    minutes: float = 180
+    minutes: float = 120
     variety: float = 0.7
+    lowest: float = 70
     artifacts: tuple[str, ...] | None = None
     without: tuple[str, ...] = ()
+    reaction: float = REACTION_MS
     correlation: float = 0.9
     effort: float = 1
     folds: int = FOLDS
@@ -41,7 +45,15 @@ class Job:
 
     def trainer(self, corpus: Corpus) -> Trainer:
         settings = GateSettings.parse(split_assignments(list(self.assignments)))
-        data = make_dataset(corpus, self.kinds(corpus), self.minutes, self.variety, self.seed, settings)
+        data = make_dataset(
+            corpus,
+            self.kinds(corpus),
+            self.minutes,
+            Variety(self.variety, self.lowest),
+            self.seed,
+            settings,
+            self.reaction,
+        )
         return Trainer(data, self.seed, self.correlation, self.effort, self.folds)
 
     def model(self, corpus: Corpus, trained: Trained, arguments: list[str]) -> GateModel:
@@ -51,7 +63,11 @@ class Job:
         provenance = Provenance(
             command=shlex.join(["emgrig", "train", "gate", *arguments, *options_of(self)]),
             seed=self.seed,
-            data=corpus.credits,
+            data=[
+                one
+                for one in corpus.credits
+                if one != CREDITS[ELECTRODE_MOTION] or ELECTRODE_MOTION in recorded
+            ],
             notes=f"Synthetic artifacts: {', '.join(generated) or 'none'}. "
             f"Recorded artifacts: {', '.join(recorded) or 'none'}.",
             validation={"accuracy": round(trained.accuracy, 5), "weighted_error": round(trained.error, 5)},
@@ -67,6 +83,8 @@ def options_of(values: Job | Design) -> list[str]:
         value = getattr(values, one.name)
         if "option" in one.metadata:
             options += [word for entry in value for word in (f"--{one.metadata['option']}", entry)]
+        elif sets := [name for name, names in FEATURE_SETS.items() if names == value]:
+            options += [f"--{one.name}", sets[0]]
         elif value != one.default:
             text = ",".join(value) if isinstance(value, tuple) else str(value).removesuffix(".0")
             options += [f"--{one.name}", text]

@@ -1,10 +1,12 @@
 """Training streams: contractions, artifacts and rest in windows of varying length, in volts at the pin."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, prev_fast_len, rfft, rfftfreq
+from scipy.ndimage import uniform_filter1d
 from scipy.signal.windows import tukey
 
 from emgrig.signals.generate import faded, generate
@@ -15,9 +17,11 @@ from emgrig_tools.learn.corpus import Corpus, Excerpt, Wave
 from emgrig_tools.learn.interference import INTERFERENCE, wander
 
 # Wider than the 20 to 250 mV that the models are scored on, and alike for both classes.
-_RMS_V = (0.014, 0.35)
+_RMS_V = (0.017, 0.33)
 _REST_RMS_V = (0.0004, 0.006)
-_TIME_STRETCH = (0.85, 1.65)
+_TIME_STRETCH = (0.85, 1.85)
+_HIGHEST_CORNER_HZ = 180
+_FLAT_FROM_HZ = 60  # below this the public sets have a high-pass and a mains notch
 _WINDOW_STEP_S = 0.02
 _FOLLOWERS = {
     CONTRACTION: {"artifact": 0.75, REST: 0.25},
@@ -26,20 +30,26 @@ _FOLLOWERS = {
 }
 
 
+class Variety(NamedTuple):
+    """The share of the public contractions that get another spectrum, and its lowest upper corner."""
+
+    share: float
+    lowest_hz: float
+
+
 class Mixer:
-    """Draws on one fold of a corpus.
+    """Draws on one fold of a corpus. `kinds` are the artifacts, generated or recorded."""
 
-    `kinds` are the artifacts, generated or recorded. `variety` is the share of the public contractions that
-    are changed to look like another amplifier's.
-    """
-
-    def __init__(self, corpus: Corpus, fold: int, kinds: Sequence[str], variety: float, rate_hz: int) -> None:
+    def __init__(
+        self, corpus: Corpus, fold: int, kinds: Sequence[str], variety: Variety, rate_hz: int
+    ) -> None:
         self._rate_hz, self._variety = rate_hz, variety
         self._pools: dict[str, dict[bool, list[Excerpt]]] = {}
         for excerpt in corpus.excerpts:
             if excerpt.fold == fold:
                 self._pools.setdefault(excerpt.label, {}).setdefault(excerpt.own, []).append(excerpt)
-        self._kinds = [kind for kind in kinds if kind in self._pools or kind not in corpus.artifact_kinds]
+        present = [kind for kind in kinds if kind in self._pools or kind not in corpus.artifact_kinds]
+        self._kinds = [kind for kind in present for _ in range(1 if kind in INTERFERENCE else 2)]
 
     def stream(self, duration_s: float, random: Generator) -> Channel:
         total = round(duration_s * self._rate_hz)
@@ -97,10 +107,12 @@ class Mixer:
         twitch = random.random() < 0.2
         if twitch:
             count = self._count(random.uniform(0.16, 0.45))
-        if excerpt.own or random.random() >= self._variety:
+        if excerpt.own or random.random() >= self._variety.share:
             wave = self._window(excerpt, count, random)
-        else:
+        elif random.random() < 0.45:
             wave = self._other_amplifier(excerpt, count, random)
+        else:
+            wave = self._other_muscle(excerpt, count, random)
         if twitch:
             wave *= tukey(len(wave), random.uniform(0.2, 0.7))
         elif random.random() < 0.3:
@@ -112,12 +124,30 @@ class Mixer:
         return wave
 
     def _other_amplifier(self, excerpt: Excerpt, count: int, random: Generator) -> Wave:
-        """Electrodes, muscles, fatigue and amplifiers all shift the spectrum, mostly downwards."""
+        """Electrodes and amplifiers shift the spectrum, mostly downwards."""
         wave = self._window(excerpt, count, random, log_uniform(random, *_TIME_STRETCH))
         size = next_fast_len(len(wave) + 64)
         relative = rfftfreq(size, 1 / self._rate_hz) / log_uniform(random, 170, 900)
         response = 1 / np.sqrt(1 + relative ** (2 * random.integers(1, 5)))
         return np.asarray(irfft(rfft(wave, size) * response, size)[: len(wave)])
+
+    def _other_muscle(self, excerpt: Excerpt, count: int, random: Generator) -> Wave:
+        """Whitened, and given the spectrum of the usual two-corner model of surface EMG."""
+        wave = self._window(excerpt, count, random, random.uniform(1, 1.4))
+        size = next_fast_len(len(wave) + 64)
+        spectrum, hz = rfft(wave, size), rfftfreq(size, 1 / self._rate_hz)
+        skipped = round(_FLAT_FROM_HZ / hz[1])
+        spectrum = np.pad(spectrum[skipped:], (0, skipped))
+        present = uniform_filter1d(np.abs(spectrum) ** 2, round(50 / hz[1]))
+        upper_hz = log_uniform(random, self._variety.lowest_hz, _HIGHEST_CORNER_HZ)
+        lower_hz = upper_hz * random.uniform(0.3, 0.8)
+        wanted = hz**2 / (hz**2 + lower_hz**2) / (hz**2 + upper_hz**2) ** 2
+        wanted /= 1 + (hz / random.uniform(300, 600)) ** 6
+        if random.random() < 0.5:  # tired motor units fire together, which adds a hump
+            wanted *= 1 + random.uniform(0, 4) * np.exp(-(((hz - random.uniform(40, 80)) / 30) ** 2))
+        return np.asarray(
+            irfft(spectrum * np.sqrt(wanted / (present + 1e-4 * present.max())), size)[: len(wave)]
+        )
 
     def _rest(self, count: int, random: Generator) -> Wave:
         if random.random() < 0.2:

@@ -75,19 +75,22 @@ class Objective:
     def __init__(self, network: FloatNetwork, data: Dataset, basis: Matrix) -> None:
         self._like, self._basis = network, basis
         data = data if network.is_recurrent else data.thinned()
-        inputs = network.scaling(data)
-        weight = data.weight / np.float32(data.weight.mean())
-        groups = np.array_split(np.arange(len(weight)), max(1, round(len(weight) / _STREAMS_PER_BATCH)))
         self._states: dict[int, Floats] = {}
-        self.frames = weight.size
-        self.steps: list[list[Batch]] = []
-        for start in range(0, weight.shape[1], _FRAMES_PER_BATCH):
-            self.steps.append([])
-            for group, streams in enumerate(groups):
-                part = np.s_[streams[0] : streams[-1] + 1, start : start + _FRAMES_PER_BATCH]
-                based = np.tensordot(basis.astype(np.float32), inputs[part].T, 1)
-                target = data.contraction[part].T.astype(np.float32, order="C")
-                self.steps[-1].append(Batch(based, target, weight[part].T.copy(), group, start == 0))
+        self.frames = data.weight.size
+        count, length = data.weight.shape
+        starts, mean_weight = range(0, length, _FRAMES_PER_BATCH), np.float32(data.weight.mean())
+        self.steps: list[list[Batch]] = [[] for _ in starts]
+        groups = np.array_split(np.arange(count), max(1, round(count / _STREAMS_PER_BATCH)))
+        for group, numbers in enumerate(groups):
+            part = data.streams(np.s_[numbers[0] : numbers[-1] + 1])
+            inputs = (network.scaling(part) @ basis.T.astype(np.float32)).T
+            for step, start in zip(self.steps, starts, strict=True):
+                arrays = (inputs, part.contraction.T, part.weight.T)
+                x, y, weight = (
+                    array[..., start : start + _FRAMES_PER_BATCH, :].astype(np.float32, order="C")
+                    for array in arrays
+                )
+                step.append(Batch(x, y, weight / mean_weight, group, start == 0))
 
     def batches(self, random: Generator | None = None) -> Iterator[Batch]:
         for step in self.steps:

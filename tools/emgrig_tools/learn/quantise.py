@@ -1,5 +1,7 @@
 """From floating point to the integers of a model file."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from emgrig_tools.learn.dataset import Dataset
@@ -9,6 +11,7 @@ from emgrig_tools.models.gate import (
     ACTIVATION_BITS,
     LARGEST_ACTIVATION,
     LARGEST_WEIGHT,
+    SLOW_SUFFIX,
     HiddenUnit,
     Input,
     Network,
@@ -16,7 +19,7 @@ from emgrig_tools.models.gate import (
 )
 
 _HALF = LARGEST_ACTIVATION / 2
-_FRAMES_FOR_ROUNDING = 50_000
+_FRAMES_FOR_ROUNDING = 150_000
 _FEWEST_INPUT_BITS = 11
 _LARGEST_SHIFT = 12
 _MOST_PRODUCTS_AT_ONCE = 250
@@ -30,10 +33,11 @@ def quantise(network: FloatNetwork, data: Dataset) -> Network:
     scaling = network.scaling
     exponents = _exponents(network)
     inputs = [
-        Input(feature=name, exponent=int(e)) for name, e in zip(scaling.features, exponents, strict=True)
+        Input(feature=name.removesuffix(SLOW_SUFFIX), exponent=int(e), slow=name.endswith(SLOW_SUFFIX))
+        for name, e in zip(scaling.features, exponents, strict=True)
     ]
     largest = [entry.largest for entry in inputs]
-    values = np.floor(data.thinned(_FRAMES_FOR_ROUNDING).columns(scaling.features) * 2**exponents)
+    values = np.floor(data.sample(_FRAMES_FOR_ROUNDING).columns(scaling.features) * 2**exponents)
     values = values.reshape(-1, len(inputs))
     slopes, offsets = 2 / scaling.span / 2**exponents, -2 * scaling.low / scaling.span - 1
     weights, bias = network.output[:-1], network.output[-1]
@@ -49,13 +53,14 @@ def quantise(network: FloatNetwork, data: Dataset) -> Network:
         hidden.append(_hidden_unit(_HALF * forward[:-1] * slopes, recurrent, bias, values, largest))
     if not network.is_recurrent:
         return Network(family="nn", inputs=inputs, hidden=hidden, output=output)
-    spread = is_spread(len(inputs), len(hidden))
+    spread = is_spread(scaling.features, len(hidden))
     return Network(family="rnn", spread=spread, inputs=inputs, hidden=hidden, output=output)
 
 
-def is_spread(features: int, hidden: int) -> bool:
+def is_spread(names: Sequence[str], hidden: int) -> bool:
     """Whether an RNN is too large to be computed in one sample at the slower clocks."""
-    return hidden * (features + hidden) > _MOST_PRODUCTS_AT_ONCE
+    large = hidden * (len(names) + hidden) > _MOST_PRODUCTS_AT_ONCE
+    return large or any(name.endswith(SLOW_SUFFIX) for name in names)
 
 
 def _with_positive_outputs(network: FloatNetwork) -> FloatNetwork:
@@ -73,7 +78,7 @@ def _exponents(network: FloatNetwork) -> Matrix:
     rows = network.forward if len(network.forward) else network.output[None]
     needs = np.ceil(ACTIVATION_BITS + np.log2(np.abs(rows[:, :-1]).max(axis=0) / scaling.span + 1e-12))
     lowest = np.minimum(np.ceil(_FEWEST_INPUT_BITS - np.log2(scaling.span)), 0)
-    largest = np.array([FEATURES[name].largest for name in scaling.features])
+    largest = np.array([FEATURES[name.removesuffix(SLOW_SUFFIX)].largest for name in scaling.features])
     while True:
         exponents = np.clip(needs, lowest, 14)
         if largest @ 2**exponents <= _LARGEST_SUM_OF_INPUTS:

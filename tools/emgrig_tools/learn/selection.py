@@ -61,7 +61,9 @@ def rank_backwards(
         harm = np.array([check.loss(check.parameters(trial)) for trial in trials])
         if cycles:
             saved = [cycles(left) - cycles([name for name in left if name != gone]) for gone in left]
-            harm = (harm - min(harm.min(), check.loss(check.parameters(network))) + 1e-5) / saved
+            harm = (harm - min(harm.min(), check.loss(check.parameters(network))) + 1e-5) / np.maximum(
+                saved, 1
+            )
         dropped.append(left[int(harm.argmin())])
         network = network.without(int(harm.argmin()), moments)
     return network.scaling.features + dropped[::-1]

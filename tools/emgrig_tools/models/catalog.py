@@ -5,12 +5,13 @@ from pathlib import Path
 
 from emgrig.errors import InputError
 
-DEFAULT_MODEL = "tree"
+DEFAULT_MODEL = "rnn-21x40"
 SHIPPED = Path(__file__).parent / "shipped"
 
 
 def default_model(sample_hz: int) -> str:
-    return DEFAULT_MODEL
+    """Below 1 kHz the features differ too much, and the clock may be too slow, for the usual one."""
+    return DEFAULT_MODEL if sample_hz >= 1000 else "rnn-500hz"
 
 
 def shipped_models(kind: str = "gate") -> list[str]:

@@ -162,6 +162,11 @@ FEATURES = {
 FEATURE_NAMES = tuple(FEATURES)
 
 
+def slowed(values: ArrayLike) -> Integers:
+    """A feature at 250 Hz, smoothed over about 30 ms. Beside the feature itself it shows the trend."""
+    return _ema(np.ascontiguousarray(values, np.int64), Fraction(7, 8)) // 8
+
+
 def saturate_q15(samples: ArrayLike) -> Integers:
     return np.clip(np.asarray(samples, np.int64), -32768, 32767)
 

@@ -64,7 +64,7 @@ def load_model_file(model_type: type[Model], name_or_path: str | Path) -> Model:
     try:
         return model_type.model_validate_json(text)
     except ValidationError as error:
-        raise InputError(f"The model {path} is damaged. {_describe(error)} {cure}") from error
+        raise InputError(f"The model {path} is damaged. {describe_faults(error)} {cure}") from error
 
 
 def _check_header(path: Path, content: object, kind: str, cure: str) -> None:
@@ -83,7 +83,7 @@ def _check_header(path: Path, content: object, kind: str, cure: str) -> None:
         )
 
 
-def _describe(error: ValidationError) -> str:
+def describe_faults(error: ValidationError) -> str:
     faults = []
     for fault in error.errors()[:_FAULTS_SHOWN]:
         # Tags of unions are written <like this>; they are not fields.

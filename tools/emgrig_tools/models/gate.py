@@ -13,6 +13,7 @@ LARGEST_WEIGHT = 255
 ACTIVATION_BITS = 13
 LARGEST_ACTIVATION = 2**ACTIVATION_BITS - 1
 RNN_STEPS_PER_DECISION = 8
+SLOW_SUFFIX = "_SLOW"
 _LARGEST_SUM = 2**31 - 1
 
 
@@ -67,10 +68,14 @@ class Trees(Part):
 
 
 class Input(Part):
-    """A feature times 2^exponent, rounded down. The rest of min-max scaling is folded into the units."""
+    """A feature, or its `slow` copy, times 2^exponent and rounded down.
+
+    The rest of min-max scaling is folded into the units.
+    """
 
     feature: FeatureName
     exponent: Annotated[int, Field(ge=-15, le=14)]
+    slow: bool = False
 
     @property
     def largest(self) -> int:
@@ -103,7 +108,7 @@ class Network(Part):
 
     family: Literal["logistic", "nn", "rnn"]
     spread: bool = False
-    inputs: Annotated[list[Input], Field(min_length=1, max_length=len(FEATURES))]
+    inputs: Annotated[list[Input], Field(min_length=1, max_length=2 * len(FEATURES))]
     hidden: Annotated[list[HiddenUnit], Field(max_length=64)]
     output: Unit
 
@@ -117,7 +122,8 @@ class Network(Part):
             if self.hidden
             else "Logistic regression"
         )
-        return f"{shape} on {', '.join(self.features)}"
+        names = [entry.feature + SLOW_SUFFIX * entry.slow for entry in self.inputs]
+        return f"{shape} on {', '.join(names) if len(names) <= 16 else f'{len(names)} inputs'}"
 
     def _units(self) -> Iterator[tuple[str, Unit, list[int]]]:
         inputs = [entry.largest for entry in self.inputs]
@@ -137,6 +143,8 @@ class Network(Part):
             raise ValueError("`hidden` must be empty in a logistic regression, and only there")
         if self.spread and self.family != "rnn":
             raise ValueError("`spread` can only be true in an RNN")
+        if any(entry.slow for entry in self.inputs) and not self.spread:
+            raise ValueError("`inputs` can only be `slow` in an RNN that is `spread`")
         for field, unit, largest in self._units():
             if len(unit.weights) != len(largest):
                 raise ValueError(f"`{field}.weights` has {len(unit.weights)} values, not {len(largest)}")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from emgrig_tools.models.features import FEATURE_HZ, Integers, compute_features, saturate_q15
+from emgrig_tools.models.features import FEATURE_HZ, Integers, compute_features, saturate_q15, slowed
 from emgrig_tools.models.gate import LARGEST_ACTIVATION, GateModel, Network, Split, Trees, steps_per_decision
 from emgrig_tools.models.jit import compiled
 
@@ -61,6 +61,9 @@ def scores(classifier: Trees | Network, features: NDArray[np.uint16]) -> Integer
 
 
 def _network_scores(network: Network, features: Integers) -> Integers:
+    for column, entry in enumerate(network.inputs):
+        if entry.slow:
+            features[:, column] = slowed(features[:, column])
     exponents = np.array([entry.exponent for entry in network.inputs])
     layer = (features << np.maximum(exponents, 0)) >> np.maximum(-exponents, 0)
     if network.spread:

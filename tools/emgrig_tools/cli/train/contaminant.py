@@ -1,5 +1,6 @@
 """emgrig train contaminant"""
 
+import math
 import shlex
 from functools import partial
 from pathlib import Path
@@ -16,8 +17,7 @@ from emgrig_tools.cli.contaminant_data import (
     SourceRateOption,
     Sources,
 )
-from emgrig_tools.cli.labelled import ChannelOption, GapsOption, RateOption, UnitOption
-from emgrig_tools.cli.train.gate import _check_output
+from emgrig_tools.cli.labelled import ChannelOption, GapsOption, RateOption, UnitOption, check_output
 
 _RANGE = "The SNRs to train on: A is -20 to 0 dB, B -30 to -10, C -40 to -20. Or levels, as in -25,-15."
 
@@ -37,6 +37,10 @@ def command(
         str | None, typer.Option(metavar="NAME|FILE", help="Train this model further, not a new one.")
     ] = None,
     updates: Annotated[int, typer.Option(min=1, help="Batches of 128 windows.")] = 20_000,
+    sensitivity: Annotated[
+        float,
+        typer.Option(min=-3, max=3, help="More finds fainter contaminants, and raises more false alarms."),
+    ] = 0.0,
     seed: SeedOption = 0,
     motion: MotionOption = None,
     ecg: EcgOption = None,
@@ -50,7 +54,7 @@ def command(
     from emgrig.extras import require
 
     require("numba", "train", "Training")
-    from emgrig_tools.learn.contaminant.scoring import Trial, headline, tally_votes
+    from emgrig_tools.learn.contaminant.scoring import Trial, headline, require_votes, tally_votes
     from emgrig_tools.learn.contaminant.training import Plan, quantise, train
     from emgrig_tools.learn.progress import showing_progress
     from emgrig_tools.models.file import Provenance
@@ -62,12 +66,17 @@ def command(
         raise InputError(
             "--start-from keeps that model's units and inputs. Leave out --units and --band-only."
         )
+    if math.isnan(sensitivity):
+        raise InputError("--sensitivity takes a number from -3 to 3, not nan.")
     like = start or Plan()
     length, units = length or like.length, units or like.units
-    plan = Plan(_levels(snr_range), length, units, like.low_band and not band_only, updates, seed)
+    plan = Plan(
+        _levels(snr_range), length, units, like.low_band and not band_only, updates, seed, sensitivity
+    )
     sources = Sources(recordings or [], motion, ecg, source_rate, channel, rate, unit, gaps)
-    _check_output(output, [*sources.files])
+    check_output(output, [*sources.files])
     training, held_out = sources.corpus("training"), sources.corpus("validation")
+    require_votes(held_out, length, " in the last fifth, which is for validation,")
     with showing_progress():
         network = train(training, plan, start)
         model = quantise(network, plan)
@@ -77,7 +86,7 @@ def command(
 
     words = [*sources.words(), "--range", snr_range, "--length", length, "--updates", updates]
     words += ["--start-from", Path(start_from).name] if start_from else ["--units", units]
-    words += ["--band-only"] * band_only
+    words += ["--band-only"] * band_only + ["--sensitivity", f"{sensitivity:g}"] * bool(sensitivity)
     provenance = Provenance(
         command=shlex.join(map(str, ["emgrig", "train", "contaminant", *words, "--seed", seed])),
         seed=seed,

@@ -1,7 +1,6 @@
 """emgrig train gate"""
 
 import math
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -16,6 +15,7 @@ from emgrig_tools.cli.labelled import (
     SettingsOption,
     UnitOption,
     at_the_pin,
+    check_output,
     labelled_channel,
 )
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from emgrig_tools.learn.corpus import Corpus
 
 _RECORDINGS = "Labelled recordings. Without any, the public sets in EMGRIG_DATA are used."
-_FEATURES = "How many to choose, their names, or `all`. [default: all that pruning leaves]"
+_FEATURES = "How many to choose, their names, `all` or `extended`. [default: all that pruning leaves]"
 _CYCLES = "Choose the size and the features, and without --family the family too, to fit this many a sample."
 
 
@@ -52,10 +52,17 @@ def command(
         str | None, typer.Option(metavar="KIND,...", help="Train on these kinds only, generated or labelled.")
     ] = None,
     without: Annotated[str | None, typer.Option(metavar="KIND,...", help="Leave these kinds out.")] = None,
-    minutes: Annotated[float, typer.Option(min=1, max=1200, help="How much signal to mix.")] = 180,
+    minutes: Annotated[float, typer.Option(min=1, max=1200, help="How much signal to mix.")] = 120,
     variety: Annotated[
-        float, typer.Option(min=0, max=1, help="Share of public contractions made to mimic other amplifiers.")
+        float, typer.Option(min=0, max=1, help="Share of public contractions that get another spectrum.")
     ] = 0.7,
+    lowest: Annotated[
+        float, typer.Option(metavar="HZ", min=30, max=180, help="How low those go: 48 suits a tired biceps.")
+    ] = 70,
+    reaction: Annotated[
+        float,
+        typer.Option(metavar="MS", min=10, max=500, help="How soon after a change errors count in full."),
+    ] = 130,
     correlation: Annotated[
         float, typer.Option(min=0, max=1, help="Prune features more alike than this.")
     ] = 0.9,
@@ -80,16 +87,23 @@ def command(
 
     for module in ("sklearn", "numba"):
         require(module, "train", "Training")
-    if math.isnan(minutes + variety + correlation + effort):
-        raise InputError("--minutes, --variety, --correlation and --effort take numbers, not nan.")
-    _check_output(output, [*(recordings or []), *(labels or [])])
+    if math.isnan(minutes + variety + lowest + reaction + correlation + effort):
+        raise InputError("An option is nan. Give a number.")
+    check_output(output, [*(recordings or []), *(labels or [])])
     _check_sizes(family or "rnn", cycles, hidden=hidden, splits=splits, trees=trees)
-    design = Design(family or "rnn", _features(features), hidden or 9, splits, trees or 15, optimiser)
+    design = Design(
+        family or "rnn",
+        _features(features, family or (None if cycles else "rnn")),
+        hidden or 9,
+        splits,
+        trees or 15,
+        optimiser,
+    )
     if cycles and isinstance(design.features, int):
         raise InputError("--cycles chooses how many features to use. Give --features names, or leave it out.")
     job = Job(
-        minutes, variety, _words(artifacts) or None, _words(without), correlation, effort, folds, seed,
-        tuple(assignments or ()),
+        minutes, variety, lowest, _words(artifacts) or None, _words(without), reaction, correlation, effort,
+        folds, seed, tuple(assignments or ()),
     )  # fmt: skip
     reading = {"channel": channel, "rate": rate, "unit": unit, "gaps": gaps}
     corpus = _corpus(recordings or [], labels or [], public, gain, reading)
@@ -112,19 +126,23 @@ def _words(text: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(word.strip().casefold() for word in (text or "").split(",") if word.strip()))
 
 
-def _features(text: str | None) -> int | tuple[str, ...] | None:
+def _features(text: str | None, family: str | None) -> int | tuple[str, ...] | None:
+    from emgrig_tools.learn.dataset import FEATURE_SETS
     from emgrig_tools.models.features import FEATURE_NAMES
+    from emgrig_tools.models.gate import SLOW_SUFFIX
 
     names = tuple(dict.fromkeys(word.upper().replace("VAR1S", "VARS") for word in _words(text)))
-    if names == ("ALL",):
-        return FEATURE_NAMES
+    if len(names) == 1:
+        names = FEATURE_SETS.get(names[0].casefold(), names)
     if len(names) == 1 and names[0].isdecimal() and 1 <= int(names[0]) <= len(FEATURE_NAMES):
         return int(names[0])
-    if unknown := [name for name in names if name not in FEATURE_NAMES]:
+    if unknown := [name for name in names if name.removesuffix(SLOW_SUFFIX) not in FEATURE_NAMES]:
         raise InputError(
             f"--features cannot take {unknown[0]}. Give a number from 1 to {len(FEATURE_NAMES)}, `all`, "
-            f"or names from: {', '.join(FEATURE_NAMES)}."
+            f"`extended`, or names from: {', '.join(FEATURE_NAMES)}."
         )
+    if family != "rnn" and any(name.endswith(SLOW_SUFFIX) for name in names):
+        raise InputError("Only an RNN can use the slow copies of features. Add --family rnn.")
     return names or None
 
 
@@ -137,17 +155,6 @@ def _check_sizes(family: str, cycles: int | None, **sizes: int | None) -> None:
             raise InputError(
                 f"--{name} does not apply to the {family}. Add --family {' or '.join(owners[name])}."
             )
-
-
-def _check_output(output: Path, inputs: list[str | Path]) -> None:
-    """Before the training, so that it is not lost."""
-    folder = next(parent for parent in output.absolute().parents if parent.exists())
-    if output.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(
-            f"Cannot write {output}. Give --output a file name in a folder that you can write to."
-        )
-    if any(Path(path).resolve() == output.resolve() for path in inputs):
-        raise InputError(f"{output} is one of the inputs. Give --output another name.")
 
 
 def _corpus(
