@@ -3,7 +3,7 @@ Documentation    The gesture firmware on the project's own recordings. They come
 ...              amplifier than the shipped model's, so only rest has a right name here.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gesture
+Library          emgrig_tools.keywords.gesture.Gesture
 
 Test Tags        gesture
 

@@ -1,9 +1,9 @@
-"""Keywords for the `gesture` firmware. Import it beside `emgrig.keywords.EmgRig`."""
+"""Keywords for the `gesture` firmware."""
 
 from itertools import zip_longest
 
 from robot.api import logger
-from robot.api.deco import keyword
+from robot.api.deco import keyword, library
 
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig, percent
@@ -16,8 +16,6 @@ from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware
 from emgrig_tools.learn.gesture.trials import Split, load_trials
 from emgrig_tools.models.gesture import load_gesture_model
 from emgrig_tools.models.gesture_features import WINDOW
-
-ROBOT_AUTO_KEYWORDS = False
 
 # A window that ended this recently may still be on its way through the UART.
 _IN_FLIGHT_SAMPLES = 60
@@ -58,27 +56,6 @@ def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: boo
         )
 
 
-@keyword
-def get_movements() -> list[str]:
-    """The movement that the firmware named after each window."""
-    return [decision.movement for decision in read_decisions(_run().uart)]
-
-
-@keyword
-def movement_should_be(movement: str, *, to: Time | None = None, **start: Time) -> None:
-    """After every window that ends between ``from`` and ``to``.
-
-    | Movement Should Be | flexion | from=1 s | to=2 s |
-    """
-    _check_movement(movement, _from(start), to, wanted=True)
-
-
-@keyword
-def movement_should_not_be(movement: str, *, to: Time | None = None, **start: Time) -> None:
-    """After no window that ends between ``from`` and ``to``."""
-    _check_movement(movement, _from(start), to, wanted=False)
-
-
 def _from(named: dict[str, Time]) -> Time:
     """`from` cannot be the name of a parameter in Python."""
     if others := sorted(named.keys() - {"from"}):
@@ -86,39 +63,60 @@ def _from(named: dict[str, Time]) -> Time:
     return named.get("from", 0)
 
 
-@keyword
-def movements_should_match_the_reference() -> None:
-    """No window is missing, and each line is what Python makes of the ADC's results.
+@library(scope="GLOBAL")
+class Gesture:
+    """Checks of the ``gesture`` firmware. Import ``emgrig.keywords.EmgRig`` too."""
 
-    With ``verbose=on`` that covers every feature and output, bit for bit.
-    """
-    run = _run()
-    decisions, first = _since_reset(run)
-    results = run.adc.results[first:]
-    due = max(len(decisions), (len(results) - _IN_FLIGHT_SAMPLES) // WINDOW)
-    if not due:
-        raise CheckError("No window has been classified yet. Run for 150 ms or more.")
-    expected = gesture_reference(results, run.firmware.build["settings"])[:due]
-    for said, right in zip_longest(decisions, expected, fillvalue="nothing"):
-        if said != right:
-            raise CheckError(f"The firmware said {said} where the reference has {right}.")
+    @keyword
+    def get_movements(self) -> list[str]:
+        """The movement that the firmware named after each window."""
+        return [decision.movement for decision in read_decisions(_run().uart)]
 
+    @keyword
+    def movement_should_be(self, movement: str, *, to: Time | None = None, **start: Time) -> None:
+        """After every window that ends between ``from`` and ``to``.
 
-@keyword
-def gesture_accuracy_should_be_at_least(
-    accuracy: str, *trials: str, model: str | None = None, split: Split = "test"
-) -> None:
-    """Feeds trials through the ADC of a board of its own, as ``emgrig evaluate gesture`` does.
+        | Movement Should Be | flexion | from=1 s | to=2 s |
+        """
+        _check_movement(movement, _from(start), to, wanted=True)
 
-    ``subject1`` and ``subject2`` need ``EMGRIG_DATA``, and have a shipped model each.
+    @keyword
+    def movement_should_not_be(self, movement: str, *, to: Time | None = None, **start: Time) -> None:
+        """After no window that ends between ``from`` and ``to``."""
+        _check_movement(movement, _from(start), to, wanted=False)
 
-    | Gesture Accuracy Should Be At Least | 95 % | arm.json | model=arm-model.json |
-    """
-    if not trials:
-        raise InputError("Name the trials to score: a file from `emgrig record`, subject1 or subject2.")
-    least, right, total = percent(accuracy), 0, 0
-    for source in trials:
-        score, _ = score_firmware(model or source, load_trials(source), split, current_rig().engine)
-        logger.info(f"{source}: {share(score.right, score.total)}\n{score_table(score)}")
-        right, total = right + score.right, total + score.total
-    accuracy_at_least(right, total, least)
+    @keyword
+    def movements_should_match_the_reference(self) -> None:
+        """No window is missing, and each line is what Python makes of the ADC's results.
+
+        With ``verbose=on`` that covers every feature and output, bit for bit.
+        """
+        run = _run()
+        decisions, first = _since_reset(run)
+        results = run.adc.results[first:]
+        due = max(len(decisions), (len(results) - _IN_FLIGHT_SAMPLES) // WINDOW)
+        if not due:
+            raise CheckError("No window has been classified yet. Run for 150 ms or more.")
+        expected = gesture_reference(results, run.firmware.build["settings"])[:due]
+        for said, right in zip_longest(decisions, expected, fillvalue="nothing"):
+            if said != right:
+                raise CheckError(f"The firmware said {said} where the reference has {right}.")
+
+    @keyword
+    def gesture_accuracy_should_be_at_least(
+        self, accuracy: str, *trials: str, model: str | None = None, split: Split = "test"
+    ) -> None:
+        """Feeds trials through the ADC of a board of its own, as ``emgrig evaluate gesture`` does.
+
+        ``subject1`` and ``subject2`` need ``EMGRIG_DATA``, and have a shipped model each.
+
+        | Gesture Accuracy Should Be At Least | 95 % | arm.json | model=arm-model.json |
+        """
+        if not trials:
+            raise InputError("Name the trials to score: a file from `emgrig record`, subject1 or subject2.")
+        least, right, total = percent(accuracy), 0, 0
+        for source in trials:
+            score, _ = score_firmware(model or source, load_trials(source), split, current_rig().engine)
+            logger.info(f"{source}: {share(score.right, score.total)}\n{score_table(score)}")
+            right, total = right + score.right, total + score.total
+        accuracy_at_least(right, total, least)
