@@ -84,6 +84,17 @@ def test_the_search_climbs_to_a_state_that_takes_history_and_repeats_with_its_se
     assert (search_worst_input(run, trials=16, seed=1).codes == longer.codes).all()
 
 
+def test_the_search_counts_inlined_functions_as_the_run_does():
+    run = run_of(sampling(""))
+    figures = budget_of(run).figures.functions
+    limits = {
+        "functions": {name: {"own_max": figures[name].own_max_cycles} for name in ("TC0_Handler", "adc_next")}
+    }
+    budget = budget_of(run, limits, search=search_worst_input(run, trials=1))
+    assert budget.passed
+    assert "Search: adc_next: own worst case" in [check.name for check in budget.checks]
+
+
 def test_an_input_that_faults_ends_the_search():
     run = run_of(sampling("if (code == 4095) __builtin_trap();"))
     search = search_worst_input(run)

@@ -12,7 +12,9 @@ Boot = Callable[[], Board]
 
 def boot_like(run: Run, send: bytes = b"") -> Board:
     """The same image, engine and chip; `send` is queued for the UART."""
-    board = Board(run.firmware.path, run.engine, chip=run.chip, profile="functions")
+    # A function's own cycles depend on whether those inlined into it are counted apart.
+    is_full = run.profile and any(stats.inlined for stats in run.functions.values())
+    board = Board(run.firmware.path, run.engine, chip=run.chip, profile="full" if is_full else "functions")
     if board.firmware.sha256 != run.firmware.sha256:
         board.close()
         raise InputError(f"{run.firmware.path} has changed since the run. Run it again.")

@@ -22,7 +22,7 @@ def worst_paths(run: Run, interrupt: str) -> tuple[CallPath, ...]:
 
 
 def call_tree(paths: tuple[CallPath, ...], deepest: int, most: int) -> list[Step]:
-    """The `most` costliest chains, each caller before its callees, in order of first appearance."""
+    """The `most` costly and shallow chains, each caller before its callees, in order of first appearance."""
     totals: dict[tuple[str, ...], list[int]] = {}
     for path in paths:
         chain = path.functions[:deepest]
@@ -32,7 +32,7 @@ def call_tree(paths: tuple[CallPath, ...], deepest: int, most: int) -> list[Step
             total[1] += path.cycles if length == len(path.functions) else 0
             total[2] += path.stall_cycles
     rank = {chain: index for index, chain in enumerate(totals)}
-    costliest = sorted(totals, key=lambda chain: (-totals[chain][0], len(chain)))[:most]
+    costliest = sorted(totals, key=lambda chain: (-totals[chain][0] / len(chain) ** 2, len(chain)))[:most]
     order = sorted(costliest, key=lambda chain: [rank[chain[:n]] for n in range(1, len(chain) + 1)])
     return [Step(chain, *totals[chain]) for chain in order]
 

@@ -49,8 +49,7 @@ def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
             f"done by {work.function}; {needed}",
         )
     if clock and clock.confirmed_hz:
-        remark = f"confirmed by a run; the interrupts' cycles suggest {megahertz(clock.estimate_hz, 2)}"
-        yield "Slowest clock", megahertz(clock.confirmed_hz), remark
+        yield "Slowest clock", megahertz(clock.confirmed_hz), "confirmed by a run at that clock"
     elif clock:
         why = "no clock that was tried holds" if clock.attempts else "not confirmed by a run"
         yield "Slowest clock", f"about {megahertz(clock.estimate_hz, 2)}", f"an estimate: {why}"

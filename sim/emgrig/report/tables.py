@@ -19,7 +19,8 @@ def tables(budget: Budget) -> list[Table]:
     found = [
         _interrupts(budget),
         _changes(budget),
-        _functions(budget),
+        _functions(budget, inlined=False),
+        _functions(budget, inlined=True),
         *_worst_cases(budget),
         *_coverage(budget),
         _slow_calls(budget),
@@ -51,31 +52,20 @@ def _interrupts(budget: Budget) -> Table:
     )
 
 
-def _functions(budget: Budget) -> Table:
+def _functions(budget: Budget, inlined: bool) -> Table:
     rows = []
     for name, f in budget.figures.functions.items():
         inclusive = (f.min_cycles, f.mean_cycles, f.p99_cycles, f.max_cycles, f.worst_stall_cycles)
         own = (f.own_min_cycles, f.own_mean_cycles, f.own_p99_cycles, f.own_max_cycles)
-        rows.append((f"{name}{' *' * f.inlined}", *map(number, (f.calls, *inclusive, *own))))
-    inlined = " * Inlined." if any(f.inlined for f in budget.figures.functions.values()) else ""
+        if f.inlined == inlined:
+            rows.append((name, *map(number, (f.calls, *inclusive, *own))))
+    own_headings = ("Own min", "Own mean", "Own p99", "Own worst")
     return Table(
-        "Functions",
-        (
-            "Name<",
-            "Calls",
-            "Min",
-            "Mean",
-            "p99",
-            "Worst",
-            "Stalls",
-            "Own min",
-            "Own mean",
-            "Own p99",
-            "Own worst",
-        ),
+        "Inlined functions" if inlined else "Functions",
+        ("Name<", "Calls", "Min", "Mean", "p99", "Worst", "Stalls", *own_headings),
         rows,
-        f"Cycles of a call with its callees, and its own without them; the busiest first.{inlined}",
-        brief_rows=20,
+        "" if inlined else "Cycles of a call with its callees, and its own without them; the busiest first.",
+        brief_rows=8 if inlined else 20,
     )
 
 
