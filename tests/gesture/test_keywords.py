@@ -7,14 +7,16 @@ import pytest
 from emgrig.errors import CheckError, InputError
 from emgrig.rig import Rig
 from emgrig_tools.build import firmware_folder
-from emgrig_tools.keywords import gesture as keywords
+from emgrig_tools.keywords import gesture
 from support.gesture import effort
+
+keywords = gesture.Gesture()
 
 
 @pytest.fixture
 def rig(monkeypatch):
     rig = Rig("builtin")
-    monkeypatch.setattr(keywords, "current_rig", lambda: rig)
+    monkeypatch.setattr(gesture, "current_rig", lambda: rig)
     yield rig
     rig.close()
 
