@@ -6,7 +6,7 @@ import pytest
 
 from emgrig import Board, FirmwareFault, InputError, NotMeasuredError, Timing
 from support.engines import ENGINES
-from support.programs import build_c
+from support.programs import build_asm, build_c
 
 LIBRARY = """
 unsigned crc32(const unsigned char *data, unsigned count) {
@@ -139,3 +139,11 @@ def test_the_environment_picks_the_engine(image, monkeypatch):
     monkeypatch.setenv("EMGRIG_ENGINE", "spice")
     with pytest.raises(InputError, match="from EMGRIG_ENGINE"):
         Board(image)
+
+
+def test_global_labels_in_assembly_count_as_functions():
+    source = ".text\n.global inner, outer\ninner: nop; bx lr\nouter: push {lr}; bl inner\nlocal: pop {pc}"
+    with Board(build_asm(source), "builtin") as board:
+        board.call("outer")
+        functions = board.snapshot().functions
+    assert {name: stats.max_cycles for name, stats in functions.items()} == {"inner": 3, "outer": 12}

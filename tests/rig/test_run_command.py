@@ -3,6 +3,7 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -86,6 +87,7 @@ def test_a_fault_is_status_1_with_its_place_and_the_files(emgrig, tmp_path):
 def test_bad_input_is_status_2_with_one_message(emgrig, noise, tmp_path):
     (tmp_path / "short.elf").write_bytes(build_c("int main(void) {}").read_bytes()[:900])
     (tmp_path / "binary.csv").write_bytes(bytes(range(256)))
+    (tmp_path / "text.bin").write_text("This is no firmware.")
     large = build_c("const char table[300000] = {1}; int main(void) { return table[5]; }")
     cortex_m4 = build_c("int main(void) {}", "-mcpu=cortex-m4")
     cases = {
@@ -94,6 +96,7 @@ def test_bad_input_is_status_2_with_one_message(emgrig, noise, tmp_path):
         (sys.executable,): "not for a 32-bit Arm",
         (tmp_path,): "Cannot read the firmware",
         (tmp_path / "short.elf",): "Build or copy it again",
+        (tmp_path / "text.bin",): "does not start with a vector table",
         (large,): "too large for the flash",
         (cortex_m4,): "larger Arm core",
         (large, "--set", "n_slope=3"): "already built",
@@ -124,3 +127,7 @@ def test_a_missing_toolchain_names_its_package(tmp_path):
 
 def test_send_understands_escapes_and_leaves_the_rest():
     assert unescaped(r"é\r\n\x00\\n C:\dir") == "é".encode() + b"\r\n\x00\\n C:\\dir"
+
+
+def test_the_version(emgrig):
+    assert emgrig("--version")[:2] == (0, f"emgrig {version('emgrig')}\n")

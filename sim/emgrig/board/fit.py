@@ -21,6 +21,12 @@ def check_fit(firmware: Firmware, part: Part) -> None:
                 f"{firmware.path} has {len(data):,} bytes at 0x{start:08X}, outside the flash and RAM of the "
                 f"{part.name}. Link it for this chip: flash at 0x00000000, RAM at 0x{SRAM:08X}."
             )
+    # An ELF without a vector table still has functions to call; a bare image is then just not firmware.
+    if not firmware.content.startswith(b"\x7fELF") and not part.in_ram(firmware.vector(0) - 4, 4):
+        raise InputError(
+            f"{firmware.path} does not start with a vector table for the {part.name}: its first word, "
+            f"0x{firmware.vector(0):08X}, is no stack pointer in the RAM. Check the file and --chip."
+        )
     for section in firmware.sections:
         if section.address >= SRAM and not part.in_ram(section.address, section.size):
             raise InputError(

@@ -106,7 +106,8 @@ def _symbols(table: bytes, names: bytes, sections: tuple[Section, ...]) -> tuple
         if kind and section_index and name and not name.startswith("$"):
             address = value & ~1 if kind == "function" else value
             symbols.append(Symbol(name, address, size, kind, info >> 4 == _WEAK, info >> 4 == _LOCAL))
-    # Assembly often leaves out .size: such a function lasts until the next thing that has a name.
+    # Assembly often leaves out .type and .size: such a function lasts until the next thing that has a name.
+    symbols = [replace(s, kind="function") if _is_bare_function(s, symbols, sections) else s for s in symbols]
     ends = {symbol.address for symbol in symbols if symbol.kind != "label"}
     ends |= {section.address + section.size for section in sections}
     return tuple(
@@ -115,6 +116,15 @@ def _symbols(table: bytes, names: bytes, sections: tuple[Section, ...]) -> tuple
         else symbol
         for symbol in symbols
     )
+
+
+def _is_bare_function(label: Symbol, symbols: list[Symbol], sections: tuple[Section, ...]) -> bool:
+    """A global label in code that nothing else covers. The linker's own start with an underscore."""
+    if label.kind != "label" or label.local or label.name.startswith("_"):
+        return False
+    in_code = any(each.executable and 0 <= label.address - each.address < each.size for each in sections)
+    others = (symbol for symbol in symbols if symbol.kind != "label")
+    return in_code and not any(0 <= label.address - other.address < max(other.size, 1) for other in others)
 
 
 def _build_note(path: Path, text: bytes | None) -> dict[str, Any]:

@@ -4,6 +4,8 @@ import importlib
 import io
 import pkgutil
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -26,7 +28,15 @@ def _application(arguments: list[str]) -> typer.Typer:
     return application
 
 
-def _describe() -> None:
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"emgrig {version('emgrig')}")
+        raise typer.Exit
+
+
+def _describe(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
     """Run real ATSAML21 firmware against recorded EMG, with no board.
 
     Exit status: 0 fine; 1 a check or budget failed, or the firmware faulted; 2 bad input or set-up.
