@@ -36,6 +36,7 @@ int main(void) {
     adc_start(CPU_MHZ);
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
+    uart_drain();
     timer_start(SAMPLE_PERIOD_CYCLES);
     adc_convert();
     for (;;) {

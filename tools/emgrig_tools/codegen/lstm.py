@@ -13,7 +13,7 @@ LSTM_SOURCES = ("dsp/bands.c", "models/lstm.c", "models/contaminant.c")
 
 def step_cycles(model: ContaminantModel) -> int:
     """An upper estimate of the longest `contaminant_step`, with the weights in RAM."""
-    return 2200 + model.units * (290 + 22 * (model.inputs + model.units + 1))
+    return 2200 + model.units * (330 + 22 * (model.inputs + model.units + 1))
 
 
 def lstm_defines(model: ContaminantModel, rest_mv: float, spare_ram_bytes: int) -> dict[str, object]:

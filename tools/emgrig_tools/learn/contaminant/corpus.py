@@ -63,7 +63,7 @@ def standardised(channel: Channel) -> Channel:
     channel.require_settled()
     if channel.duration_s < SHORTEST_S / 2 or not np.ptp(channel.samples):
         raise InputError(
-            f"{channel.name!r} is flat or too short to serve as a contaminant. Give a longer one."
+            f"{channel.name!r} is flat or too short to serve as a contaminant. Give 10 s or more."
         )
     return channel.with_samples((channel.samples - channel.samples.mean()) / channel.samples.std())
 

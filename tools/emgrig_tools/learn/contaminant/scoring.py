@@ -118,6 +118,14 @@ def vote_states(electrode: Channel, length: int) -> NDArray[np.int64]:
     return states
 
 
+def require_votes(corpus: Corpus, length: int, where: str = "") -> None:
+    if not any((vote_states(electrode, length) >= 0).any() for electrode in corpus.electrodes):
+        raise InputError(
+            f"No stretch labelled rest or contraction{where} is long enough for a vote. "
+            f"Label stretches of {2 * VOTERS * length / SAMPLE_HZ:g} s or more."
+        )
+
+
 def findable_votes(wave: Wave, length: int) -> Flags:
     """Whether most windows of a vote hold a tenth or more of the contaminant's mean power in the band."""
     band = split_bands(results_of_volts(0.1 * wave / wave.std())).band
@@ -152,6 +160,7 @@ def tally_votes(
 
     All clean votes count, and up to `most_votes` for each electrode, state, contaminant and SNR.
     """
+    require_votes(corpus, length)
     random, shape = np.random.default_rng(seed), (len(STATES), 2, len(CLASSES))
     levels = sorted({level for trial in trials for level in trial.snr_db})
     tallies = [
@@ -172,10 +181,6 @@ def tally_votes(
                     counts = np.zeros(shape, np.int64)
                     np.add.at(counts, (*cells, majority(trial.scorer(inputs).argmax(axis=1))), 1)
                     tally.votes[places, label] += counts
-    if not tallies[0].votes.any():
-        raise InputError(
-            "No stretch labelled rest or contraction is long enough for a vote. Label longer ones."
-        )
     return tallies
 
 

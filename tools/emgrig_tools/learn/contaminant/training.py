@@ -28,6 +28,8 @@ class Plan:
     low_band: bool = True
     updates: int = 20_000
     seed: int = 0
+    sensitivity: float = 0.0
+    """Taken off the score for clean once training is over."""
 
 
 def _keep_in_range(weights: Floats) -> None:
@@ -62,6 +64,8 @@ def train(corpus: Corpus, plan: Plan, start: ContaminantModel | None = None) -> 
                 square += 0.01 * (gradient * gradient - square)
                 matrix -= rate * (mean / (np.sqrt(square / (1 - 0.99**update)) + 1e-8) + _DECAY * matrix)
                 _keep_in_range(matrix)
+    network.output[0, -1] -= plan.sensitivity
+    _keep_in_range(network.output)
     return network
 
 

@@ -1,0 +1,34 @@
+*** Settings ***
+Documentation    The gate with the small model watching its electrode.
+
+Library          emgrig.keywords.EmgRig
+Library          emgrig_tools.keywords.gate.Gate
+
+Test Setup       Boot Firmware    gate    contaminant=on
+
+Test Tags        contaminant
+
+
+*** Test Cases ***
+A Loose Electrode Holds The Drive Off Until It Is Back
+    Feed Recording    fatigue    from=1.2 s    to=3.7 s    add=white    at=0.4 s    lasting=0.6 s    rms=400 mV
+    Run For    1.8 s
+    DAC Should Stay At    113    from=0.6 s    to=1.2 s
+    DAC Should Stay Above    113    from=1.6 s
+    UART Should Match    electrode: loose\\s+electrode: ok
+    DAC Should Match Reference
+
+Overwhelming Mains Holds The Drive Off
+    Feed Recording    fatigue    from=1.2 s    to=3 s    add=mains    at=0.4 s    rms=700 mV
+    Run For    1 s
+    DAC Should Stay At    113    from=0.75 s
+    UART Should Contain    electrode: mains
+    DAC Should Match Reference
+
+Mains That The Comb Can Handle Stops Nothing
+    [Tags]    cycles
+    Feed Recording    rest    to=1 s    add=mains    rms=40 mV
+    Run For    0.5 s
+    Variable Should Be    contaminant_window    2
+    Variable Should Be    gate_electrode    0
+    Interrupt Should Meet Its Deadlines    TC0_Handler
