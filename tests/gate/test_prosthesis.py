@@ -35,3 +35,8 @@ def test_a_second_muscle_that_joins_late_brakes_but_does_not_switch():
     motion = Prosthesis().follow(site((0.1, 900)), site((0.6, 900)), 1)
     assert len(motion.switch_times_s) == 0
     assert motion.speed[-1] == pytest.approx(0, abs=0.001)
+
+
+def test_a_brief_dropout_does_not_switch_back():
+    both = site((0.1, 900), (0.2, 0), (0.23, 900))
+    assert len(Prosthesis().follow(both, both, 0.5).switch_times_s) == 1

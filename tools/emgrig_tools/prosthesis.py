@@ -45,6 +45,8 @@ class Prosthesis:
     switch_level: int = 300
     switch_window_s: float = 0.25
     """A co-contraction takes both sites from relaxed to `switch_level` within this time."""
+    relax_s: float = 0.1
+    """A shorter gap, such as one wrong decision of a gate, is no relaxing."""
     lag_s: float = 0.03
     full_travel_s: float = 1.0
 
@@ -53,17 +55,18 @@ class Prosthesis:
         levels = [np.maximum(dac.at(times_s) - IDLE_CODE, 0).tolist() for dac in (first, second)]
         rows = np.zeros((len(times_s), 2 + len(MODES)))
         speed, mode, positions = 0.0, 0, [0.5] * len(MODES)
-        active_s, has_switched = 0.0, False
+        active_s, quiet_s, has_switched = 0.0, self.relax_s, False
         for step, (one, other) in enumerate(zip(*levels, strict=True)):
             active_s += STEP_S
-            if max(one, other) < self.active_level:
+            quiet_s = quiet_s + STEP_S if max(one, other) < self.active_level else 0.0
+            if quiet_s >= self.relax_s:
                 active_s, has_switched = 0.0, False
             elif (
                 not has_switched and min(one, other) >= self.switch_level and active_s <= self.switch_window_s
             ):
                 mode, speed, has_switched = (mode + 1) % len(MODES), 0.0, True
             # After a switch nothing moves until both muscles have relaxed.
-            wanted = (one - other) / self.full_speed_level if active_s and not has_switched else 0.0
+            wanted = (one - other) / self.full_speed_level if not (quiet_s or has_switched) else 0.0
             speed += (min(max(wanted, -1), 1) - speed) * STEP_S / (STEP_S + self.lag_s)
             positions[mode] = min(max(positions[mode] + speed * STEP_S / self.full_travel_s, 0), 1)
             rows[step] = speed, mode, *positions

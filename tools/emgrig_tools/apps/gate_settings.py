@@ -33,7 +33,7 @@ GAINS = (1, 2, 4, 8, 16)
 MAX_N_SLOPE = 1000
 PRESETS: dict[str, dict[str, object]] = {
     "default": {},
-    "low-latency": {"delay_ms": 0, "smooth_ms": 25},
+    "low-latency": {"model": "rnn-low-latency", "delay_ms": 0, "smooth_ms": 25},
     "published": {"structure": "df2", "lowpass": "published", "sample_hz": 10_000},
 }
 

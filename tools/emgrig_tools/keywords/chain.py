@@ -12,7 +12,7 @@ from emgrig_tools.studies.timing import FOUR_FILTERS
 
 
 @library(scope="GLOBAL")
-class ChainKeywords:
+class Chain:
     """Checks of ``gate`` against the requirements of Roland et al. 2019."""
 
     @keyword

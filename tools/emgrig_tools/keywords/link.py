@@ -17,7 +17,7 @@ def _link() -> GateLink:
 
 
 @library(scope="GLOBAL")
-class LinkKeywords:
+class Link:
     """Talks to a booted ``gate`` as a PC would. The board's time passes while a keyword waits."""
 
     @keyword

@@ -14,7 +14,8 @@ from emgrig.signals.mixing import at_pin_level, join
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
 from emgrig.units import seconds, volts
-from emgrig_tools.prosthesis import MODES, Motion, Prosthesis
+from emgrig_tools import prosthesis
+from emgrig_tools.prosthesis import MODES, Motion
 
 _RATE_HZ = 2000
 _STILL = 0.01
@@ -31,8 +32,8 @@ def _activity(description: str, duration_s: float, seed: int) -> Channel:
         )
     if kind != CONTRACTION:
         return generate(kind, duration_s, _RATE_HZ, rms_v=level, seed=seed)
-    recorded = open_recording("fatigue").channel().labelled(CONTRACTION)
-    piece = recorded[seed % len(recorded)]
+    # Always the same contraction, so that levels compare.
+    piece = open_recording("fatigue").channel().labelled(CONTRACTION)[0]
     held = (
         piece.between(piece.duration_s / 4, piece.duration_s * 3 / 4).repeated(duration_s).resampled(_RATE_HZ)
     )
@@ -41,7 +42,7 @@ def _activity(description: str, duration_s: float, seed: int) -> Channel:
 
 
 @library(scope="TEST")
-class ProsthesisKeywords:
+class Prosthesis:
     """Plan what happens at the two electrode sites, run a gate on each, then check the hand.
 
     | Sites Do | 0.5 s | rest | rest |
@@ -72,7 +73,7 @@ class ProsthesisKeywords:
         rig = current_rig()
         rig.close()
         first, second = map(join, self._sites)
-        self._driven = Prosthesis().drive(first, second, firmware, dict(settings), rig.engine)
+        self._driven = prosthesis.Prosthesis().drive(first, second, firmware, dict(settings), rig.engine)
 
     @keyword
     def get_prosthesis_speed(self, start: Time, end: Time) -> float:
