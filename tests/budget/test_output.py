@@ -116,6 +116,14 @@ def test_speedscope_weights_are_cycles():
     assert 39 * 31 in whole["weights"]
 
 
+def test_lcov_leaves_out_the_c_library_whose_sources_are_elsewhere():
+    run = run_of(
+        build_c('#include <string.h>\nchar *volatile text = "x"; int main(void) { return strlen(text); }')
+    )
+    paths = [row[3:] for row in lcov_text(run.firmware, run.profile).splitlines() if row.startswith("SF:")]
+    assert sorted(path.rpartition("/")[2] for path in paths) == ["program.c", "start.s"]
+
+
 def test_lcov_counts_lines_branches_and_functions():
     source = """volatile int flag, sink;
         __attribute__((noinline)) void work(void) {

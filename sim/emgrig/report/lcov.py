@@ -1,5 +1,6 @@
 """Line, branch and function coverage of the firmware, as an lcov tracefile."""
 
+import os
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
@@ -34,7 +35,9 @@ def lcov_text(firmware: Firmware, profile: Profile) -> str:
                     source.functions.append(
                         (line.line, function.name, stats.calls if stats else min(executed, 1))
                     )
-    return "".join(_record(path, source) for path, source in sorted(sources.items()))
+    # genhtml stops at a source that it cannot read, such as the C library's.
+    paths = [path for path in sources if os.path.exists(path)] or sources  # noqa: PTH110 (any text)
+    return "".join(_record(path, sources[path]) for path in sorted(paths))
 
 
 def _record(path: str, source: _Source) -> str:
