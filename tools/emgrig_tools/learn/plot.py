@@ -34,7 +34,7 @@ def accuracy_plot(results: Mapping[str, Result], signal: str) -> bytes:
             if one.model.classifier.family == family
         ]
         ours.scatter(*zip(*points, strict=True), color=colour, marker=marker, label=label)
-    for name in (*OTHERS, "rnn-9x9"):
+    for name in OTHERS:
         place = results[name].cycles.model, errors(results[name])
         ours.annotate(name, place, (0, 7), textcoords="offset points", ha="center", fontsize=8)
     for prefix, design in ROWS.items():

@@ -14,8 +14,8 @@ from emgrig_tools.models.catalog import DEFAULT_MODEL
 from emgrig_tools.models.features import FEATURE_NAMES
 from emgrig_tools.models.gate import GateModel, Input, Network, Unit, load_gate_model
 
-OTHERS = ("tree", "tree-4-splits", "forest", DEFAULT_MODEL)
-COMPARED = (*TABLE_8, *OTHERS)
+OTHERS = ("tree", "tree-4-splits", "forest", "rnn-9x9", "rnn-forearm", DEFAULT_MODEL)
+COMPARED = tuple(dict.fromkeys([*TABLE_8, *OTHERS]))
 ALL_FEATURES = "All 26"
 
 _PAGE = """\
@@ -134,7 +134,7 @@ def _confusion(name: str, score: Score) -> str:
 
 
 def _summary(results: Mapping[str, Result]) -> str:
-    names = dict.fromkeys([*OTHERS[:-1], "rnn-9x9", DEFAULT_MODEL])
+    names = OTHERS
     scores = [results[name].score for name in names]
     rows = [["Accuracy, %", *(f"{100 * score.accuracy:.2f}" for score in scores)]]
     for label in scores[0].scored:

@@ -39,6 +39,10 @@ RECIPES: dict[str, tuple[Job, Design]] = {
         Job(minutes=600, lowest=48, effort=30, folds=1),
         Design("rnn", FEATURE_SETS["extended"], hidden=21),
     ),
+    "rnn-forearm": (
+        Job(minutes=600, lowest=65, without=("electrode-motion",), effort=25, folds=1),
+        Design("rnn", FEATURE_SETS["extended"], hidden=21),
+    ),
     "rnn-low-latency": (
         Job(minutes=180, lowest=48, reaction=50, effort=6, folds=1, assignments=("preset=low-latency",)),
         Design("rnn", FEATURE_SETS["extended"], hidden=14),
