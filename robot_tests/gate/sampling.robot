@@ -1,0 +1,21 @@
+*** Settings ***
+Documentation       The timer paces the ADC, and every result reaches the handler.
+
+Library             emgrig.keywords.EmgRig
+Library             emgrig_tools.keywords.gate.Gate
+
+
+*** Test Cases ***
+Sample Rate Is Exact Over A Minute
+    [Documentation]    No sample is 5 us from its ideal time, so the rate is right to 0.1 parts in a million.
+    Boot Firmware    gate    model=tree
+    Feed Recording    fatigue
+    Run For    60 s
+    Sample Rate Should Be    2000 Hz    jitter=5 us
+    ADC Should Not Overrun
+
+Ramp Arrives Intact From Sample 0
+    Boot Firmware    gate
+    Feed Signal    ramp    2 s    start_v=-1.65 V    end_v=1.65 V    by=conversion
+    Run To End Of Recording
+    Input Should Arrive Intact
