@@ -25,7 +25,8 @@ def test_the_splits_share_nothing():
 def test_hit_rates_and_the_cost_of_fixed_point(data_dir):
     model, folder = load_contaminant_model("lstm-16"), data_dir / "data"
     recorded = {kind: public_contaminant(folder, kind, "test") for kind in SPARSE}
-    corpus = Corpus(public_electrodes(folder, "test")[0], recorded)
+    # Half of each recording keeps this quick; `emgrig evaluate contaminant` takes all.
+    corpus = Corpus([one.between(0, 90) for one in public_electrodes(folder, "test")[0]], recorded)
     trials = [
         Trial(one, RANGES["B"]) for one in (partial(window_scores, model), in_floating_point(model).scores)
     ]

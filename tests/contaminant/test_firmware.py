@@ -94,8 +94,8 @@ def test_votes_count_from_a_reset(rig):
 
 
 @builtin
-def test_the_gate_s_watch_is_the_reference_s_and_releases_a_held_drive(rig):
-    rig.boot("gate", contaminant="on", policy="hold")
+def test_the_gate_s_watch_is_the_reference_s_and_holds_the_drive_off(rig):
+    rig.boot("gate", contaminant="on", policy="hold", model="tree")
     rig.feed(
         rough_signal().with_samples(np.r_[np.zeros(500), np.random.default_rng(0).normal(0, 0.2, 900), 0])
     )
