@@ -33,7 +33,8 @@ def resolve_firmware(firmware: str | Path, settings: Mapping[str, object] | None
         return find_app(firmware).build(settings or {})
     if not Path(firmware).exists():
         raise InputError(
-            f"{firmware} is neither a file nor an application. Give an ELF file or one of: {', '.join(names)}."
+            f"{firmware} is neither a file nor an application. Give an ELF file or one of: "
+            f"{', '.join(names)}."
         )
     if settings:
         raise InputError(

@@ -44,7 +44,7 @@ class Waveform:
         high: int,
         /,
     ) -> int:
-        """The sum of `count` codes, each clamp(floor(microvolts * codes_per_uv + offset + 0.5), low, high)."""
+        """The sum of `count` codes: clamp(floor(microvolts * codes_per_uv + offset + 0.5), low, high)."""
     def resampled(self, rate_hz: float, count: int, /) -> bytes:
         """The first `count` values at another rate, as native int32 microvolts."""
 
@@ -78,7 +78,8 @@ class Core:
     def reset(self, vector_table: int = 0, /) -> None: ...
     def run(self, until_ps: int, single_step: bool = False, /) -> Stop:
         """A step is an instruction or an exception entry. After "fault" the HardFault is pending; after
-        "breakpoint" the next run passes it; after "reset" the caller resets. Peripherals' exceptions pass through."""
+        "breakpoint" the next run passes it; after "reset" the caller resets.
+        Peripherals' exceptions pass through."""
     def begin_call(self, address: int, hold_interrupts: bool, /) -> None: ...
     def end_call(self) -> None: ...
     @property
