@@ -8,13 +8,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from timing import Comparison, fastest_of
 
+from emgrig import Board
 from emgrig.engines.renode.locate import find_renode
 from emgrig.signals.read import open_recording
 from emgrig.signals.write import write_recording
+from emgrig_tools.models.catalog import DEFAULT_MODEL
 
 MEMORY_TARGET_MB = 500
 
@@ -37,6 +40,22 @@ def recording(folder: Path, duration_s: int) -> Path:
     return path
 
 
+def simulation_s(path: Path, model: str, profile: str) -> float:
+    """The simulation alone, without reading the debug information or making a report."""
+    with Board("gate", "builtin", settings={"model": model}, profile=profile) as board:
+        board.feed(open_recording(path))
+        return board.run("20 s").wall_s
+
+
+def profile_costs(path: Path) -> list[Comparison]:
+    comparisons = []
+    for model in DEFAULT_MODEL, "tree":
+        times_s = fastest_of({level: partial(simulation_s, path, model, level) for level in ("off", "full")})
+        title = f"gate, model={model}: time with the full profile"
+        comparisons.append(Comparison(title, times_s["full"], times_s["off"], at_most=1.5))
+    return comparisons
+
+
 def compare() -> list[Comparison]:
     with tempfile.TemporaryDirectory() as name:
         minute, six_minutes, hour = (recording(Path(name), duration_s) for duration_s in (60, 360, 3600))
@@ -47,6 +66,7 @@ def compare() -> list[Comparison]:
             times_s |= {
                 f"{key} on Renode": emgrig(*c, "--engine", "renode")[0] for key, c in commands.items()
             }
+        profiled = profile_costs(minute)
         (short_s, _), (hour_s, hour_mb) = emgrig("run", "gate", six_minutes), emgrig("run", "gate", hour)
     for key, seconds in times_s.items():
         print(f"  {key}, 60 s of EMG: {seconds:.2f} s")
@@ -60,7 +80,7 @@ def compare() -> list[Comparison]:
             budget_s,
             at_least=20,
         ),
-        Comparison("emgrig budget: time against emgrig run", budget_s, run_s, at_most=1.5),
+        *profiled,
         Comparison("An hour: time against six minutes", hour_s, short_s, at_most=11),
         Comparison(f"An hour: memory against {MEMORY_TARGET_MB} MB", hour_mb, MEMORY_TARGET_MB, at_most=1),
     ]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -150,7 +151,10 @@ def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_worker(tmp_path):
         "bursts",
     ]
     command += ["fatigue", "twitches", "--set", "model=tree", "--jobs", "1", "--out", tmp_path]
-    process, journal = subprocess.Popen(command, start_new_session=True), tmp_path / "journal.jsonl"
+    # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(command, start_new_session=True, preexec_fn=hear_ctrl_c)
+    journal = tmp_path / "journal.jsonl"
     while process.poll() is None and not (journal.exists() and journal.stat().st_size):
         time.sleep(0.02)
     process.send_signal(signal.SIGINT)
