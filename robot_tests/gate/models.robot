@@ -1,0 +1,84 @@
+*** Settings ***
+Documentation    The gate's models on the compiled firmware, with signals that took no part in training.
+...              Contractions, rest and ECG are recorded (PLUX biosignalsnotebooks; for gate-check, BioPatRec
+...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG and electrode motion.
+
+Library          emgrig.keywords.EmgRig
+Library          emgrig_tools.keywords.gate.Gate
+Library          emgrig_tools.keywords.models.Models
+
+
+*** Test Cases ***
+Each Family Of Model Equals The Reference
+    [Template]    Model Should Match Reference
+    forest
+    logistic-12
+    nn-9x12
+    rnn-9x9
+
+The Default Model Stays Above 95 Percent On Another Amplifier
+    [Documentation]    The aim is 98 %, which no shipped model reaches. This guards the figure in docs/gate-models.md.
+    [Tags]    builtin
+    Run Standard Test    other-amplifier
+    Drive Should Follow Labels    at_least=95 %
+
+The Default Model Stops Kinds Of Artifact That It Has Never Seen
+    [Tags]    builtin
+    Run Standard Test    unseen-artifacts
+    Drive Should Be Off During    cable    at_least=99 %
+    Drive Should Be Off During    ecg    at_least=99 %
+
+The Default Model Passes Short Twitches
+    [Tags]    builtin
+    Run Standard Test    twitches
+    Contractions Should Start The Drive    at_least=90 %
+
+The Default Model Keeps A Resting Arm Still
+    Run Standard Test    rest
+    DAC Should Stay At    113
+
+Models Hold On Unseen Subjects
+    [Documentation]    The aim of 99.5 % is met by rnn-forearm. The default misses it; its row guards what it has.
+    [Tags]    builtin
+    [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data sets: set EMGRIG_DATA.
+    [Template]    Model Should Score On Gate Check
+    rnn-forearm    99.5 %
+    rnn-21x40    99.4 %
+    tree-4-splits    97 %
+
+Features And Networks Are Cheaper Than Published
+    [Documentation]    The paper has 3,475, 2,400 and 4,071 cycles. The default model uses all 26 features.
+    [Tags]    builtin    cycles
+    [Template]    Model Function Should Take At Most
+    rnn-21x40    features_step    1700 cycles
+    nn-9x12    model_score    800 cycles
+    rnn-9x9    model_score    1350 cycles
+
+
+*** Keywords ***
+Run Standard Test
+    [Arguments]    ${name}    &{settings}
+    Boot Firmware    gate    &{settings}
+    Feed Standard Test    ${name}
+    Run To End Of Recording
+
+Model Should Score On Gate Check
+    [Arguments]    ${model}    ${accuracy}
+    Run Standard Test    gate-check    model=${model}
+    Drive Should Follow Labels    at_least=${accuracy}
+
+Run Model On A Mixed Signal
+    [Arguments]    ${model}
+    Boot Firmware    gate    model=${model}
+    Feed Contractions And Artifacts    pairs=1
+    Run To End Of Recording
+
+Model Should Match Reference
+    [Arguments]    ${model}
+    Run Model On A Mixed Signal    ${model}
+    DAC Should Match Reference
+
+Model Function Should Take At Most
+    [Arguments]    ${model}    ${function}    ${limit}
+    Run Model On A Mixed Signal    ${model}
+    Function Should Take At Most    ${function}    ${limit}
