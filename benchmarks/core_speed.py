@@ -1,4 +1,4 @@
-"""The same DSP loop on our core, on stock Unicorn and on qemu-system-arm."""
+"""The same DSP loop on our core, on Unicorn without hooks and on qemu-system-arm."""
 
 import shutil
 import subprocess
@@ -12,7 +12,7 @@ from timing import Comparison, fastest_of
 from emgrig import Board
 from emgrig.image.load import load_firmware
 
-SAMPLES = 1_000_000
+SAMPLES = 500_000
 NVMCTRL_CTRLB, TWO_WAIT_STATES = 0x4100_4004, 2 << 1
 RAM, RAM_BYTES, RETURN_ADDRESS = 0x2000_0000, 0x4000, 0x8000
 
@@ -39,12 +39,22 @@ def on_builtin(image: Path, profile: str) -> Outcome:
         return time.perf_counter() - started_s, result.value & 0x7F
 
 
-def on_unicorn(image: Path) -> Outcome:
-    from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, UC_PROT_READ, UC_PROT_WRITE, Uc, arm_const
+def on_unicorn(image: Path, ram_is_executable: bool) -> Outcome:
+    """Executable RAM is its default, and makes it look for stale code at each store."""
+    from unicorn import (
+        UC_ARCH_ARM,
+        UC_MODE_MCLASS,
+        UC_MODE_THUMB,
+        UC_PROT_ALL,
+        UC_PROT_READ,
+        UC_PROT_WRITE,
+        Uc,
+        arm_const,
+    )
 
     firmware, cpu = load_firmware(image), Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
     cpu.mem_map(0, 0x10000)
-    cpu.mem_map(RAM, RAM_BYTES, UC_PROT_READ | UC_PROT_WRITE)
+    cpu.mem_map(RAM, RAM_BYTES, UC_PROT_ALL if ram_is_executable else UC_PROT_READ | UC_PROT_WRITE)
     for address, data in firmware.segments:
         cpu.mem_write(address, data)
     cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + RAM_BYTES)
@@ -86,16 +96,21 @@ def compare() -> list[Comparison]:
         contenders = {
             "builtin": lambda: on_builtin(image, "off"),
             "builtin, full profile": lambda: on_builtin(image, "full"),
-            "Unicorn": lambda: on_unicorn(image),
+            "Unicorn": lambda: on_unicorn(image, ram_is_executable=True),
+            "Unicorn, RAM not executable": lambda: on_unicorn(image, ram_is_executable=False),
         }
         if shutil.which("qemu-system-arm"):
             contenders["qemu-system-arm"] = lambda: on_qemu_system(image, empty)
-        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()})
+        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()}, rounds=5)
     for name, seconds in times_s.items():
         print(f"  {name}: {expected.instructions / seconds / 1e6:.0f} million instructions a second")
     ours_s = times_s["builtin"]
     return [
-        Comparison("DSP loop: speed against stock Unicorn, no hooks", times_s["Unicorn"], ours_s, at_least=3),
+        *(
+            Comparison(f"DSP loop: speed against {name}", times_s[name], ours_s, at_least=3)
+            for name in times_s
+            if "Unicorn" in name
+        ),
         Comparison(
             "DSP loop: speed against qemu-system-arm", times_s.get("qemu-system-arm"), ours_s, at_least=0.8
         ),
