@@ -228,3 +228,14 @@ def test_names_stay_text(local, tmp_path):
     with (tmp_path / "runs.csv").open() as stream:
         (row,) = csv.DictReader(stream)
     assert row["firmware"] == row["model"] == row["recording"] == "'" + name
+
+
+def test_a_journal_of_format_1_opens(tmp_path):
+    (tmp_path / "journal.jsonl").write_text(
+        '\n{"format": 1, "key": "ab", "measurement": {"failure": null, "accuracy_percent": 99.5, '
+        '"false_activations": 2, "latency_ms": 120.0, "mean_cycles": 775.5, "worst_cycles": 840, '
+        '"missed_deadlines": 0, "cpu_load_percent": 3.6, "estimated_power_mw": 19.6, "duration_s": 28.0, '
+        '"scored_s": 20.0, "off_s": 12.0, "contractions": 9}}'
+    )
+    expected = Measurement(None, 99.5, 2, 120.0, 775.5, 840, 0, 3.6, 19.6, 28.0, 20.0, 12.0, 9)
+    assert Journal(tmp_path / "journal.jsonl").done == {"ab": expected}
