@@ -54,9 +54,8 @@ def interrupt_meets_deadlines(run: Run, handler: str) -> None:
     if stats.missed:
         raise CheckError(
             f"{handler} missed its deadline of {stats.budget_cycles} cycles in {stats.missed} of "
-            f"{stats.count} "
-            f"activations; the slowest took {stats.max_cycles} at {stats.worst_time_s:.4f} "
-            f"s.{_slowest_part(run, stats)}"
+            f"{stats.count} activations; the slowest took {stats.max_cycles} at "
+            f"{stats.worst_time_s:.4f} s.{_slowest_part(run, stats)}"
         )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
-from emgrig.chip.parts import Part
+from emgrig.chip.parts import SRAM, Part
 from emgrig.core._native import Timeline
 from emgrig.engines.chip_engine import ChipEngine
 from emgrig.engines.core_protocol import SteppingCore
@@ -104,7 +104,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         try:
             stack_pointer = core.registers()[SP]
             if not part.in_ram(stack_pointer - 64, 64):  # The image has no vector table.
-                stack_pointer = 0x2000_0000 + part.sram_bytes
+                stack_pointer = SRAM + part.sram_bytes
             core.set_register(SP, stack_pointer & ~7)
             core.set_register(SP, (stack_pointer & ~7) - len(stack))
             core.write(core.registers()[SP], stack)

@@ -8,7 +8,7 @@ from emgrig.engines.protocol import Stopped
 from emgrig.image.firmware import Firmware
 from emgrig.units import PS_PER_S
 
-LR, PC, PRIMASK = 14, 15, 19
+PC, PRIMASK = 15, 19
 HARDFAULT, SVC, PENDSV = 3, 11, 14
 NVIC_ISER, NVIC_ISPR, ICSR = 0xE000_E100, 0xE000_E200, 0xE000_ED04
 SYSTICK_PENDING = 1 << 26
@@ -77,7 +77,8 @@ class Supervisor:
             self._progress, self._progress_ps = core.thread_progress, now_ps
         if slept or core.asleep:
             self.loop = None
-        if slept or core.asleep or now_ps >= until_ps:
+            return None
+        if now_ps >= until_ps:  # No time is left to look, so the last finding stands.
             return None
         self.loop = None
         stop = self._look_for_loop(until_ps)

@@ -156,10 +156,14 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return heading, (match[1] or match[2]) if match else ""
 
 
+def not_a_formula(text: str) -> str:
+    """So that a spreadsheet does not run it."""
+    return f"'{text}" if text.startswith((*_FORMULA_MARKS, "\t", "\r")) else text
+
+
 def safe_text(text: str) -> str:
-    """On one line, and so that a spreadsheet does not take it for a formula."""
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(_FORMULA_MARKS) else text
+    """On one line, and no formula."""
+    return not_a_formula(" ".join(text.split()))
 
 
 def from_safe_text(text: str) -> str:

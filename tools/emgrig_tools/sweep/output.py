@@ -10,6 +10,7 @@ import jinja2
 
 from emgrig.files import write_whole
 from emgrig.report.text import Table
+from emgrig.signals.cells import not_a_formula
 from emgrig_tools.sweep.measure import Measurement
 from emgrig_tools.sweep.results import Result
 from emgrig_tools.sweep.scatter import scatter
@@ -39,11 +40,11 @@ def write_sweep(results: Sequence[Result], folder: Path) -> Path:
     builds = [["firmware", *keys, *FIGURES, "best_trade_off", "failure"]]
     runs = [["firmware", *keys, "recording", *FIGURES, "failure"]]
     for result in results:
-        identity = [_as_text(text) for text in _identity(result, keys)]
-        best, failure = "yes" if result.best_trade_off else "no", _as_text(result.overall.failure or "")
+        identity = [not_a_formula(text) for text in _identity(result, keys)]
+        best, failure = "yes" if result.best_trade_off else "no", not_a_formula(result.overall.failure or "")
         builds.append([*identity, *_figures(result.overall), best, failure])
         for name, part in result.by_recording.items():
-            runs.append([*identity, _as_text(name), *_figures(part), _as_text(part.failure or "")])
+            runs.append([*identity, not_a_formula(name), *_figures(part), not_a_formula(part.failure or "")])
     for name, rows in ("sweep.csv", builds), ("runs.csv", runs):
         text = io.StringIO()
         csv.writer(text).writerows(rows)
@@ -82,11 +83,6 @@ def _identity(result: Result, keys: Sequence[str]) -> list[str]:
 def _figures(measurement: Measurement) -> list[str]:
     values = ((getattr(measurement, name), decimals) for name, (_, decimals) in FIGURES.items())
     return ["" if value is None else f"{value:.{decimals}f}" for value, decimals in values]
-
-
-def _as_text(cell: str) -> str:
-    """Spreadsheets would run it as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
 def _page(results: Sequence[Result]) -> str:

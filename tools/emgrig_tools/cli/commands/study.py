@@ -10,6 +10,8 @@ import typer
 
 from emgrig_tools.apps.gate_settings import GateSettings
 from emgrig_tools.apps.settings import split_assignments
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.session import ChannelOption, GainOption
 
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
@@ -18,13 +20,6 @@ command = typer.Typer(help="Repeat a study of the gate's signal chain.", no_args
 
 Source = Annotated[
     str, typer.Argument(metavar="RECORDING", help="A labelled file, or a shipped name such as bursts.")
-]
-ChannelName = Annotated[str | None, typer.Option("--channel", metavar="NAME|INDEX")]
-Rate = Annotated[str | None, typer.Option("--rate", metavar="HZ", help="If the file does not say.")]
-Unit = Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="If the file does not say.")]
-Gain = Annotated[float | None, typer.Option("--gain", help="From electrode to pin.")]
-Gaps = Annotated[
-    str | None, typer.Option("--gaps", metavar="join|fill", help="What to do where samples are missing.")
 ]
 Labels = Annotated[
     Path | None, typer.Option("--labels", metavar="FILE", help="Rows of start, end and label.")
@@ -81,11 +76,11 @@ def highpass(
             metavar="RECORDING", help="Artifacts alone. [default: those labelled, else synthetic ones]"
         ),
     ] = None,
-    channel: ChannelName = None,
-    rate: Rate = None,
-    unit: Unit = None,
-    gain: Gain = None,
-    gaps: Gaps = None,
+    channel: ChannelOption = None,
+    rate: RateOption = None,
+    unit: UnitOption = None,
+    gain: GainOption = None,
+    gaps: GapsOption = None,
     labels: Labels = None,
     assignments: Assignments = None,
     plot: PlotFile = None,
@@ -127,11 +122,11 @@ def snr(
         str | None,
         typer.Option(metavar="RMS", help="Add synthetic noise up to 20 kHz, such as 20mV at the pin."),
     ] = None,
-    channel: ChannelName = None,
-    rate: Rate = None,
-    unit: Unit = None,
-    gain: Gain = None,
-    gaps: Gaps = None,
+    channel: ChannelOption = None,
+    rate: RateOption = None,
+    unit: UnitOption = None,
+    gain: GainOption = None,
+    gaps: GapsOption = None,
     labels: Labels = None,
     assignments: Assignments = None,
     plot: PlotFile = None,
@@ -166,11 +161,11 @@ def snr(
 @command.command()
 def latency(
     recording: Source,
-    channel: ChannelName = None,
-    rate: Rate = None,
-    unit: Unit = None,
-    gain: Gain = None,
-    gaps: Gaps = None,
+    channel: ChannelOption = None,
+    rate: RateOption = None,
+    unit: UnitOption = None,
+    gain: GainOption = None,
+    gaps: GapsOption = None,
     labels: Labels = None,
     assignments: Assignments = None,
 ) -> None:
