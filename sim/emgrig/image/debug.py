@@ -2,18 +2,33 @@
 
 import bisect
 import io
-import posixpath
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from elftools.elf.elffile import ELFFile
 
+from emgrig.image.dwarf.entries import Dwarf, Entry, Unit
+from emgrig.image.dwarf.lines import LineProgram
+from emgrig.image.dwarf.ranges import code_ranges
 from emgrig.image.firmware import Firmware
 from emgrig.image.variables import Variable, find_variable
 
 _Item = TypeVar("_Item")
+_SECTIONS = (
+    "info",
+    "types",
+    "abbrev",
+    "line",
+    "ranges",
+    "rnglists",
+    "addr",
+    "str",
+    "str_offsets",
+    "line_str",
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +60,7 @@ class DebugInfo:
 
     @cached_property
     def dwarf(self) -> Any:
-        """pyelftools' DWARFInfo, or None."""
+        """pyelftools' DWARFInfo, or None. It has the call frame information."""
         try:
             elf = ELFFile(io.BytesIO(self._firmware.content))
             if not elf.get_section_by_name(".debug_info") and not elf.get_section_by_name(".debug_frame"):
@@ -53,6 +68,15 @@ class DebugInfo:
             return elf.get_dwarf_info(relocate_dwarf_sections=False, follow_links=False)
         except Exception:  # Not an ELF, or damaged debug sections: the image still runs.
             return None
+
+    @cached_property
+    def _units(self) -> list[Unit]:
+        try:
+            elf = ELFFile(io.BytesIO(self._firmware.content))
+            named = {section.name.removeprefix(".debug_"): section for section in elf.iter_sections()}
+            return Dwarf({name: named[name].data() for name in _SECTIONS if name in named}).units
+        except Exception:  # Likewise.
+            return []
 
     @cached_property
     def lines(self) -> tuple[Line, ...]:
@@ -79,13 +103,13 @@ class DebugInfo:
     def variable(self, expression: str) -> Variable:
         """A global or static variable, or a part of one: `state.taps[3]`."""
         if expression not in self._variables:
-            self._variables[expression] = find_variable(self._firmware, self.dwarf, expression)
+            self._variables[expression] = find_variable(self._firmware, self._units, expression)
         return self._variables[expression]
 
-    def _from_each_unit(self, extract: Callable[[Any], Iterator[_Item]]) -> list[_Item]:
+    def _from_each_unit(self, extract: Callable[[Unit], Iterator[_Item]]) -> list[_Item]:
         items: list[_Item] = []
         try:
-            for unit in self.dwarf.iter_CUs() if self.dwarf and self.dwarf.debug_info_sec else ():
+            for unit in self._units:
                 items.extend(extract(unit))
         except Exception:  # Keep what was read before the damage.
             pass
@@ -95,81 +119,42 @@ class DebugInfo:
         """The linker moves the records of discarded functions to address 0, where the vector table is."""
         return address > 0 and self._firmware.function_at(address) is not None
 
-    def _file_names(self, unit: Any) -> dict[int, str]:
-        header = self.dwarf.line_program_for_CU(unit).header
-        directory = unit.get_top_DIE().attributes.get("DW_AT_comp_dir")
-        root = directory.value if directory else b""
-        first = 0 if header["version"] >= 5 else 1
-        folders = [b""] * first + list(header["include_directory"])
-        return {
-            index: posixpath.normpath(posixpath.join(root, folders[entry.dir_index], entry.name)).decode(
-                errors="replace"
-            )
-            for index, entry in enumerate(header["file_entry"], first)
-        }
-
-    def _lines_of(self, unit: Any) -> Iterator[Line]:
-        program = self.dwarf.line_program_for_CU(unit)
-        if program is None:
+    def _lines_of(self, unit: Unit) -> Iterator[Line]:
+        if "stmt_list" not in unit.top:
             return
-        files = self._file_names(unit)
-        previous, kept = None, False
-        for state in (entry.state for entry in program.get_entries() if entry.state):
-            if previous is None:
-                kept = self._is_kept(state.address)
-            elif kept and state.address > previous.address and previous.line:
-                yield Line(previous.address, state.address, files.get(previous.file, "?"), previous.line)
-            previous = None if state.end_sequence else state
+        program = LineProgram(unit)
+        for rows in program.sequences():
+            if self._is_kept(rows[0][0]):
+                for (address, file, line), (end, _, _) in pairwise(rows):
+                    if end > address and line:
+                        yield Line(address, end, program.files.get(file, "?"), line)
 
-    def _inlined_of(self, unit: Any) -> Iterator[Inlined]:
-        for function in unit.get_top_DIE().iter_children():
-            if function.tag == "DW_TAG_subprogram" and function.has_children:
-                ranges = self._ranges(function)
-                if ranges and self._is_kept(ranges[0][0]):
-                    yield from self._inlined_within(function, self._file_names(unit))
-
-    def _inlined_within(self, entry: Any, files: dict[int, str]) -> Iterator[Inlined]:
-        for child in entry.iter_children():
-            if child.tag == "DW_TAG_lexical_block":
-                yield from self._inlined_within(child, files)
-            elif child.tag == "DW_TAG_inlined_subroutine" and (ranges := self._ranges(child)):
-                values = {name: attribute.value for name, attribute in child.attributes.items()}
-                yield Inlined(
-                    _name_of(child),
-                    ranges,
-                    entry=min(ranges)[0],
-                    call_file=files.get(values.get("DW_AT_call_file", -1), "?"),
-                    call_line=values.get("DW_AT_call_line", 0),
-                    children=tuple(self._inlined_within(child, files)),
-                )
-
-    def _ranges(self, entry: Any) -> tuple[tuple[int, int], ...]:
-        attributes = entry.attributes
-        if "DW_AT_high_pc" in attributes:
-            low, high = attributes["DW_AT_low_pc"].value, attributes["DW_AT_high_pc"]
-            ranges = [(low, high.value + (0 if high.form.startswith("DW_FORM_addr") else low))]
-        elif "DW_AT_ranges" in attributes:
-            unit_start = entry.cu.get_top_DIE().attributes.get("DW_AT_low_pc")
-            base, ranges = unit_start.value if unit_start else 0, []
-            offset = attributes["DW_AT_ranges"].value
-            for item in self.dwarf.range_lists().get_range_list_at_offset(offset, cu=entry.cu):
-                if hasattr(item, "base_address"):
-                    base = item.base_address
-                else:
-                    start = 0 if item.is_absolute else base
-                    ranges.append((start + item.begin_offset, start + item.end_offset))
-        else:
-            return ()
-        return tuple((low & ~1, high & ~1) for low, high in ranges if high > low)
+    def _inlined_of(self, unit: Unit) -> Iterator[Inlined]:
+        files = LineProgram(unit).files if "stmt_list" in unit.top else {}
+        for function in unit.top.children():
+            ranges = code_ranges(function) if function.tag == "subprogram" else ()
+            if ranges and self._is_kept(ranges[0][0]):
+                yield from _inlined_within(function, files)
 
 
-def _name_of(entry: Any) -> str:
+def _inlined_within(entry: Entry, files: dict[int, str]) -> Iterator[Inlined]:
+    for child in entry.children():
+        if child.tag == "lexical_block":
+            yield from _inlined_within(child, files)
+        elif child.tag == "inlined_subroutine" and (ranges := code_ranges(child)):
+            yield Inlined(
+                _name_of(child),
+                ranges,
+                entry=min(ranges)[0],
+                call_file=files.get(child.get("call_file"), "?"),
+                call_line=child.get("call_line", 0),
+                children=tuple(_inlined_within(child, files)),
+            )
+
+
+def _name_of(entry: Entry) -> str:
     for _ in range(8):  # A damaged file may link in a circle.
-        if "DW_AT_name" in entry.attributes:
-            return str(entry.attributes["DW_AT_name"].value.decode(errors="replace"))
-        links = [
-            link for link in ("DW_AT_abstract_origin", "DW_AT_specification") if link in entry.attributes
-        ]
-        if links:
-            entry = entry.get_DIE_from_attribute(links[0])
+        if "name" in entry:
+            return str(entry["name"].decode(errors="replace"))
+        entry = entry.get("abstract_origin") or entry.get("specification") or entry
     return "?"

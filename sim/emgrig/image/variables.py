@@ -3,16 +3,17 @@
 import math
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from emgrig.errors import InputError
+from emgrig.image.dwarf.entries import Entry, Unit
 from emgrig.image.firmware import Firmware, Symbol
 
 _EXPRESSION = re.compile(r"([A-Za-z_]\w*(?:\.\d+)?)((?:\.[A-Za-z_]\w*|\[\d+\])*)")
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]")
-_WRAPPERS = ("DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type", "DW_TAG_atomic_type")
+_WRAPPERS = ("typedef", "const_type", "volatile_type", "atomic_type")
 _KINDS: dict[int, Literal["float", "int"]] = {4: "float", 5: "int", 6: "int"}  # By DW_AT_encoding.
 _DW_OP_ADDR = 3
 
@@ -46,7 +47,7 @@ class Variable:
             raise InputError(f"{value} does not fit {self.name}, a {self.kind}{self.size * 8}.") from error
 
 
-def find_variable(firmware: Firmware, dwarf: Any, expression: str) -> Variable:
+def find_variable(firmware: Firmware, units: Sequence[Unit], expression: str) -> Variable:
     match = _EXPRESSION.fullmatch(expression.strip())
     if not match:
         raise InputError(f"{expression!r} is no variable. Write name, name.member or name[3].")
@@ -56,7 +57,7 @@ def find_variable(firmware: Firmware, dwarf: Any, expression: str) -> Variable:
         numbered[0] if len(numbered) == 1 and match[1] not in firmware.symbols else match[1]
     )
     try:
-        declared = _declared_type(dwarf, symbol)
+        declared = _declared_type(units, symbol)
         if declared is not None:
             return _follow(expression, symbol.address, declared, match[2])
     except InputError:
@@ -68,64 +69,56 @@ def find_variable(firmware: Firmware, dwarf: Any, expression: str) -> Variable:
     return Variable(expression, symbol.address, symbol.size or 4, "uint")
 
 
-def _declared_type(dwarf: Any, symbol: Symbol) -> Any:
-    if dwarf is None:
-        return None
-    location = [_DW_OP_ADDR, *symbol.address.to_bytes(4, "little")]
-    for entry in _entries(dwarf):
-        if (
-            entry.tag == "DW_TAG_variable"
-            and getattr(entry.attributes.get("DW_AT_location"), "value", 0) == location
-        ):
-            for link in ("DW_AT_abstract_origin", "DW_AT_specification"):
-                if "DW_AT_type" not in entry.attributes and link in entry.attributes:
-                    entry = entry.get_DIE_from_attribute(link)
+def _declared_type(units: Sequence[Unit], symbol: Symbol) -> Entry | None:
+    location = bytes([_DW_OP_ADDR, *symbol.address.to_bytes(4, "little")])
+    for entry in _entries(units):
+        if entry.tag == "variable" and entry.get("location") == location:
+            for link in ("abstract_origin", "specification"):
+                if "type" not in entry and link in entry:
+                    entry = entry[link]
             return _type_of(entry)
     return None
 
 
-def _entries(dwarf: Any) -> Iterator[Any]:
+def _entries(units: Sequence[Unit]) -> Iterator[Entry]:
     """File scope first: that is quick, and where most variables are."""
-    for unit in dwarf.iter_CUs():
-        yield from unit.get_top_DIE().iter_children()
-    for unit in dwarf.iter_CUs():
-        yield from unit.iter_DIEs()
+    for unit in units:
+        yield from unit.top.children()
+    for unit in units:
+        yield from unit.top.descendants()
 
 
-def _type_of(entry: Any) -> Any:
-    target = entry.get_DIE_from_attribute("DW_AT_type")
+def _type_of(entry: Entry) -> Entry:
+    target: Entry = entry["type"]
     return _type_of(target) if target.tag in _WRAPPERS else target
 
 
-def _shape(entry: Any) -> tuple[Any, list[int]]:
+def _shape(entry: Entry) -> tuple[Entry, list[int]]:
     """The element type and, for an array, its lengths."""
-    if entry.tag != "DW_TAG_array_type":
+    if entry.tag != "array_type":
         return entry, []
-    bounds = [child.attributes for child in entry.iter_children()]
-    lengths = [
-        b["DW_AT_count"].value if "DW_AT_count" in b else b["DW_AT_upper_bound"].value + 1 for b in bounds
-    ]
+    lengths = [each["count"] if "count" in each else each["upper_bound"] + 1 for each in entry.children()]
     element, inner = _shape(_type_of(entry))
     return element, lengths + inner
 
 
-def _size(element: Any, lengths: list[int]) -> int:
-    return int(getattr(element.attributes.get("DW_AT_byte_size"), "value", 4)) * math.prod(lengths)
+def _size(element: Entry, lengths: list[int]) -> int:
+    return int(element.get("byte_size", 4)) * math.prod(lengths)
 
 
-def _members(aggregate: Any) -> dict[str, tuple[int, Any]]:
+def _members(aggregate: Entry) -> dict[str, tuple[int, Entry]]:
     """Offsets and entries by name, those of anonymous structures and unions included."""
     members = {}
-    for child in (child for child in aggregate.iter_children() if child.tag == "DW_TAG_member"):
-        offset = getattr(child.attributes.get("DW_AT_data_member_location"), "value", 0)
-        if "DW_AT_name" in child.attributes:
-            members[child.attributes["DW_AT_name"].value.decode()] = (offset, child)
+    for child in (child for child in aggregate.children() if child.tag == "member"):
+        offset = child.get("data_member_location", 0)
+        if "name" in child:
+            members[child["name"].decode()] = (offset, child)
         else:
             members |= {name: (offset + at, entry) for name, (at, entry) in _members(_type_of(child)).items()}
     return members
 
 
-def _follow(expression: str, address: int, declared: Any, steps: str) -> Variable:
+def _follow(expression: str, address: int, declared: Entry, steps: str) -> Variable:
     element, lengths = _shape(declared)
     for member_name, index in _STEP.findall(steps):
         if index:
@@ -140,11 +133,10 @@ def _follow(expression: str, address: int, declared: Any, steps: str) -> Variabl
                 f"{expression}: there is no member {member_name}. Members: {', '.join(members) or 'none'}."
             )
         offset, member = members[member_name]
-        if "DW_AT_bit_size" in member.attributes:
+        if "bit_size" in member:
             raise InputError(f"{expression} is a bit field. Read the bytes around it instead.")
         address += offset
         element, lengths = _shape(_type_of(member))
-    if lengths or element.tag in ("DW_TAG_structure_type", "DW_TAG_union_type", "DW_TAG_class_type"):
+    if lengths or element.tag in ("structure_type", "union_type", "class_type"):
         return Variable(expression, address, _size(element, lengths), "aggregate")
-    encoding = getattr(element.attributes.get("DW_AT_encoding"), "value", 0)
-    return Variable(expression, address, _size(element, []), _KINDS.get(encoding, "uint"))
+    return Variable(expression, address, _size(element, []), _KINDS.get(element.get("encoding"), "uint"))
