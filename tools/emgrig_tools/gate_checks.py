@@ -5,11 +5,11 @@ from itertools import groupby
 import numpy as np
 
 from emgrig import Board, CheckError, InputError, Run, checks
+from emgrig.checks.dac import IDLE_CODE
 from emgrig.checks.window import SignalCheckError, window
 from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import Duration, format_seconds, seconds
 from emgrig_tools.apps.gate_reference import gate_reference
-from emgrig_tools.dsp.drive import IDLE_CODE
 from emgrig_tools.dsp.filters import adc_results
 
 _WRITES_AT_BOOT = 1

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig import Board
+from emgrig.checks.dac import IDLE_CODE
 from emgrig.run.signals import DacLog
 from emgrig.signals.recording import Channel
-from emgrig_tools.dsp.drive import IDLE_CODE
 
 MODES = ("grip", "rotate")
 STEP_S = 0.001

@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from emgrig.checks.dac import HIGHEST_CODE, IDLE_CODE
 from emgrig_tools.dsp.filters import delayed
 from emgrig_tools.dsp.loops import Samples, run_loop
 
-IDLE_CODE = 113
-MAX_CODE = 4095
 UNDECIDED = 2
 
 _RECTIFIED_LIMIT = 8191
@@ -72,4 +71,4 @@ def drive_codes(
     level = np.where(block, 0, np.maximum(delayed(envelopes, delay) - threshold, 0))
     places, follows = np.arange(len(level)), (decisions == 1) | (level == 0)
     gated = np.where(places - _latest(places, follows) <= hold, _latest(level, follows), 0)
-    return np.asarray(np.minimum(IDLE_CODE + gated, MAX_CODE))
+    return np.asarray(np.minimum(IDLE_CODE + gated, HIGHEST_CODE))

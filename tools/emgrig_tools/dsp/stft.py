@@ -9,7 +9,6 @@ from emgrig_tools.dsp.design import FilterDesign
 from emgrig_tools.dsp.drive import UNDECIDED
 from emgrig_tools.dsp.loops import Samples, run_loop
 
-CALIBRATION_WINDOWS = 128
 DEFAULT_N_SLOPE = 1
 
 _HOP_S = 0.016

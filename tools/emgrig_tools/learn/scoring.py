@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from emgrig import Board
+from emgrig.board.playing import play
+from emgrig.checks.dac import IDLE_CODE
+from emgrig.checks.gating import SETTLING
 from emgrig.errors import InputError
 from emgrig.run.signals import DacLog
 from emgrig.signals.labels import CONTRACTION, Stretch, label_mask
 from emgrig.signals.recording import Channel
+from emgrig.units import seconds
 from emgrig_tools.apps.gate import APP
-from emgrig_tools.dsp.drive import IDLE_CODE
 
-TOLERANCE_S = 0.15
+TOLERANCE_S = seconds(SETTLING)
 SCORING_HZ = 2000
 
 
@@ -85,9 +89,9 @@ def _instants(duration_s: float) -> NDArray[np.float64]:
     return (np.arange(round(duration_s * SCORING_HZ)) + 0.5) / SCORING_HZ
 
 
-def score_dac(dac: DacLog, labels: Sequence[Stretch], duration_s: float) -> Score:
+def score_dac(dac: DacLog, labels: Sequence[Stretch], duration_s: float, idle_code: int = IDLE_CODE) -> Score:
     times_s = _instants(duration_s)
-    on, masks = dac.at(times_s) > IDLE_CODE, _masks(labels, times_s)
+    on, masks = dac.at(times_s) > idle_code, _masks(labels, times_s)
     leaks = on & np.any([mask & (name != CONTRACTION) for name, mask in masks.items()], axis=0)
     windows = [
         np.searchsorted(times_s, [start_s, end_s + TOLERANCE_S])
@@ -107,10 +111,8 @@ def score_firmware(
     channel: Channel, settings: Mapping[str, object], gain: float | None = None, engine: str | None = None
 ) -> Score:
     """Builds the gate, and feeds it the channel by time through the sensor's front end."""
-    from emgrig import Board
-
     _masks(channel.labels, _instants(channel.duration_s))  # refuse before the run, not after it
     with Board(APP.build(settings), engine=engine, profile="off") as board:
-        board.feed(channel, gain=gain)
-        run = board.run(channel.duration_s + 0.05)
+        play(board, board.feed(channel, gain), "time")
+        run = board.snapshot()
     return score_dac(run.dac, channel.labels, channel.duration_s)

@@ -3,15 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from emgrig_tools.dsp.drive import UNDECIDED
 from emgrig_tools.models.features import FEATURE_HZ, Integers, compute_features, saturate_q15, slowed
 from emgrig_tools.models.gate import LARGEST_ACTIVATION, GateModel, Network, Split, Trees, steps_per_decision
 from emgrig_tools.models.jit import compiled
 
-ARTIFACT, CONTRACTION, UNDECIDED = 0, 1, 2
-
 
 def raw_decisions(model: GateModel, filtered_q15: ArrayLike, sample_hz: int = FEATURE_HZ) -> NDArray[np.int8]:
-    """ARTIFACT, CONTRACTION or UNDECIDED for each sample, before `n_slope`."""
+    """0 (artifact), 1 (contraction) or UNDECIDED for each sample, before `n_slope`."""
     x = saturate_q15(filtered_q15)
     classifier = model.classifier
     steps = steps_per_decision(classifier)

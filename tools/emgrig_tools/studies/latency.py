@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig import Board
+from emgrig.checks.dac import IDLE_CODE
 from emgrig.signals.labels import CONTRACTION, REST
 from emgrig.signals.mixing import at_pin_level, join
 from emgrig.signals.recording import Channel
-from emgrig_tools.dsp.drive import IDLE_CODE
 from emgrig_tools.studies.stretches import stretches_labelled
 
 _HELD_S = 0.6
