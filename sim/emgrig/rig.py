@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emgrig.board.board import Board
 from emgrig.board.playing import play
+from emgrig.checks.dac import on_dac_channel
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name
 from emgrig.errors import InputError
@@ -33,6 +34,8 @@ class Rig:
         self.counts_cycles = counts_cycles
         """Whether the next board counts cycles even on an engine where that is slow."""
         self.labels: tuple[Stretch, ...] = ()
+        self.dac_channel: int | None = None
+        """Leaves the other channel's writes out of `run`, until the next boot."""
         self._board: Board | None = None
         self._fed: tuple[PinSignal, Feed] | None = None
         self._is_fresh = False
@@ -58,7 +61,7 @@ class Rig:
 
     def close(self) -> None:
         board, self._board = self._board, None
-        self.labels, self._fed, self._is_fresh = (), None, False
+        self.labels, self.dac_channel, self._fed, self._is_fresh = (), None, None, False
         if board is not None:
             board.close()
 
@@ -104,4 +107,5 @@ class Rig:
     @property
     def run(self) -> Run:
         """Everything since power-on."""
-        return self.board.snapshot()
+        run = self.board.snapshot()
+        return run if self.dac_channel is None else on_dac_channel(run, self.dac_channel)

@@ -58,6 +58,15 @@ def test_a_code_written_before_the_window_counts_within_it(idle):
     assert "code 200, for 1 s" in failure(checks.dac_stays_at, run, 113, 1, 2)
 
 
+def test_the_two_channels_are_never_mixed(idle):
+    channels = np.arange(len(TIMES), dtype=np.uint8) % 2
+    run = replace(idle, dac=DacLog(TIMES, np.where(channels, 2048, 113), channels))
+    with pytest.raises(InputError, match="both DAC channels"):
+        checks.dac_reaches(run, 2000)
+    checks.dac_stays_at(checks.on_dac_channel(run, 0), 113)
+    checks.dac_stays_at(checks.on_dac_channel(run, 1), 2048)
+
+
 def test_no_check_passes_on_nothing(idle):
     assert "wrote nothing to the DAC" in failure(checks.dac_stays_at, idle, 113)
     assert "0 result" in failure(checks.sample_rate_is, idle, "2 kHz")
@@ -68,6 +77,8 @@ def test_no_check_passes_on_nothing(idle):
         lambda: checks.dac_stays_at(run, 113, end="4 s"),
         lambda: checks.dac_stays_at(run, 113, start="3.5 s"),
         lambda: checks.dac_stays_at(run, 113, "2 s", "1 s"),
+        lambda: checks.dac_stays_between(run, 200, 100),
+        lambda: checks.on_dac_channel(run, 2),
         lambda: checks.dac_codes_equal(run, []),
         lambda: checks.drive_is_off(run, [Stretch(0, 1, "tap")], "rub"),
         lambda: checks.drive_is_off(run, [Stretch(5, 6, "tap")], "tap"),
@@ -95,6 +106,7 @@ def test_gating_shares_leave_out_the_settling_time(idle):
     message = failure(checks.drive_is_off, run, labels, "tap", 91)
     assert "90.00 % of the time, not 91 %" in message
     assert "1 of 2 stretches, longest (170 ms) in the tap at 2.000 s" in message
+    assert "above the idle one, 113" in message
 
 
 @pytest.mark.parametrize(

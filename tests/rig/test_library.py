@@ -56,6 +56,23 @@ Waits For The UART
 
 Misspells A Setting
     Boot Firmware    gate    n_slop=3
+
+Selects A DAC Channel
+    Boot Firmware    gate
+    Select DAC Channel    0
+    Run For    20 ms
+    Run Keyword And Expect Error    *wrote nothing*    DAC Should Stay At    113
+    Select DAC Channel    1
+    DAC Should Stay At    113
+
+Makes Slips
+    Boot Firmware    gate
+    Feed Recording    rest
+    Run Keyword And Expect Error    *Write 95 % or 0.95 %.    Drive Should Be Off During    rest    0.95
+    Run Keyword And Expect Error    *Write -2 % or -0.02 %.    Set Clock Error    -0.02
+    Set Clock Error    0.5 %
+    Run Keyword And Expect Error    *is no address*    Flip Bit    2000000g    1
+    Run Keyword And Expect Error    *labels are not levels*    DAC Should Be Proportional To Level
 """
 
 
@@ -64,7 +81,8 @@ def test_a_users_suite(tmp_path, engine):
     suite = tmp_path / "mine.robot"
     suite.write_text(SUITE.format(elf=build_c(PROGRAM)))
     results = run_robot(suite, tmp_path, engine)
-    assert results["Looks Inside"].passed, results["Looks Inside"].message
+    for name in "Looks Inside", "Selects A DAC Channel", "Makes Slips":
+        assert results[name].passed, results[name].message
     assert results["Has No Board From The Test Before"].message.startswith("No firmware is running")
     assert results["Counts Cycles"].status == {"builtin": "PASS", "qemu": "SKIP"}[engine]
     assert results["Waits For The UART"].message.startswith("The UART did not send '48 MHz' after byte")

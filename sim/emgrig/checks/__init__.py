@@ -10,6 +10,7 @@ from emgrig.checks.dac import (
     dac_stays_at,
     dac_stays_between,
     mean_dac_code,
+    on_dac_channel,
 )
 from emgrig.checks.gating import drive_follows_labels, drive_is_off, drive_is_on
 from emgrig.checks.sampling import adc_has_no_overruns, sample_rate_is, variable_values_equal
@@ -33,6 +34,7 @@ __all__ = [
     "interrupt_meets_deadlines",
     "interrupt_takes_at_most",
     "mean_dac_code",
+    "on_dac_channel",
     "sample_rate_is",
     "uart_contains",
     "uart_matches",

@@ -1,6 +1,7 @@
 """Checks of the DAC's output."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,13 @@ IDLE_CODE = 113
 HIGHEST_CODE = 4095
 
 
+def on_dac_channel(run: Run, channel: int) -> Run:
+    """The run with the writes to that channel alone, for firmware that uses both."""
+    if channel not in (0, 1):
+        raise InputError(f"The DAC has the channels 0 and 1, not {channel!r}.")
+    return replace(run, dac=run.dac.channel(channel))
+
+
 def dac_steps(
     run: Run, start: Duration | None = None, end: Duration | None = None
 ) -> tuple[Times, NDArray[np.int32]]:
@@ -26,6 +34,11 @@ def dac_steps(
         raise SignalCheckError(f"The firmware wrote nothing to the DAC before {end_s:g} s.", start_s, end_s)
     if first == 0:  # Until its first write the output has no code.
         start_s, first = times[0], 1
+    if np.ptp(run.dac.channels[first - 1 : last]):
+        raise InputError(
+            "The firmware writes to both DAC channels. Choose one with Select DAC Channel, "
+            "rig.dac_channel or checks.on_dac_channel."
+        )
     return np.concatenate(([start_s], times[first:last], [end_s])), codes[first - 1 : last]
 
 
@@ -51,6 +64,8 @@ def dac_stays_between(
     run: Run, low: int, high: int, start: Duration | None = None, end: Duration | None = None
 ) -> None:
     """Both bounds are allowed."""
+    if low > high:
+        raise InputError(f"No code lies between {low} and {high}. Give the lower bound first.")
     _stays(run, low, high, start, end, f"left {low} to {high}")
 
 
@@ -95,8 +110,7 @@ def dac_codes_equal(run: Run, expected: ArrayLike, first_write: int = 0) -> None
         index = wrong[0]
         raise SignalCheckError(
             f"DAC write {first_write + index} at {times[index]:.4f} s is {codes[index]}, not "
-            f"{wanted[index]}; "
-            f"{len(wrong)} of {len(codes)} codes differ.",
+            f"{wanted[index]}; {len(wrong)} of {len(codes)} codes differ.",
             times[index],
             times[index],
         )

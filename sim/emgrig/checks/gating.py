@@ -85,9 +85,9 @@ def _check(
         wrong_s, worst = max(errors)
         raise SignalCheckError(
             f"The drive was {claim} {max(percent, 0):.2f} % of the time, not {at_least_percent:g} %; it "
-            "was wrong in "
-            f"{sum(wrong_s > 0 for wrong_s, _ in errors)} of {len(errors)} stretches, longest "
-            f"({1000 * wrong_s:.0f} ms) in the {worst.label} at {worst.start_s:.3f} s.",
+            f"was wrong in {sum(wrong_s > 0 for wrong_s, _ in errors)} of {len(errors)} stretches, longest "
+            f"({1000 * wrong_s:.0f} ms) in the {worst.label} at {worst.start_s:.3f} s. "
+            f"On means a code above the idle one, {idle_code}.",
             worst.start_s,
             worst.end_s,
         )

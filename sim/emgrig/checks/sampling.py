@@ -26,8 +26,7 @@ def sample_rate_is(run: Run, rate: str | float, jitter: Duration | None = None) 
         index = late[0]
         raise CheckError(
             f"The ADC samples at {(len(times) - 1) / (times[-1] - times[0]):.4f} Hz, not {rate_hz:g} Hz: "
-            "sample "
-            f"{index} at {times[index]:.4f} s is {format_seconds(abs(errors_s[index]))} "
+            f"sample {index} at {times[index]:.4f} s is {format_seconds(abs(errors_s[index]))} "
             f"{'late' if errors_s[index] > 0 else 'early'}."
         )
     if run.end_s - times[-1] > 2 / rate_hz + allowed_s:

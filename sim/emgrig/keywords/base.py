@@ -26,4 +26,8 @@ def current_rig() -> Rig:
 
 
 def percent(value: str | float) -> float:
-    return parse_quantity(value, {"%": 1.0}, "a percentage")
+    """A bare 0.95 is refused: taken as 0.95 % when 95 % was meant, it would pass almost anything."""
+    number = parse_quantity(value, {"%": 1.0}, "a percentage")
+    if 0 < abs(number) <= 1 and "%" not in str(value):
+        raise InputError(f"{value} could be a fraction. Write {100 * number:g} % or {number:g} %.")
+    return number

@@ -1,5 +1,7 @@
 """The DAC, and the drive that it controls."""
 
+from typing import Literal
+
 from robot.api import logger
 from robotlibcore import keyword
 
@@ -7,12 +9,18 @@ from emgrig import checks
 from emgrig.checks.dac import IDLE_CODE
 from emgrig.checks.gating import SETTLING
 from emgrig.checks.window import window
+from emgrig.errors import InputError
 from emgrig.keywords.base import KeywordGroup, Time, percent
 from emgrig.keywords.failures import log_waveform
-from emgrig.units import seconds, volts
+from emgrig.units import seconds, split_quantity, volts
 
 
 class DacKeywords(KeywordGroup):
+    @keyword(name="Select DAC Channel")
+    def select_dac_channel(self, channel: Literal[0, 1]) -> None:
+        """For firmware that writes to both: the one that is checked, until the next boot."""
+        self.rig.dac_channel = channel
+
     @keyword(name="DAC Should Stay At")
     def dac_should_stay_at(self, code: int, from_: Time | None = None, to: Time | None = None) -> None:
         """The output holds this code throughout."""
@@ -40,6 +48,8 @@ class DacKeywords(KeywordGroup):
         self, within: str = "5 %", settling: Time = "400 ms", idle: int = IDLE_CODE
     ) -> None:
         """After `Feed Contraction At Levels`: the mean codes rise along one straight line."""
+        if not all(split_quantity(stretch.label) for stretch in self.rig.labels):
+            raise InputError("The recording's labels are not levels. Use Feed Contraction At Levels.")
         steps = [
             (start_s + seconds(settling), end_s, volts(label)) for start_s, end_s, label in self.rig.labels
         ]

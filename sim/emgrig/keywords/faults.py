@@ -2,7 +2,7 @@
 
 from robotlibcore import keyword
 
-from emgrig.errors import CheckError
+from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import KeywordGroup, percent
 
 
@@ -15,7 +15,11 @@ class FaultKeywords(KeywordGroup):
     @keyword
     def flip_bit(self, location: str, bit: int) -> None:
         """Inverts one bit of a variable, or at an address."""
-        self.rig.board.flip_bit(int(location, 0) if location[:1].isdigit() else location, bit)
+        try:
+            place = int(location, 0) if location[:1].isdigit() else location
+        except ValueError:
+            raise InputError(f"{location} is no address. Write it like 0x20000010.") from None
+        self.rig.board.flip_bit(place, bit)
 
     @keyword
     def set_clock_error(self, error: str) -> None:
