@@ -70,7 +70,8 @@ def test_each_family_learns_a_users_recording_and_works_on_the_firmware(emgrig, 
 
 
 def test_the_command_in_a_model_file_makes_that_file_again(emgrig, folder):
-    emgrig(f"train gate {QUICK} --hidden 2 --without tone --seed 5 --set mains_hz=60 -o first.json")
+    printed = emgrig(f"train gate {QUICK} --hidden 2 --without tone --seed 5 --set mains_hz=60 -o first.json")
+    assert "evaluate gate OTHER_RECORDING --model first.json --gain 1 --set mains_hz=60" in printed.out
     command = load_gate_model(folder / "first.json").provenance.command.removeprefix("emgrig ")
     emgrig(f"{command} -o second.json")
     emgrig(f"{command} --seed 6 -o third.json")
@@ -96,6 +97,17 @@ def test_evaluate_reports_each_label_and_fails_below_a_limit(emgrig):
     assert "is 50.000 %, below 50.1 %" in printed.err
 
 
+def test_labels_without_a_contraction_are_pointed_out(emgrig):
+    printed = emgrig("evaluate gate bare.edf --labels grips.csv --model tree")
+    assert "count as artifacts, in which the drive should be off: 'grip'" in printed.err
+
+
+def test_a_shipped_recording_takes_no_labels_from_the_working_folder(emgrig, tmp_path, monkeypatch):
+    write_labels(tmp_path / "labels.csv", [Stretch(0, 5, "contraction")])
+    monkeypatch.chdir(tmp_path)
+    assert "has no labels" in emgrig("evaluate gate ecg", status=2).err
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -115,6 +127,8 @@ def test_evaluate_reports_each_label_and_fails_below_a_limit(emgrig):
         ("train gate arm.edf --gain 0.0001 --minutes 1", "Check --gain"),
         (f"train gate {QUICK} --cycles 20", "No model fits 20 cycles"),
         ("evaluate gate --labels marks.csv", "Name one"),
+        ("evaluate gate later.edf --at-least 0.99", "Write 99"),
+        ("evaluate gesture --at-least 1", "Write 100"),
         ("evaluate gate gate-check", "Set EMGRIG_DATA"),
         ("evaluate gate later.edf --model marks.csv", "not valid JSON"),
         ("evaluate tables --out arm.edf", "Cannot write"),

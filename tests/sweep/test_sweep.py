@@ -7,18 +7,20 @@ import sys
 import time
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from emgrig import InputError, SetupError, read_recording
+from emgrig.signals.labels import Stretch, write_labels
 from emgrig.signals.write import write_recording
 from emgrig_tools.cli.main import main
 from emgrig_tools.learn.scoring import score_firmware
 from emgrig_tools.sweep import runner, workers
 from emgrig_tools.sweep.grid import Build, make_builds, parse_grid
 from emgrig_tools.sweep.journal import Journal
-from emgrig_tools.sweep.measure import Measurement
+from emgrig_tools.sweep.measure import Drive, Measurement, measure
 from emgrig_tools.sweep.output import write_sweep
 from emgrig_tools.sweep.results import Result, combined, mark_best
 from support.programs import build_c
@@ -139,6 +141,49 @@ def test_a_faulting_firmware_is_one_failed_row(recordings, tmp_path, capsys):
     assert (good["best_trade_off"], good["failure"], bad["best_trade_off"]) == ("yes", "", "no")
     assert "main (program.c:2)" in bad["failure"]
     assert bad["failure"] in capsys.readouterr().out
+
+
+def rectifier(*changes):
+    """The example firmware, whose output rests near 0, not at the gate's 113."""
+    source = (Path(__file__).parents[2] / "examples/rectifier/rectifier.c").read_text()
+    source = source.partition("extern char")[0].replace("void Reset_Handler", "int main")
+    for old, new in changes:
+        assert old in source
+        source = source.replace(old, new)
+    return build_c(source)
+
+
+def test_a_users_firmware_is_scored_by_its_own_idle_code_and_labels(recordings, tmp_path, capsys):
+    write_recording(tmp_path / "arm.edf", replace(recordings["bursts"], labels=()))
+    write_labels(tmp_path / "marks.csv", recordings["bursts"].labels)
+    write_labels(tmp_path / "in-ms.csv", [Stretch(0, 800, "rest"), Stretch(1500, 2300, "contraction")])
+
+    def sweep(status, labels, *options):
+        line = ["sweep", rectifier(), tmp_path / "arm.edf", "--labels", tmp_path / labels, "--out", tmp_path]
+        with pytest.raises(SystemExit, match=status):
+            main([*map(str, line), "--gain", "1000", *options])
+        with (tmp_path / "sweep.csv").open() as stream:
+            return float(next(csv.DictReader(stream))["accuracy_percent"]), capsys.readouterr().err
+
+    accuracy, notes = sweep("0", "marks.csv")
+    assert accuracy < 90
+    assert "Set another with --idle" in notes
+    assert sweep("0", "marks.csv", "--idle", "20")[0] == 100
+    assert "a label starts at 1500 s" in sweep("2", "in-ms.csv")[1]
+
+
+def test_a_firmware_gets_no_score_that_it_has_not_earned(recordings):
+    def measured(image, dac_channel=None):
+        return measure(recordings["bursts"], image.read_bytes(), ".elf", 1000, None, Drive(20, dac_channel))
+
+    assert "none of the recording was used" in measured(rectifier(("ADC_SWTRIG = START;", ""))).failure
+    both = rectifier(
+        ("DAC_DATA0 = ", "REGISTER(16, 0x42003012) = 2048; DAC_DATA0 = "),
+        ("DAC_DACCTRL0 = ", "REGISTER(16, 0x4200300E) = DAC_DACCTRL0 = "),
+    )
+    assert "--dac-channel" in measured(both).failure
+    assert measured(both, 0).accuracy_percent == 100
+    assert measured(both, 1).accuracy_percent < 50
 
 
 def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_worker(tmp_path):

@@ -87,7 +87,7 @@ class Sources:
         found = open_recording(name, self.rate, self.unit, self.gaps).channel(self.channel)
         unlabelled = f"Nothing in {name} is labelled rest, so the SNR refers to its quietest fifth."
         for note in (*found.notes, *([] if found.labelled(REST) else [unlabelled])) if with_notes else ():
-            print(f"note: {note}", file=sys.stderr)
+            print(f"Note: {note}", file=sys.stderr)
         return found
 
     def _leads(self, name: str) -> "list[Channel]":

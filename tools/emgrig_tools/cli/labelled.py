@@ -1,7 +1,8 @@
-"""Options for labelled recordings, shared by `train gate` and `evaluate gate`."""
+"""Options for labelled recordings, shared by `train`, `evaluate` and `sweep`."""
 
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,19 +14,32 @@ from emgrig.errors import InputError
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
 
-ChannelOption = Annotated[str | None, typer.Option(metavar="NAME|INDEX", help="The channel to use.")]
-RateOption = Annotated[str | None, typer.Option(metavar="HZ", help="The sample rate, if the file has none.")]
-UnitOption = Annotated[
-    str | None, typer.Option("--unit", metavar="UNIT", help="The unit, if the file has none.")
+LabelFilesOption = Annotated[
+    list[Path] | None,
+    typer.Option("--labels", metavar="FILE.csv", help="start_s,end_s,label; one for each recording."),
 ]
-GapsOption = Annotated[
-    str | None, typer.Option(metavar="fill|join", help="What to do about missing samples.")
+
+
+def _refuse_fraction(percent: float | None) -> float | None:
+    if percent is not None and 0 < percent <= 1:
+        raise InputError(
+            f"--at-least takes percent, so {percent:g} would pass anything. Write {100 * percent:g}."
+        )
+    return percent
+
+
+AtLeastOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="PERCENT", min=0, max=100, callback=_refuse_fraction, help="Exit with 1 below this accuracy."
+    ),
 ]
-GainOption = Annotated[float | None, typer.Option(metavar="G", help="The gain from electrode to ADC pin.")]
-SettingsOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="A setting of the gate; may be repeated."),
-]
+
+
+def with_label_files(sources: Sequence[str], files: Sequence[Path] | None) -> list[tuple[str, Path | None]]:
+    if files and len(files) != len(sources):
+        raise InputError(f"Give --labels once for each recording: {len(sources)} times, not {len(files)}.")
+    return [(source, files[index] if files else None) for index, source in enumerate(sources)]
 
 
 def labelled_channel(
@@ -35,19 +49,22 @@ def labelled_channel(
     rate: str | None,
     unit: str | None,
     gaps: str | None,
+    *,
+    may_lack_labels: bool = False,
 ) -> "Channel":
     """Without `labels`, those of the recording itself, or else labels.csv in its folder."""
-    from emgrig.signals.labels import labels_beside, read_labels
+    from emgrig.signals.labels import CONTRACTION, labels_beside, read_labels
     from emgrig.signals.read import open_recording
+    from emgrig.signals.shipped import NAMES
 
     found = open_recording(source, rate, unit, gaps).channel(channel)
     in_folder = Path(source).with_name("labels.csv")
-    if labels is None and not found.labels and in_folder.is_file():
+    if labels is None and not found.labels and source not in NAMES and in_folder.is_file():
         labels = in_folder
-        print(f"note: The labels of {source} are taken from {in_folder}.", file=sys.stderr)
+        print(f"Note: The labels of {source} are taken from {in_folder}.", file=sys.stderr)
     if labels is not None:
         found = replace(found, labels=read_labels(labels))
-    if not found.labels:
+    if not found.labels and not may_lack_labels:
         raise InputError(
             f"{source} has no labels. Give them with --labels or in {labels_beside(Path(source))}, "
             "under the heading start_s,end_s,label and in rows such as: 1.5,3.5,contraction"
@@ -56,6 +73,13 @@ def labelled_channel(
         raise InputError(
             f"{source} lasts {found.duration_s:g} s, but a label starts at {late[0].start_s:g} s. "
             "Check --rate, and that the labels are in seconds and belong to this recording."
+        )
+    others = sorted({stretch.label.casefold() for stretch in found.labels} - {"rest"})
+    if others and CONTRACTION not in others:
+        print(
+            f"Note: Nothing in {source} is labelled `{CONTRACTION}`. These labels count as artifacts, "
+            f"in which the drive should be off: {', '.join(map(repr, others))}.",
+            file=sys.stderr,
         )
     return found
 
@@ -67,7 +91,7 @@ def at_the_pin(channel: "Channel", gain: float | None) -> "Channel":
 
     pin = to_pin(channel, gain, "flat")
     for note in pin.notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(f"Note: {note}", file=sys.stderr)
     return replace(
         channel, samples=(pin.microvolts - MID_SUPPLY_UV) / 1e6, unit="V", nominal_gain=1.0, notes=()
     )

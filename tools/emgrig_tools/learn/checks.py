@@ -46,9 +46,12 @@ class Check:
 
 
 GATE_CHECK = "Contractions of BioPatRec subjects 12 to 14; artifacts synthetic but for electrode motion"
-SHIPPED_CHECKS = {
+MIXED_CHECKS = {
     "other-amplifier": Check("The shipped contractions between synthetic artifacts", other_amplifier),
     "unseen-artifacts": Check("The same between recorded ECG and synthetic cable motion", unseen_artifacts),
+}
+SHIPPED_CHECKS = {
+    **MIXED_CHECKS,
     "twitches": Check("The shipped short twitches", lambda: _shipped("twitches")),
     "rest": Check("The shipped resting arm", lambda: _shipped("rest")),
 }

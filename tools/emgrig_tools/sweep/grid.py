@@ -56,7 +56,7 @@ def make_builds(firmwares: Sequence[str], grid: Grid, threads: int) -> list[Buil
     pool = ThreadPoolExecutor(threads)
     try:
         futures = [pool.submit(_build, *each) for each in wanted]
-        builds = [future.result() for future in track(futures, f"Building {len(wanted)} images")]
+        builds = [future.result() for future in track(futures, f"Building {len(wanted)} image(s)")]
     finally:
         pool.shutdown(cancel_futures=True)
     _refuse_mistakes(builds)

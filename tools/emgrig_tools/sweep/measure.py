@@ -11,8 +11,21 @@ from emgrig.board.playing import play
 from emgrig.budget.figures import load_percent, sample_handler
 from emgrig.budget.power import estimate_power
 from emgrig.checks.dac import IDLE_CODE
+from emgrig.run.signals import DacLog
 from emgrig.signals.labels import CONTRACTION
 from emgrig_tools.learn.scoring import SCORING_HZ, score_dac
+
+
+@dataclass(frozen=True)
+class Drive:
+    """How to read the DAC. The drive is on above `idle_code`."""
+
+    idle_code: int = IDLE_CODE
+    dac_channel: int | None = None
+    """Needed only if the firmware writes to both."""
+
+
+GATE_DRIVE = Drive()
 
 
 @dataclass(frozen=True)
@@ -39,28 +52,32 @@ class Measurement:
         return 60 * (self.false_activations or 0) / self.off_s if self.off_s else None
 
 
-def measure(image: bytes, suffix: str, channel: Channel, gain: float | None, chip: str | None) -> Measurement:
+def measure(
+    channel: Channel, image: bytes, suffix: str, gain: float | None, chip: str | None, drive: Drive
+) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"firmware{suffix}")
         path.write_bytes(image)
         try:
             with Board(path, "builtin", chip=chip, profile="off") as board:
                 play(board, board.feed(channel, gain), "time")
-                return _figures(board.snapshot(), channel)
+                return _figures(board.snapshot(), channel, drive)
         except EmgrigError as error:
             return Measurement(failure=" ".join(str(error).replace(str(path), "The image").split()))
 
 
-def _figures(run: Run, channel: Channel) -> Measurement:
+def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
     if run.resets:
         return Measurement(f"The chip was reset ({run.resets[0].cause}) at {run.resets[0].time_s:.3f} s.")
+    if not len(run.adc.results):
+        return Measurement("The ADC gave no result, so none of the recording was used.")
+    dac = run.dac if drive.dac_channel is None else run.dac.channel(drive.dac_channel)
+    is_scored = bool(channel.labels and len(dac.codes))
+    if is_scored and np.ptp(dac.channels):
+        return Measurement("It writes to both DAC channels. Name the drive's with --dac-channel.")
     handler, load = sample_handler(run), load_percent(run) or 0
-    score = (
-        score_dac(run.dac, channel.labels, channel.duration_s)
-        if channel.labels and len(run.dac.codes)
-        else None
-    )
-    latencies_s = _latencies_s(run, channel) if score else []
+    score = score_dac(dac, channel.labels, channel.duration_s, drive.idle_code) if is_scored else None
+    latencies_s = _latencies_s(dac, channel, drive.idle_code) if score else []
     return Measurement(
         accuracy_percent=100 * score.accuracy if score else None,
         false_activations=score.false_activations if score else None,
@@ -77,9 +94,9 @@ def _figures(run: Run, channel: Channel) -> Measurement:
     )
 
 
-def _latencies_s(run: Run, channel: Channel) -> list[float]:
+def _latencies_s(dac: DacLog, channel: Channel, idle_code: int) -> list[float]:
     """From the start of each labelled contraction until the drive is on; its whole length if it never is."""
-    on_s = np.append(run.dac.times[run.dac.codes > IDLE_CODE], np.inf)
+    on_s = np.append(dac.times[dac.codes > idle_code], np.inf)
     return [
         float(min(on_s[np.searchsorted(on_s, start_s)], end_s) - start_s)
         for start_s, end_s, label in channel.labels

@@ -32,6 +32,7 @@ PLOTS = (
     ("worst_cycles", "accuracy_percent"),
     ("cpu_load_percent", "estimated_power_mw"),
 )
+"""The page shows the first three for which there are figures."""
 
 
 def write_sweep(results: Sequence[Result], folder: Path) -> Path:

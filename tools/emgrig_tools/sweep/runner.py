@@ -15,7 +15,7 @@ from emgrig.signals.front_end import to_pin
 from emgrig_tools.learn.progress import say, track
 from emgrig_tools.sweep.grid import Build, Grid, make_builds
 from emgrig_tools.sweep.journal import Journal
-from emgrig_tools.sweep.measure import Measurement
+from emgrig_tools.sweep.measure import GATE_DRIVE, Drive, Measurement
 from emgrig_tools.sweep.results import Result, combined, mark_best
 from emgrig_tools.sweep.workers import Job, run_locally, run_on_cluster
 
@@ -34,6 +34,7 @@ def sweep(
     *,
     gain: float | None = None,
     chip: str | None = None,
+    drive: Drive = GATE_DRIVE,
     processes: int | None = None,
     scheduler: str | None = None,
 ) -> list[Result]:
@@ -46,13 +47,13 @@ def sweep(
             say(f"{name} has no labels, so it gives cycles and power only.")
     builds = make_builds(firmwares, grid, processes)
     journal = Journal(folder / "journal.jsonl")
-    digests = {name: _digest(channel, gain, chip) for name, channel in recordings.items()}
+    digests = {name: _digest(channel, gain, chip, drive) for name, channel in recordings.items()}
 
     def key(build: Build, recording: str) -> str:
         return hashlib.sha256(build.image + digests[recording]).hexdigest()[:32]
 
     jobs = {
-        key(build, name): Job(key(build, name), build.image, build.suffix, channel, gain, chip)
+        key(build, name): Job(key(build, name), build.image, build.suffix, channel, gain, chip, drive)
         for name, channel in recordings.items()
         for build in builds
         if not build.refusal
@@ -74,7 +75,7 @@ def sweep(
 def _work(jobs: Sequence[Job], journal: Journal, processes: int, scheduler: str | None) -> None:
     outcomes = run_on_cluster(jobs, scheduler) if scheduler else run_locally(jobs, min(processes, len(jobs)))
     with closing(outcomes):
-        for done in track(range(1, len(jobs) + 1), f"Making {len(jobs)} runs"):
+        for done in track(range(1, len(jobs) + 1), f"Making {len(jobs)} run(s)"):
             job, measurement = next(outcomes)
             if measurement is not None:
                 journal.add(job.key, measurement)
@@ -82,12 +83,13 @@ def _work(jobs: Sequence[Job], journal: Journal, processes: int, scheduler: str 
                 say(f"{done} of {len(jobs)} runs")
 
 
-def _digest(channel: Channel, gain: float | None, chip: str | None) -> bytes:
+def _digest(channel: Channel, gain: float | None, chip: str | None, drive: Drive) -> bytes:
     """Of all that a run depends on, besides its image."""
     facts = (
         version("emgrig"),
         gain,
         chip,
+        drive,
         channel.rate_hz,
         channel.unit,
         channel.nominal_gain,

@@ -15,7 +15,7 @@ from typing import Any
 from emgrig import Channel, SetupError
 from emgrig.extras import require
 from emgrig_tools.learn.progress import say
-from emgrig_tools.sweep.measure import Measurement, measure
+from emgrig_tools.sweep.measure import GATE_DRIVE, Drive, Measurement, measure
 
 CONNECTING_S, FETCHING_S, POLLING_S = 15, 5, 0.05
 ATTEMPTS_ALONE = 2
@@ -29,6 +29,12 @@ class Job:
     channel: Channel
     gain: float | None
     chip: str | None
+    drive: Drive = GATE_DRIVE
+
+    @property
+    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive]:
+        """The arguments of `measure` after the recording, which a cluster gets only once."""
+        return self.image, self.suffix, self.gain, self.chip, self.drive
 
 
 Outcomes = Generator[tuple[Job, Measurement | None], None, None]
@@ -59,7 +65,7 @@ def _until_a_worker_dies(
         while waiting or running:
             while waiting and len(running) < processes:
                 job = waiting[0]
-                running[pool.submit(measure, job.image, job.suffix, job.channel, job.gain, job.chip)] = job
+                running[pool.submit(measure, job.channel, *job.setup)] = job
                 waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 measurement = future.result()
@@ -88,12 +94,7 @@ def run_on_cluster(jobs: Sequence[Job], scheduler: str) -> Outcomes:
         # Tasks, not scattered data: the scheduler can then give a recording to a lost worker's successor.
         channels = {id(job.channel): job.channel for job in jobs}
         sent = {key: client.submit(_same, channel, pure=False) for key, channel in channels.items()}
-        running = {
-            client.submit(
-                measure, job.image, job.suffix, sent[id(job.channel)], job.gain, job.chip, pure=False
-            ): job
-            for job in jobs
-        }
+        running = {client.submit(measure, sent[id(job.channel)], *job.setup, pure=False): job for job in jobs}
         # Polled, since a finished result is lost again if its worker dies before it has been fetched.
         while running:
             time.sleep(POLLING_S)

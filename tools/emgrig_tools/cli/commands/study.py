@@ -11,7 +11,7 @@ import typer
 from emgrig_tools.apps.gate_settings import GateSettings
 from emgrig_tools.apps.settings import split_assignments
 from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
-from emgrig_tools.cli.session import ChannelOption, GainOption
+from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
@@ -23,9 +23,6 @@ Source = Annotated[
 ]
 Labels = Annotated[
     Path | None, typer.Option("--labels", metavar="FILE", help="Rows of start, end and label.")
-]
-Assignments = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of gate.")
 ]
 PlotFile = Annotated[Path | None, typer.Option("--plot", metavar="FILE.png", help="Draw it too.")]
 
@@ -82,7 +79,7 @@ def highpass(
     gain: GainOption = None,
     gaps: GapsOption = None,
     labels: Labels = None,
-    assignments: Assignments = None,
+    assignments: SetOption = None,
     plot: PlotFile = None,
 ) -> None:
     """Find the high-pass that best parts artifacts from contractions (2019 paper, Figure 13)."""
@@ -128,7 +125,7 @@ def snr(
     gain: GainOption = None,
     gaps: GapsOption = None,
     labels: Labels = None,
-    assignments: Assignments = None,
+    assignments: SetOption = None,
     plot: PlotFile = None,
 ) -> None:
     """Measure signal-to-noise on the firmware at five sample rates (2019 paper, Table 7)."""
@@ -167,7 +164,7 @@ def latency(
     gain: GainOption = None,
     gaps: GapsOption = None,
     labels: Labels = None,
-    assignments: Assignments = None,
+    assignments: SetOption = None,
 ) -> None:
     """Measure how soon after a sudden contraction the drive reaches half of its final level."""
     import numpy as np

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.labelled import LabelFilesOption, labelled_channel, with_label_files
 from emgrig_tools.cli.session import DEFAULT_RECORDING, ChannelOption, ChipOption, GainOption
 
 ROWS_SHOWN = 20
@@ -17,7 +18,10 @@ def command(
     ],
     recordings: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[RECORDING]...", help="Labelled files or shipped names; else bursts."),
+        typer.Argument(
+            metavar="[RECORDING]...",
+            help="Labelled files, shipped names, other-amplifier or unseen-artifacts; else bursts.",
+        ),
     ] = None,
     assignments: Annotated[
         list[str] | None,
@@ -33,6 +37,15 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="tcp://HOST:PORT", help="Run on this Dask cluster.")
     ] = None,
+    labels: LabelFilesOption = None,
+    idle: Annotated[
+        int | None,
+        typer.Option("--idle", min=0, max=4094, metavar="CODE", help="The drive is on above it; else 113."),
+    ] = None,
+    dac_channel: Annotated[
+        int | None,
+        typer.Option("--dac-channel", min=0, max=1, metavar="0|1", help="The drive's, if both are written."),
+    ] = None,
     chip: ChipOption = None,
     channel: ChannelOption = None,
     rate: RateOption = None,
@@ -44,26 +57,34 @@ def command(
 
     The same command goes on after an interruption. Status 1 if a run failed; the others are still reported.
     """
+    from emgrig.apps import app_names
+    from emgrig.checks.dac import IDLE_CODE
     from emgrig.report.text import aligned, printable
-    from emgrig.signals.read import open_recording
-    from emgrig_tools.learn.progress import showing_progress
+    from emgrig_tools.learn.checks import MIXED_CHECKS
+    from emgrig_tools.learn.progress import say, showing_progress
     from emgrig_tools.sweep.grid import parse_grid, split_list
+    from emgrig_tools.sweep.measure import Drive
     from emgrig_tools.sweep.output import describe, ranked, table, write_sweep
     from emgrig_tools.sweep.runner import sweep
 
-    grid = parse_grid(assignments or [])
+    grid, firmwares = parse_grid(assignments or []), split_list(firmware)
     channels = {
-        name: open_recording(name, rate, unit, gaps).channel(channel)
-        for name in recordings or [DEFAULT_RECORDING]
+        name: MIXED_CHECKS[name].signal()
+        if name in MIXED_CHECKS and file is None
+        else labelled_channel(name, file, channel, rate, unit, gaps, may_lack_labels=True)
+        for name, file in with_label_files(recordings or [DEFAULT_RECORDING], labels)
     }
     with showing_progress():
+        if idle is None and not set(firmwares) <= set(app_names()):
+            say(f"The drive counts as on above code {IDLE_CODE}, as the gate's is. Set another with --idle.")
         results = sweep(
-            split_list(firmware),
+            firmwares,
             grid,
             channels,
             out,
             gain=gain,
             chip=chip,
+            drive=Drive(IDLE_CODE if idle is None else idle, dac_channel),
             processes=jobs,
             scheduler=scheduler,
         )
@@ -78,6 +99,6 @@ def command(
                 f"{result.overall.failure}"
             )
         )
-    print(f"All {len(results)} builds: {page}, {out / 'sweep.csv'}")
+    print(f"Every build: {page}, {out / 'sweep.csv'}")
     if any(not result.build.refusal for result in failed):
         raise typer.Exit(1)

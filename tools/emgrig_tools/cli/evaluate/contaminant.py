@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from emgrig.errors import InputError
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.contaminant_data import (
     EcgOption,
     MotionOption,
@@ -16,7 +17,7 @@ from emgrig_tools.cli.contaminant_data import (
     SourceRateOption,
     Sources,
 )
-from emgrig_tools.cli.labelled import ChannelOption, GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.session import ChannelOption
 
 if TYPE_CHECKING:
     from emgrig_tools.learn.contaminant.scoring import Evaluation

@@ -10,15 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emgrig.errors import CheckError, InputError
-from emgrig_tools.cli.labelled import (
-    ChannelOption,
-    GainOption,
-    GapsOption,
-    RateOption,
-    SettingsOption,
-    UnitOption,
-    labelled_channel,
-)
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.labelled import AtLeastOption, labelled_channel
+from emgrig_tools.cli.session import ChannelOption, EngineOption, GainOption, SetOption
 
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
@@ -30,35 +24,34 @@ _RECORDING = "A labelled recording, or one of the standard tests by name. Withou
 def command(
     recording: Annotated[str | None, typer.Argument(help=_RECORDING, show_default=False)] = None,
     model: Annotated[str | None, typer.Option(metavar="NAME|FILE", help="Short for --set model=...")] = None,
-    assignments: SettingsOption = None,
+    assignments: SetOption = None,
     labels: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="start_s,end_s,label")] = None,
     channel: ChannelOption = None,
     rate: RateOption = None,
     unit: UnitOption = None,
     gaps: GapsOption = None,
     gain: GainOption = None,
-    engine: Annotated[str | None, typer.Option(metavar="builtin|renode|qemu")] = None,
-    at_least: Annotated[
-        float | None, typer.Option(metavar="PERCENT", min=0, max=100, help="Exit with 1 below this accuracy.")
-    ] = None,
+    engine: EngineOption = None,
+    at_least: AtLeastOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Run the compiled gate on labelled signal, and score what it writes to the DAC."""
     from emgrig.signals.front_end import to_pin
     from emgrig_tools.apps.gate import APP
     from emgrig_tools.apps.settings import split_assignments
+    from emgrig_tools.learn.checks import MIXED_CHECKS
     from emgrig_tools.learn.scoring import score_firmware
 
     settings = {**split_assignments(assignments or []), **({"model": model} if model else {})}
     APP.build(settings)
-    if recording is None or recording in ("gate-check", "other-amplifier", "unseen-artifacts"):
+    if recording is None or recording in ("gate-check", *MIXED_CHECKS):
         if any(option is not None for option in (labels, channel, rate, unit, gaps)):
             raise InputError("--labels, --channel, --rate, --unit and --gaps describe a recording. Name one.")
         signals = _standard_tests(recording)
     else:
         found = labelled_channel(recording, labels, channel, rate, unit, gaps)
         for note in to_pin(found, gain, "sensor").notes:
-            print(f"note: {note}", file=sys.stderr)
+            print(f"Note: {note}", file=sys.stderr)
         signals = iter([(recording, f"{found.duration_s:g} s", found)])
 
     scores = {}
@@ -82,7 +75,7 @@ def _standard_tests(only: str | None) -> Iterator[tuple[str, str, "Channel"]]:
     if only == "gate-check" or (only is None and os.environ.get("EMGRIG_DATA")):
         yield "gate-check", GATE_CHECK, gate_check(data_folder())
     elif only is None:
-        print("note: gate-check is left out, as EMGRIG_DATA is not set.", file=sys.stderr)
+        print("Note: gate-check is left out, as EMGRIG_DATA is not set.", file=sys.stderr)
     for name, check in SHIPPED_CHECKS.items():
         if only in (None, name):
             yield name, check.description, check.signal()

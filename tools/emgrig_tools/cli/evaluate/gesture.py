@@ -7,6 +7,8 @@ import typer
 
 from emgrig.errors import InputError
 from emgrig_tools.cli.gesture_options import TRIALS_HELP
+from emgrig_tools.cli.labelled import AtLeastOption
+from emgrig_tools.cli.session import EngineOption
 
 _TRIALS = f"{TRIALS_HELP} Without it, both of those."
 _MODEL = "Needed for your own trials. [default: the shipped model of the same subject]"
@@ -18,11 +20,9 @@ def command(
     ] = None,
     model: Annotated[str | None, typer.Option(metavar="NAME|FILE", help=_MODEL)] = None,
     split: Annotated[Literal["training", "validation", "test"], typer.Option()] = "test",
-    engine: Annotated[str | None, typer.Option(metavar="builtin|renode|qemu")] = None,
+    engine: EngineOption = None,
     feed: Annotated[Literal["conversion", "time"], typer.Option()] = "conversion",
-    at_least: Annotated[
-        float | None, typer.Option(metavar="PERCENT", min=0, max=100, help="Exit with 1 below this accuracy.")
-    ] = None,
+    at_least: AtLeastOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Feed trials to the compiled firmware's ADC, and score the movements that it names."""

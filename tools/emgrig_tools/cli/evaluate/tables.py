@@ -40,7 +40,7 @@ def command(
 
         name, check = "other-amplifier", checks.SHIPPED_CHECKS["other-amplifier"]
         signal, description = check.signal(), f"{check.description}.\nCredit: {CREDIT}"
-        print("note: Scoring on the shipped recordings, as EMGRIG_DATA is not set.", file=sys.stderr)
+        print("Note: Scoring on the shipped recordings, as EMGRIG_DATA is not set.", file=sys.stderr)
 
     with showing_progress():
         if retrain:

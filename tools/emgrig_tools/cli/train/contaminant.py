@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from emgrig.errors import InputError
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.contaminant_data import (
     EcgOption,
     MotionOption,
@@ -17,7 +18,8 @@ from emgrig_tools.cli.contaminant_data import (
     SourceRateOption,
     Sources,
 )
-from emgrig_tools.cli.labelled import ChannelOption, GapsOption, RateOption, UnitOption, check_output
+from emgrig_tools.cli.labelled import check_output
+from emgrig_tools.cli.session import ChannelOption
 
 _RANGE = "The SNRs to train on: A is -20 to 0 dB, B -30 to -10, C -40 to -20. Or levels, as in -25,-15."
 

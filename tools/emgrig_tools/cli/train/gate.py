@@ -1,23 +1,22 @@
 """emgrig train gate"""
 
 import math
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from emgrig.errors import InputError
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.labelled import (
-    ChannelOption,
-    GainOption,
-    GapsOption,
-    RateOption,
-    SettingsOption,
-    UnitOption,
+    LabelFilesOption,
     at_the_pin,
     check_output,
     labelled_channel,
+    with_label_files,
 )
+from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 
 if TYPE_CHECKING:
     from emgrig_tools.learn.corpus import Corpus
@@ -43,10 +42,7 @@ def command(
     ] = None,
     optimiser: Annotated[Literal["adam", "lm"], typer.Option(help="lm is Levenberg-Marquardt.")] = "adam",
     cycles: Annotated[int | None, typer.Option(min=1, help=_CYCLES)] = None,
-    labels: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE.csv", help="start_s,end_s,label; one for each recording."),
-    ] = None,
+    labels: LabelFilesOption = None,
     public: Annotated[bool, typer.Option("--public", help="Add the public sets to your recordings.")] = False,
     artifacts: Annotated[
         str | None, typer.Option(metavar="KIND,...", help="Train on these kinds only, generated or labelled.")
@@ -71,7 +67,7 @@ def command(
         int, typer.Option(min=1, max=5, help="How many of the five folds to hold out in turn.")
     ] = 5,
     seed: Annotated[int, typer.Option(min=0)] = 0,
-    assignments: SettingsOption = None,
+    assignments: SetOption = None,
     channel: ChannelOption = None,
     rate: RateOption = None,
     unit: UnitOption = None,
@@ -119,7 +115,10 @@ def command(
     model.save(output)
     print(f"{model.classifier}.")
     print(f"Validation: {100 * trained.accuracy:.2f} % right in {folds} of 5 folds. {model.provenance.notes}")
-    print(f"Wrote {output}. Score it with: emgrig evaluate gate --model {output}")
+    words = ["OTHER_RECORDING"] * bool(recordings) + ["--model", str(output)]
+    words += ["--gain", f"{gain:g}"] if recordings and gain is not None else []
+    words += [word for assignment in assignments or [] for word in ("--set", assignment)]
+    print(f"Wrote {output}. Score it with: emgrig evaluate gate {shlex.join(words)}")
 
 
 def _words(text: str | None) -> tuple[str, ...]:
@@ -167,13 +166,14 @@ def _corpus(
     from emgrig_tools.learn.corpus import Corpus, own_corpus, public_corpus
     from emgrig_tools.learn.public_data import data_folder
 
-    if labels and len(labels) != len(recordings):
-        raise InputError(
-            f"Give --labels once for each recording: {len(recordings)} times, not {len(labels)}."
-        )
     channels = [
-        at_the_pin(labelled_channel(source, labels[index] if labels else None, **reading), gain)
-        for index, source in enumerate(recordings)
+        at_the_pin(
+            labelled_channel(
+                source, file, reading["channel"], reading["rate"], reading["unit"], reading["gaps"]
+            ),
+            gain,
+        )
+        for source, file in with_label_files(recordings, labels)
     ]
     own = own_corpus(channels, [Path(source).name for source in recordings]) if channels else Corpus()
     return own + public_corpus(data_folder()) if public or not channels else own
