@@ -186,7 +186,8 @@ def test_a_firmware_gets_no_score_that_it_has_not_earned(recordings):
     assert measured(both, 1).accuracy_percent < 50
 
 
-def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_worker(tmp_path):
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
+def test_an_interruption_keeps_the_finished_runs_and_leaves_no_worker(tmp_path, ending, status):
     command = [
         sys.executable,
         "-c",
@@ -202,11 +203,13 @@ def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_worker(tmp_path):
     journal = tmp_path / "journal.jsonl"
     while process.poll() is None and not (journal.exists() and journal.stat().st_size):
         time.sleep(0.02)
-    process.send_signal(signal.SIGINT)
-    assert process.wait(60) == 130
+    process.send_signal(ending)
+    assert process.wait(60) == status
     assert 1 <= len(Journal(journal).done) < 3
-    workers_left = subprocess.run(["pgrep", "-g", str(process.pid), "-f", "spawn_main"], capture_output=True)
-    assert workers_left.stdout == b""
+    deadline = time.monotonic() + (0 if ending == signal.SIGINT else 60)  # Orphans have to notice first.
+    while subprocess.run(["pgrep", "-g", str(process.pid), "-f", "spawn_main"], capture_output=True).stdout:
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 @pytest.mark.parametrize("assignments", [["n_slop=3"], ["model=tree", "policy=off,hodl"]])

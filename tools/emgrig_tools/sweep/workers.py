@@ -2,7 +2,9 @@
 
 import contextlib
 import multiprocessing
+import os
 import signal
+import threading
 import time
 import warnings
 from collections import deque
@@ -53,13 +55,25 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
                 yield suspect, None
 
 
+def _start_worker() -> None:
+    """Ctrl-C is the sweep's to handle. If the sweep is killed, a pool's worker would wait for ever."""
+
+    def end_with_the_sweep() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_the_sweep, daemon=True).start()
+
+
 def _until_a_worker_dies(
     waiting: deque[Job], processes: int
 ) -> Generator[tuple[Job, Measurement], None, list[Job]]:
     """Returns the jobs that were lost."""
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(processes, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(processes, context, _start_worker)
     running: dict[Future[Measurement], Job] = {}
     try:
         while waiting or running:
