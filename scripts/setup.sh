@@ -40,7 +40,9 @@ fi
 # One stamp for each set of extras, so that a second run does nothing unless these files changed.
 stamp=.venv/installed-${extras:-core}
 wanted=$(cat pyproject.toml setup.py sim/emgrig/core/*.[ch] | cksum)$(pwd)
-[ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && .venv/bin/python -c 'import emgrig' 2>/dev/null && exit 0
+# A `pip install .` without -e leaves a copy in .venv, which would hide every later edit from the tests.
+is_this_checkout() { .venv/bin/python -c 'import emgrig, os, sys; sys.exit(not os.path.samefile(emgrig.__path__[0], "sim/emgrig"))' 2>/dev/null; }
+[ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && is_this_checkout && exit 0
 .venv/bin/python -m pip --version >/dev/null 2>&1 || { echo "Making .venv" && "$python" -m venv --clear .venv; }
 echo "Installing emgrig${extras:+[$extras]} into .venv"
 .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".${extras:+[$extras]}"
