@@ -1,4 +1,4 @@
-"""The standard tests of a gate model. No shipped model is trained or tuned on any of their signals."""
+"""The standard tests of a gate model. docs/gate-models.md says where they are not blind."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
