@@ -45,6 +45,8 @@ def page() -> str:
 
 
 def _argument(argument: ArgInfo) -> str:
+    if (argument.kind, argument.name) == (argument.VAR_NAMED, "start"):
+        return "`from=`"  # See from_argument.
     prefix = {argument.VAR_POSITIONAL: "*", argument.VAR_NAMED: "**"}.get(argument.kind, "")
     default = "" if argument.default_repr is None else "=" + argument.default_repr.replace("None", "")
     return f"`{prefix}{argument.name}{default}`"

@@ -27,6 +27,7 @@ The Notch Keeps 60 Hz Mains From Looking Like A Movement
     Feed Recording    rest    to=0.5 s    add=mains    frequency=60 Hz    rms=200 mV
     Run For    0.4 s
     Movement Should Be    Reposo    from=0.2 s
+    Run Keyword And Expect Error    *Run for longer.    Movement Should Be    Reposo    to=2 s
 
 Without The Filters The Same Mains Does Look Like One
     [Setup]    Boot Firmware    gesture    votes=1    filters=off

@@ -42,7 +42,7 @@ def test_a_check_cannot_pass_for_want_of_windows_or_by_a_misspelling(rig):
         keywords.movement_should_not_be("Reposo", to="0.1 s")
     with pytest.raises(InputError, match="It knows Reposo"):
         keywords.movement_should_not_be("rest")
-    with pytest.raises(InputError, match="Give from or to"):
+    with pytest.raises(InputError, match="has no argument"):
         keywords.movement_should_not_be("Reposo", since="0.1 s")
 
 

@@ -25,6 +25,13 @@ def current_rig() -> Rig:
     )
 
 
+def from_argument(named: dict[str, Time]) -> Time | None:
+    """For other libraries, whose keywords take `from` as `**start` because Python reserves the word."""
+    if others := sorted(named.keys() - {"from"}):
+        raise InputError(f"This keyword has no argument {others[0]!r}.")
+    return named.get("from")
+
+
 def percent(value: str | float) -> float:
     """A bare 0.95 is refused: taken as 0.95 % when 95 % was meant, it would pass almost anything."""
     number = parse_quantity(value, {"%": 1.0}, "a percentage")

@@ -3,8 +3,8 @@
 from robot.api import logger
 from robot.api.deco import keyword, library
 
-from emgrig.errors import CheckError, InputError
-from emgrig.keywords.base import Time, current_rig, percent
+from emgrig.errors import CheckError
+from emgrig.keywords.base import Time, current_rig, from_argument, percent
 from emgrig.keywords.failures import waveform_on_failure
 from emgrig.signals.contaminate import contaminate
 from emgrig.signals.front_end import FrontEnd
@@ -13,13 +13,6 @@ from emgrig.signals.read import open_recording
 from emgrig.units import parse_quantity
 from emgrig_tools import contaminant_checks
 from emgrig_tools.dsp.bands import SAMPLE_HZ
-
-
-def _from(named: dict[str, Time]) -> Time | None:
-    """`from` cannot be the name of a parameter in Python."""
-    if others := sorted(named.keys() - {"from"}):
-        raise InputError(f"This keyword has no argument {others[0]!r}.")
-    return named.get("from")
 
 
 @library(scope="GLOBAL")
@@ -69,7 +62,7 @@ class Contaminant:
             mains_hz=parse_quantity(mains, {"Hz": 1.0}, "a frequency"),
             seed=seed,
         )
-        current_rig().feed(signal.between(_from(start) or 0, to), gain, by, front_end)
+        current_rig().feed(signal.between(from_argument(start) or 0, to), gain, by, front_end)
 
     @keyword
     def get_contaminants(self) -> list[str]:
@@ -85,7 +78,9 @@ class Contaminant:
         | Contaminant Should Be | ecg | from=1 s | at_least=95 % |
         """
         with waveform_on_failure(rig := current_rig()):
-            share = contaminant_checks.contaminant_is(rig.run, name, _from(start), to, percent(at_least))
+            share = contaminant_checks.contaminant_is(
+                rig.run, name, from_argument(start), to, percent(at_least)
+            )
         logger.info(f"{share:.1f} % of the votes were {name}.")
 
     @keyword

@@ -5,11 +5,11 @@ from itertools import zip_longest
 from robot.api import logger
 from robot.api.deco import keyword, library
 
+from emgrig.checks.window import window
 from emgrig.errors import CheckError, InputError
-from emgrig.keywords.base import Time, current_rig, percent
+from emgrig.keywords.base import Time, current_rig, from_argument, percent
 from emgrig.keywords.failures import CONTEXT_S, log_waveform
 from emgrig.run.record import Run
-from emgrig.units import seconds
 from emgrig_tools.apps.gesture_reference import Decision, gesture_reference, read_decisions
 from emgrig_tools.dsp.gesture_front_end import SAMPLE_HZ
 from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware, score_table, share
@@ -35,13 +35,13 @@ def _since_reset(run: Run) -> tuple[list[Decision], int]:
     return read_decisions(latest_start), first
 
 
-def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: bool) -> None:
+def _check_movement(movement: str, start: Time | None, end: Time | None, *, wanted: bool) -> None:
     run = _run()
     known = load_gesture_model(run.firmware.build["settings"]["model"]).movements
     if movement not in known:
         raise InputError(f"The model has no movement {movement!r}. It knows {', '.join(known)}.")
     decisions, first = _since_reset(run)
-    start_s, end_s = seconds(start), run.end_s if end is None else seconds(end)
+    start_s, end_s = window(run, start, end)
     ends = {each.window: float(run.adc.times[first + each.window * WINDOW - 1]) for each in decisions}
     chosen = [each for each in decisions if start_s <= ends[each.window] <= end_s]
     if not chosen:
@@ -54,13 +54,6 @@ def _check_movement(movement: str, start: Time, end: Time | None, *, wanted: boo
             f"and {'not ' * wanted}{movement} in {len(wrong)} of {len(chosen)} windows. "
             "Waveform: see the log."
         )
-
-
-def _from(named: dict[str, Time]) -> Time:
-    """`from` cannot be the name of a parameter in Python."""
-    if others := sorted(named.keys() - {"from"}):
-        raise InputError(f"There is no argument {others[0]!r}. Give from or to.")
-    return named.get("from", 0)
 
 
 @library(scope="GLOBAL")
@@ -78,12 +71,12 @@ class Gesture:
 
         | Movement Should Be | flexion | from=1 s | to=2 s |
         """
-        _check_movement(movement, _from(start), to, wanted=True)
+        _check_movement(movement, from_argument(start), to, wanted=True)
 
     @keyword
     def movement_should_not_be(self, movement: str, *, to: Time | None = None, **start: Time) -> None:
         """After no window that ends between ``from`` and ``to``."""
-        _check_movement(movement, _from(start), to, wanted=False)
+        _check_movement(movement, from_argument(start), to, wanted=False)
 
     @keyword
     def movements_should_match_the_reference(self) -> None:
