@@ -1,7 +1,8 @@
 """Firmware that can be built by name. Packages offer theirs in the entry point group `emgrig.apps`."""
 
 from collections.abc import Mapping
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
 from typing import Protocol
 
@@ -15,12 +16,17 @@ class App(Protocol):
         """The ELF for these settings, whose values may be text."""
 
 
+@cache  # Looking reads a file of every installed package.
+def _offered() -> EntryPoints:
+    return entry_points(group=_GROUP)
+
+
 def app_names() -> list[str]:
-    return sorted(entry_points(group=_GROUP).names)
+    return sorted(_offered().names)
 
 
 def find_app(name: str) -> App:
-    for entry in entry_points(group=_GROUP, name=name):
+    for entry in _offered().select(name=name):
         app: App = entry.load()
         return app
     raise InputError(f"There is no application {name!r}. Choose one of: {', '.join(app_names())}.")

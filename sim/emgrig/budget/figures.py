@@ -169,8 +169,10 @@ def _sampling_figures(run: Run) -> SamplingFigures:
     steady = np.ones(len(intervals), dtype=bool)
     for first in (0, *np.searchsorted(times, [reset.time_s for reset in run.resets])):
         steady[max(first - 1, 0) : first + 1] = False
-    intervals = intervals[steady]
+    intervals = np.sort(intervals[steady])
     period_s = jitter_s = None
     if len(intervals) >= 2:
-        period_s, jitter_s = round(float(np.median(intervals)), 12), round(float(np.ptp(intervals)), 10)
+        middle = len(intervals) // 2  # np.median would import numpy.ma.
+        period_s = round(float(intervals[middle] + intervals[-middle - 1]) / 2, 12)
+        jitter_s = round(float(intervals[-1] - intervals[0]), 10)
     return SamplingFigures(len(times), period_s, jitter_s, len(run.adc.overrun_times))

@@ -1,5 +1,7 @@
 """The inputs that the search tries: 12-bit codes, one for each ADC result."""
 
+from __future__ import annotations  # Naming np.random would import it for every budget.
+
 from typing import Any
 
 import numpy as np

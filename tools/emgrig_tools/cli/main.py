@@ -1,5 +1,7 @@
 """The `emgrig` command. Only the subcommand that is asked for gets imported."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -9,8 +11,9 @@ from typing import Annotated
 
 import typer
 
-from emgrig.errors import EmgrigError
 from emgrig_tools.cli import commands
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _application(arguments: list[str]) -> typer.Typer:
@@ -43,8 +46,18 @@ def _describe(
     """
 
 
+def _collect_garbage_rarely() -> None:
+    """Most objects come of imports and stay. Searching them for cycles, also at exit, would take 0.2 s."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:  # The process is ours.
+        arguments = sys.argv[1:]
+        _collect_garbage_rarely()
+    from emgrig.errors import EmgrigError
+
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # A name from a file may not fit the terminal's encoding.
             stream.reconfigure(errors="backslashreplace")

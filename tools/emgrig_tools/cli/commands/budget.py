@@ -89,7 +89,6 @@ def command(
     from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
     from emgrig.engines.registry import engine_name
     from emgrig.errors import NotMeasuredError
-    from emgrig.report.output import LONGEST_VCD_S, WORST_INPUT, write_budget
     from emgrig.report.terminal import budget_text
     from emgrig.report.text import printable
     from emgrig_tools.apps.settings import CPU_MHZ
@@ -119,6 +118,8 @@ def command(
         budget = replace(budget, clock=estimate_clock(budget.run))
     print(budget_text(budget, everything))
     if out is not None:
+        from emgrig.report.output import LONGEST_VCD_S, WORST_INPUT, write_budget
+
         print(f"Report: {write_budget(budget, out, described.labels, vcd)}")
         if vcd is None and run.simulated_s > LONGEST_VCD_S:
             print("run.vcd would be large for so long a run, so it was not written. --vcd asks for it.")
