@@ -26,6 +26,9 @@ def periods_ps(count: int, hz: Fraction) -> int:
 class Peripheral:
     """A subclass declares its registers and overrides `reset` and `reconfigure`."""
 
+    # What the code that all peripherals share touches for each sample. Slots are quicker to find.
+    __slots__ = ("__dict__", "drive_irq", "flags", "sync_ps", "timeline", "unmasked", "wired")
+
     CTRLA: Register
     INTFLAG: Register
     span: ClassVar[int] = 0x400

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.chip.host import Host
+from emgrig.chip.log import TIME
 from emgrig.chip.parts import LP_SRAM, SRAM, Part
 from emgrig.chip.pins import pin_name
 from emgrig.chip.rows import USER_ROW
@@ -148,7 +149,7 @@ class ChipEngine(ABC):
 
 
 def _copy(log: "array[int]") -> NDArray[Any]:
-    return np.frombuffer(log, log.typecode).copy()
+    return np.frombuffer(log, np.int64 if log.typecode == TIME else log.typecode).copy()
 
 
 def _is_register(address: int, size: int) -> bool:
