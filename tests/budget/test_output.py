@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
+from vcd import VCDWriter
 from vcd.reader import TokenKind, tokenize
 
 from emgrig.budget.checks import budget_of
@@ -164,6 +165,35 @@ def changes_in_vcd(run, name):
         ):
             changes.append((now, token.data.value))
     return changes
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 10_000])
+def test_the_vcd_is_what_pyvcd_makes_of_each_value_in_turn(monkeypatch, chunk):
+    run, random = run_of(spinning(10)), np.random.default_rng(chunk)
+    kinds = [(0, [0.0, -1.5, 1e-9]), (32, [0, 5, -5]), (1, ["0", "1", "z"]), (1, [0, 1])] * 2
+    counts = [60, 60, 60, 60, 9, 1, 0, 200]
+    times_ns = [np.sort(random.integers(50, size=count)) for count in counts]
+    signals = [
+        vcd._Signal("chip", f"s{n}", bits, run.start_s + times / 1e9, random.choice(values, len(times)))
+        for n, ((bits, values), times) in enumerate(zip(kinds, times_ns, strict=True))
+    ]
+    monkeypatch.setattr(vcd, "_signals", lambda run: signals)
+    monkeypatch.setattr(vcd, "_CHUNK", chunk)
+    vcd.write_vcd(run, written := io.BytesIO())
+
+    writer = VCDWriter(expected := io.StringIO())
+    changes = []
+    for signal, times in zip(signals, times_ns, strict=True):
+        variable = writer.register_var(
+            "chip", signal.name, "wire" if signal.bits else "real", signal.bits or 64
+        )
+        changes += [
+            (variable, *change) for change in zip(times.tolist(), signal.values.tolist(), strict=True)
+        ]
+    for change in sorted(changes, key=lambda change: change[1]):
+        writer.change(*change)
+    writer.close(round(run.simulated_s * 1e9))
+    assert written.getvalue().decode().split("$dumpvars")[1] == expected.getvalue().split("$dumpvars")[1]
 
 
 def test_the_vcd_has_the_dac_and_each_activation():

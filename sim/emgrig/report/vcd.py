@@ -1,15 +1,15 @@
 """A run as a Value Change Dump, for GTKWave, Surfer or PulseView. Its time zero is power-on."""
 
-import heapq
 import io
 import re
 from collections.abc import Iterator
-from itertools import repeat
+from functools import cache, partial
+from itertools import pairwise
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from vcd import VCDWriter
+from vcd.writer import Variable, VCDWriter
 
 from emgrig.budget.figures import is_timed
 from emgrig.engines.timing import Timing
@@ -31,26 +31,37 @@ class _Signal(NamedTuple):
     values: NDArray[Any]
 
 
+class _Changes(NamedTuple):
+    variable: "Variable[Any]"
+    times_ns: NDArray[np.int64]
+    values: NDArray[Any]
+
+
 def write_vcd(run: Run, stream: BinaryIO) -> None:
     text = io.TextIOWrapper(stream, "ascii", newline="\n")
     comment = f"The recording starts {-run.start_s:.9f} s after power-on."
     writer = VCDWriter(text, timescale="1 ns", date="", comment=comment, version="emgrig", check_values=False)
-    variables, changes, names = [], [], set()
-    for index, signal in enumerate(_signals(run)):
+    changes, names = [], set()
+    for signal in _signals(run):
         name = re.sub(r"\W", "_", signal.name, flags=re.ASCII)
         while (signal.scope, name) in names:
             name += "_"
         names.add((signal.scope, name))
         kind = "real" if not signal.bits else "wire"
         initial = 0 if (signal.scope, signal.bits) == ("interrupts", 1) else None
-        variables.append(
-            writer.register_var(("emgrig", signal.scope), name, kind, signal.bits or 64, initial)
-        )
-        changes.append(_changes(signal, index, run.start_s))
-    latest_ns = 0
-    for latest_ns, index, value in heapq.merge(*changes):
-        writer.change(variables[index], latest_ns, value)
-    writer.close(max(round(run.simulated_s * 1e9), latest_ns))
+        variable = writer.register_var(("emgrig", signal.scope), name, kind, signal.bits or 64, initial)
+        changes.append(_changes(signal, variable, run.start_s))
+        for value in changes[-1].values[changes[-1].times_ns <= 0].tolist():
+            writer.change(variable, 0, value)
+    writer.close()  # It has written the header and time zero. For the rest it would take three times as long.
+    latest_ns = max((int(each.times_ns.max(initial=0)) for each in changes), default=0)
+    edges_ns = sorted(
+        {0, latest_ns, *(time for each in changes for time in each.times_ns[::_CHUNK].tolist())}
+    )
+    for after_ns, until_ns in pairwise(edges_ns):
+        text.write(_text_between(changes, after_ns, until_ns))
+    if (end_ns := round(run.simulated_s * 1e9)) > latest_ns:
+        text.write(f"#{end_ns}\n")
     text.detach()
 
 
@@ -86,7 +97,26 @@ def _span_cycles(stats: InterruptStats) -> NDArray[np.integer]:
     return np.asarray(np.maximum(stats.cycles, after_entry + entry))
 
 
-def _changes(signal: _Signal, index: int, start_s: float) -> Iterator[tuple[int, int, Any]]:
-    for first in range(0, len(signal.times), _CHUNK):
-        times_ns = np.rint((signal.times[first : first + _CHUNK] - start_s) * 1e9).astype(np.int64)
-        yield from zip(times_ns.tolist(), repeat(index), signal.values[first : first + _CHUNK].tolist())
+def _changes(signal: _Signal, variable: "Variable[Any]", start_s: float) -> _Changes:
+    values, changed = signal.values, np.ones(len(signal.values), bool)
+    changed[1:] = values[1:] != values[:-1]
+    changed[:1] = [value != variable.value for value in values[:1].tolist()]
+    times_ns = np.rint((signal.times[changed] - start_s) * 1e9).astype(np.int64)
+    return _Changes(variable, times_ns, values[changed])
+
+
+def _text_between(changes: list[_Changes], after_ns: int, until_ns: int) -> str:
+    """The lines of all variables by time, each new time announced once."""
+    stamps = []
+    lines: list[str] = []
+    for variable, all_times_ns, values in changes:
+        chosen = slice(*np.searchsorted(all_times_ns, (after_ns, until_ns), side="right"))
+        stamps.append(all_times_ns[chosen])
+        line_of = partial(variable.format_value, check=False)
+        lines += map(line_of if values.dtype.kind == "f" else cache(line_of), values[chosen].tolist())
+    times_ns = np.concatenate(stamps)
+    order = np.argsort(times_ns, kind="stable")
+    times_ns = times_ns[order]
+    new = np.flatnonzero(np.diff(times_ns, prepend=after_ns))
+    announcements = [f"#{time_ns}" for time_ns in times_ns[new].tolist()]
+    return "\n".join([*np.insert(np.array(lines, np.object_)[order], new, announcements).tolist(), ""])
