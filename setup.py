@@ -25,8 +25,8 @@ setup(
     ext_modules=[
         Extension(
             "emgrig.core._native",
-            sources=sorted(path.as_posix() for path in CORE.glob("*.c")),
-            depends=sorted(path.as_posix() for path in CORE.glob("*.h")),
+            sources=sorted(path.as_posix() for path in CORE.rglob("*.c")),
+            depends=sorted(path.as_posix() for path in CORE.rglob("*.h")),
             extra_compile_args=["/std:c11"]
             if sys.platform == "win32"
             else ["-std=c11", "-O2", "-fvisibility=hidden"],

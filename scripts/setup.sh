@@ -39,7 +39,7 @@ fi
 
 # One stamp for each set of extras, so that a second run does nothing unless these files changed.
 stamp=.venv/installed-${extras:-core}
-wanted=$(cat pyproject.toml setup.py sim/emgrig/core/*.[ch] | cksum)$(pwd)
+wanted=$(cat pyproject.toml setup.py sim/emgrig/core/*.[ch] sim/emgrig/core/*/*.[ch] | cksum)$(pwd)
 # A `pip install .` without -e leaves a copy in .venv, which would hide every later edit from the tests.
 is_this_checkout() { .venv/bin/python -c 'import emgrig, os, sys; sys.exit(not os.path.samefile(emgrig.__path__[0], "sim/emgrig"))' 2>/dev/null; }
 [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && is_this_checkout && exit 0

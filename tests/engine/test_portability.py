@@ -37,6 +37,6 @@ def test_another_build_of_the_core_agrees(command, tmp_path):
     flags = "-std=c11 -O0 -shared -fPIC -Werror -Wall -Wextra"
     flags += " -Wno-unused-parameter -Wno-missing-field-initializers"
     library, image = tmp_path / "_native.so", APP.build({"model": "tree"})
-    sources = [f"-I{sysconfig.get_path('include')}", *CORE.glob("*.c")]
+    sources = [f"-I{sysconfig.get_path('include')}", *CORE.rglob("*.c")]
     subprocess.run([*command.split(), *flags.split(), *sources, "-lm", "-o", library], check=True)
     assert outcome(image, library) == outcome(image)

@@ -35,7 +35,7 @@ def build(folder):
     shutil.copytree(PACKAGE, folder / "emgrig", ignore=shutil.ignore_patterns("*.so", "__pycache__"))
     core = folder / "emgrig" / "core"
     sources = sorted(
-        core.glob("*.c"), key=lambda source: source.name != "interpreter.c"
+        core.rglob("*.c"), key=lambda source: source.name != "interpreter.c"
     )  # The slowest first.
     command = [*COMPILER, *FLAGS, f"-I{sysconfig.get_path('include')}", "-c"]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

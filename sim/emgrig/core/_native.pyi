@@ -59,6 +59,8 @@ class Core:
     slept_cycles: int
     stall_cycles: int
     instructions: int
+    translated_instructions: int
+    """Those that ran as host code."""
     asleep_ps: int
     side_effects: int
     """Register writes and exception entries so far."""
@@ -80,6 +82,8 @@ class Core:
         """A step is an instruction or an exception entry. After "fault" the HardFault is pending; after
         "breakpoint" the next run passes it; after "reset" the caller resets.
         Peripherals' exceptions pass through."""
+    def start_translating(self, after_visits: int = ..., /) -> bool:
+        """From now on, turn often visited code in flash into host code. False if this host cannot."""
     def begin_call(self, address: int, hold_interrupts: bool, /) -> None: ...
     def end_call(self) -> None: ...
     @property

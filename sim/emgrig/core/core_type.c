@@ -1,6 +1,7 @@
 /* The Core class: what Python sees of the CPU. _native.pyi describes each method. */
 #include "core_methods.h"
 #include "profiler.h"
+#include "translator/translator.h"
 #include <structmember.h>
 
 static PyObject *core_new(PyTypeObject *type, PyObject *args, PyObject *kwargs) {
@@ -58,6 +59,7 @@ static void core_dealloc(Cpu *cpu) {
     forget_bus(cpu);
     Py_XDECREF(cpu->chip);
     Py_XDECREF(cpu->timeline);
+    stop_translating(cpu);
     for (int index = 0; index < MEMORIES; index++)
         memory_free(&cpu->memories[index]);
     free_logs(cpu);
@@ -107,6 +109,13 @@ static PyObject *core_begin_call(Cpu *cpu, PyObject *args) {
 static PyObject *core_end_call(Cpu *cpu, PyObject *unused) {
     end_call(cpu);
     Py_RETURN_NONE;
+}
+
+static PyObject *core_start_translating(Cpu *cpu, PyObject *args) {
+    unsigned char after_visits = VISITS_BEFORE_TRANSLATING;
+    if (!PyArg_ParseTuple(args, "|b", &after_visits))
+        return NULL;
+    return PyBool_FromLong(start_translating(cpu, after_visits));
 }
 
 static PyObject *core_watch(Cpu *cpu, PyObject *args) {
@@ -183,6 +192,7 @@ static PyMethodDef methods[] = {
     METHOD("run", core_run, METH_VARARGS),
     METHOD("begin_call", core_begin_call, METH_VARARGS),
     METHOD("end_call", core_end_call, METH_NOARGS),
+    METHOD("start_translating", core_start_translating, METH_VARARGS),
     METHOD("watch", core_watch, METH_VARARGS),
     METHOD("take_watched", core_take_watched, METH_NOARGS),
     METHOD("take_activations", core_take_activations, METH_VARARGS),
@@ -206,6 +216,7 @@ static PyMemberDef members[] = {
     MEMBER("slept_cycles", T_LONGLONG, slept_cycles),
     MEMBER("stall_cycles", T_LONGLONG, stall_cycles),
     MEMBER("instructions", T_LONGLONG, instructions),
+    MEMBER("translated_instructions", T_LONGLONG, translated_instructions),
     MEMBER("asleep_ps", T_LONGLONG, asleep_ps),
     MEMBER("side_effects", T_LONGLONG, side_effects),
     MEMBER("thread_progress", T_LONGLONG, thread_progress),

@@ -110,19 +110,37 @@ typedef struct {
     Event waiting; /* EVENT_WFI or EVENT_WFE while asleep. */
 } Context;
 
+/* Awake cycles, and those of them that waited for the flash. */
+typedef struct {
+    int64_t all, stall;
+} Cycles;
+
 typedef struct Profiler Profiler;
+typedef struct Tally Tally;
+typedef struct Translator Translator;
+
+/* What translated code keeps beside the registers while it runs. */
+typedef struct {
+    uint32_t nz, stack_floor;
+    uint8_t c, v;
+    int64_t end_awake_cycle;
+    Tally *tallies; /* Of the running function. */
+} Scratch;
 
 typedef struct {
     PyObject ob_base;
-    Context now, before_call;
+    Context now; /* Translated code reaches these first few fields with short offsets. */
+    Scratch scratch;
+    int64_t instructions;
+    FlashPort flash;
+    Context before_call;
     Stack stacks[2];         /* Main, process. */
     Stack parked_stacks[64]; /* The extents of the process stacks of other threads. */
     unsigned parked_stack_count;
     int64_t cycles; /* Of the clock, asleep or awake. */
-    int64_t slept_cycles, stall_cycles, instructions, asleep_ps;
+    int64_t slept_cycles, stall_cycles, asleep_ps;
     Memory memories[MEMORIES];
     uint32_t direct_sram_size, direct_flash_size; /* 0 sends every access the slow way. */
-    FlashPort flash;
     Timing timing;
     Clock clock;
     Timeline *timeline;
@@ -156,6 +174,8 @@ typedef struct {
     Watch *watches;
     size_t watch_count;
     Profiler *profiler;
+    Translator *translator; /* NULL where everything is interpreted. */
+    int64_t translated_instructions;
 
     uint32_t breakpoints[MAX_DEBUG_POINTS], resume_pc, watchpoint_hit;
     Watchpoint watchpoints[MAX_DEBUG_POINTS];
@@ -164,6 +184,10 @@ typedef struct {
 
 static inline int64_t awake_cycles(const Cpu *cpu) {
     return cpu->cycles - cpu->slept_cycles;
+}
+
+static inline Cycles spent_cycles(const Cpu *cpu) {
+    return (Cycles){awake_cycles(cpu), cpu->stall_cycles};
 }
 
 static inline unsigned current_exception(const Cpu *cpu) {
@@ -245,8 +269,9 @@ void log_activation(Cpu *cpu, const Activation *activation);
 PyObject *take_column(Column *column);
 void free_logs(Cpu *cpu);
 
-/* interpreter.c: run until `end_cycle` or an event, at least one instruction. */
-void interpret(Cpu *cpu, int64_t end_cycle);
+/* interpreter.c: runs at least one instruction, until `end_cycle`, an event, or a branch taken at or after
+ * `pause_cycle`. */
+void interpret(Cpu *cpu, int64_t end_cycle, int64_t pause_cycle);
 
 /* run.c */
 bool catch_up(Cpu *cpu);

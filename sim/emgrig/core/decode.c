@@ -106,6 +106,7 @@ static unsigned with_base(Op *op, uint16_t bits, unsigned code, uint8_t base) {
 
 unsigned decode(Op *op, uint32_t pc, uint16_t bits, uint16_t second) {
     op->pc = pc;
+    op->reads_flash = false; /* Another instruction may have been here. */
     op->d = (uint8_t)field(bits, 2, 0);
     op->n = (uint8_t)field(bits, 5, 3);
     op->m = (uint8_t)field(bits, 8, 6);

@@ -1,10 +1,11 @@
 /* Every ARMv6-M instruction with its Cortex-M0+ cycles (Technical Reference Manual, table 3-1).
  * interpreter.c includes this once for each value of PROFILING. */
 
-static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle) {
+static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pause_cycle) {
     DISPATCH_TABLE;
     Op *op = memory->ops + (R[PC] - memory->base) / 2;
     int64_t left = end_cycle - cpu->cycles, stalls = cpu->stall_cycles, instructions = cpu->instructions;
+    const int64_t left_at_pause = MAX(end_cycle - pause_cycle, 0);
     int64_t nz = cpu->now.nz;
     uint32_t c = cpu->now.c, v = cpu->now.v;
     uint32_t scope = PROFILING ? profile_scope(cpu) : 0;
@@ -228,11 +229,13 @@ jump:
             goto publish;
         }
         op = memory->ops + offset / 2;
-        if (LIKELY(left > 0))
+        if (LIKELY(left > left_at_pause))
             DISPATCH(op->code | FETCHED);
     }
 
 leave_after_branch:
+    if (left > 0 && PC_OF(op) - memory->base >= memory->size) /* A pause must not change how this faults. */
+        DISPATCH(OP_UNDECODED_FETCHED);
     cpu->now.refetch = true;
     goto stop_here;
 failed:

@@ -16,7 +16,7 @@
 #define PROFILING   true
 #include "instructions.h"
 
-void interpret(Cpu *cpu, int64_t end_cycle) {
+void interpret(Cpu *cpu, int64_t end_cycle, int64_t pause_cycle) {
     uint32_t pc = cpu->now.r[PC];
     Memory *memory = memory_at(cpu, pc, 2);
     if (!cpu->now.thumb)
@@ -24,5 +24,5 @@ void interpret(Cpu *cpu, int64_t end_cycle) {
     else if (!memory)
         fault(cpu, "jump to 0x%08X, where no code can run", pc);
     else
-        (cpu->profiler ? interpret_profiled : interpret_plain)(cpu, memory, end_cycle);
+        (cpu->profiler ? interpret_profiled : interpret_plain)(cpu, memory, end_cycle, pause_cycle);
 }

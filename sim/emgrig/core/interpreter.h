@@ -3,6 +3,7 @@
 
 #include "cpu.h"
 #include "profiler.h"
+#include "translator/translator.h"
 
 #if defined(__GNUC__) && !defined(EMGRIG_PLAIN_SWITCH)
 #define LABEL_ADDRESSES(name) &&label_##name, &&label_##name##_FETCHED,
@@ -67,7 +68,7 @@
     FALL_THROUGH CASE(name)
 
 #define PUBLISH_CYCLES() (cpu->cycles = end_cycle - left, cpu->stall_cycles = stalls)
-#define LEAVE_SOON()     (end_cycle -= left, left = 0)
+#define LEAVE_SOON()     (cpu->leave = true, end_cycle -= left, left = 0)
 
 /* Runs C that may fault, add cycles or call Python. */
 #define SLOWLY(call)                                                                                         \
@@ -112,7 +113,7 @@
             op->taken++;                                                                                     \
         op += (int32_t)IMM;                                                                                  \
         instructions++;                                                                                      \
-        if (UNLIKELY((left -= 2) <= 0))                                                                      \
+        if (UNLIKELY((left -= 2) <= left_at_pause))                                                          \
             goto leave_after_branch;                                                                         \
         DISPATCH(op->code | FETCHED);                                                                        \
     } while (0)
@@ -158,6 +159,8 @@
         if (LIKELY(IS_DIRECT(address - SRAM_BASE, cpu->direct_sram_size, type))) {                           \
             memcpy(&loaded, cpu->memories[SRAM].bytes + (address - SRAM_BASE), sizeof loaded);               \
         } else if (IS_DIRECT(address, cpu->direct_flash_size, type)) {                                       \
+            if (UNLIKELY(!op->reads_flash))                                                                  \
+                note_flash_read(cpu, op);                                                                    \
             WAIT_FOR_FLASH(address);                                                                         \
             memcpy(&loaded, cpu->memories[FLASH].bytes + address, sizeof loaded);                            \
         } else {                                                                                             \
@@ -192,6 +195,12 @@
             SLOWLY(transfer_list(cpu, offset + SRAM_BASE, IMM, storing));                                    \
         }                                                                                                    \
     } while (0)
+
+static void note_flash_read(Cpu *cpu, Op *op) {
+    op->reads_flash = true;
+    if (op->translated) /* As a load from RAM. */
+        forget_translations(cpu);
+}
 
 static bool transfer_list(Cpu *cpu, uint32_t address, uint32_t registers, bool storing) {
     uint32_t values[16];

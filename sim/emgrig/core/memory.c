@@ -1,5 +1,6 @@
 /* The address map, for every access that the interpreter does not serve itself. Hosts are little-endian. */
 #include "cpu.h"
+#include "translator/translator.h"
 
 #define GUARD_OPS 1100 /* A near branch out of a memory still lands on an Op, which then faults. */
 
@@ -28,9 +29,12 @@ void forget_decoded(Cpu *cpu, uint32_t address, uint32_t size) {
     if (address >= flash->size)
         return;
     Op *end = flash->ops + (MIN(address + size, flash->size) + 1) / 2;
-    for (Op *op = flash->ops + address / 2 - 1; op < end; op++)
-        if (op->code) /* Reading first leaves untouched pages unallocated. */
-            op->code = OP_UNDECODED;
+    for (Op *op = flash->ops + address / 2 - 1; op < end; op++) {
+        if (op->translated)
+            forget_translations(cpu);
+        if (op->code || op->translated) /* Reading first leaves untouched pages unallocated. */
+            op->code = OP_UNDECODED, op->translated = false;
+    }
 }
 
 void invalidate_flash_cache(Cpu *cpu) {

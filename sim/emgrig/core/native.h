@@ -12,10 +12,14 @@
 #ifdef __GNUC__
 #define LIKELY(condition)   __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define ALWAYS_INLINE       inline __attribute__((always_inline))
+#define NEVER_INLINE        __attribute__((noinline))
 #define lowest_bit(bits)    ((unsigned)__builtin_ctzll(bits))
 #else
 #define LIKELY(condition)   (condition)
 #define UNLIKELY(condition) (condition)
+#define ALWAYS_INLINE       inline
+#define NEVER_INLINE
 static inline unsigned lowest_bit(uint64_t bits) {
     unsigned index = 0;
     while (!(bits >> index & 1))

@@ -35,11 +35,24 @@ typedef struct {
     uint32_t imm;
     uint32_t pc;
     uint32_t scope; /* The function, inlined or not, that it belongs to. */
-    uint64_t executed, taken;
+    uint64_t executed;
+    uint64_t taken : 62;
+    uint64_t reads_flash : 1; /* It is a load that has been seen to. */
+    uint64_t translated : 1;  /* Host code may rely on this half-word. */
 } Op;
 
 static inline bool is_wide(uint16_t first) {
     return first >= 0xE800;
+}
+
+/* These two are for a decoded instruction. */
+static inline unsigned half_words_of(const Op *op) {
+    unsigned code = op->code & ~(unsigned)FETCHED;
+    return code == OP_BL || code == OP_MRS || code == OP_MSR || code == OP_BARRIER ? 2 : 1;
+}
+
+static inline uint32_t near_target(const Op *op) {
+    return op->pc + 2 * op->imm;
 }
 
 /* Fills in the operands and returns the even code. */

@@ -1,84 +1,25 @@
-/* The profiler's tables: setting them up, filling the histograms, and handing them to Python. */
+/* The profiler's tables: setting them up, and handing them to Python. */
 #include "profiler.h"
-
-#define CYCLE_BITS 40
-
-bool grow_list(Profiler *profiler, void *items_pointer, size_t *capacity, size_t needed, size_t item_size) {
-    void *items;
-    memcpy(&items, items_pointer, sizeof items);
-    if (!(items = realloc(items, 2 * needed * item_size))) {
-        profiler->out_of_memory = true;
-        return false;
-    }
-    memcpy(items_pointer, &items, sizeof items);
-    *capacity = 2 * needed;
-    return true;
-}
-
-static Bin *find_bin(Bin *bins, size_t capacity, uint64_t key) {
-    size_t index = (size_t)((key ^ key >> 29) * UINT64_C(0x9E3779B97F4A7C15) >> 32) & (capacity - 1);
-    while (bins[index].count && bins[index].key != key)
-        index = (index + 1) & (capacity - 1);
-    return &bins[index];
-}
-
-static bool grow_bins(Profiler *profiler) {
-    size_t capacity = MAX(2 * profiler->bin_capacity, 1024);
-    Bin *bins = calloc(capacity, sizeof(Bin));
-    if (!bins)
-        return profiler->out_of_memory = true, false;
-    for (size_t index = 0; index < profiler->bin_capacity; index++)
-        if (profiler->bins[index].count)
-            *find_bin(bins, capacity, profiler->bins[index].key) = profiler->bins[index];
-    free(profiler->bins);
-    profiler->bins = bins;
-    profiler->bin_capacity = capacity;
-    return true;
-}
-
-static void bin_repeats(Profiler *profiler, Scope *scope) {
-    if (!scope->repeats ||
-        (4 * (profiler->bin_count + FIGURES) > profiler->bin_capacity && !grow_bins(profiler)))
-        return;
-    const Tally *tally = &scope->usual;
-    int64_t figures[FIGURES] = {tally->cycles, tally->own_cycles, tally->cycles - tally->stall_cycles};
-    for (uint64_t figure = 0; figure < FIGURES; figure++) {
-        uint64_t cycles = MIN((uint64_t)figures[figure], BIT(CYCLE_BITS) - 1);
-        uint64_t key = ((uint64_t)scope->name * FIGURES + figure) << CYCLE_BITS | cycles;
-        Bin *bin = find_bin(profiler->bins, profiler->bin_capacity, key);
-        profiler->bin_count += !bin->count;
-        *bin = (Bin){key, bin->count + scope->repeats};
-    }
-    scope->repeats = 0;
-}
-
-void record_unusual_call(Cpu *cpu, Scope *scope, const Tally *tally) {
-    bin_repeats(cpu->profiler, scope);
-    scope->usual = *tally;
-    Worst *worst = &cpu->profiler->worst_calls[scope->name];
-    if (tally->cycles > worst->cycles)
-        *worst = (Worst){tally->cycles, tally->stall_cycles, cpu_time_ps(cpu)};
-}
+#include "translator/translator.h"
 
 static void free_shadow(Shadow *shadow) {
+    for (size_t depth = 0; depth < shadow->frames.capacity; depth++)
+        free(shadow->frames.items[depth].tallies);
     free(shadow->frames.items);
-    free(shadow->tallies.items);
-    free(shadow->visited.items);
+    free(shadow->shares.items);
 }
 
 void free_profiler(Profiler *profiler) {
     if (!profiler)
         return;
-    for (int thread = 0; thread < THREADS; thread++)
-        free_shadow(&profiler->threads[thread]);
-    for (int depth = 0; depth <= EXCEPTIONS; depth++)
-        free_shadow(&profiler->handlers[depth]);
+    for (Shadow *shadow = profiler->shadows; shadow < profiler->shadows + SHADOWS; shadow++)
+        free_shadow(shadow);
     for (int exception = 0; exception < EXCEPTIONS; exception++)
         free(profiler->worst_shares[exception].items);
-    free_shadow(&profiler->call);
     free(profiler->nodes.items);
     free(profiler->bins);
     free(profiler->worst_calls);
+    free(profiler->spare_tallies);
     free(profiler->scopes);
     free(profiler);
 }
@@ -93,8 +34,9 @@ static bool read_scopes(Profiler *profiler, PyObject *list) {
             return false;
         bool in_order =
             scope->parent == index || (scope->parent < index && scopes[scope->parent].last == index - 1);
-        if (!in_order || scope->name >= profiler->name_count)
+        if (!in_order || scope->name >= profiler->scope_count)
             return PyErr_Format(PyExc_ValueError, "scope %u is out of order", index), false;
+        scope->bytes_to_parents_tally = (index - scope->parent) * sizeof(Tally);
         scope->function = scope->parent == index ? index : scopes[scope->parent].function;
         for (uint32_t outer = index; scopes[outer].last = index, outer != scope->function;)
             outer = scopes[outer].parent;
@@ -124,19 +66,21 @@ PyObject *core_start_profile(Cpu *cpu, PyObject *args) {
     Profiler *profiler = calloc(1, sizeof(Profiler));
     if (!profiler)
         return PyErr_NoMemory();
-    profiler->name_count = profiler->scope_count = (uint32_t)PyList_GET_SIZE(scopes);
+    profiler->scope_count = (uint32_t)PyList_GET_SIZE(scopes);
     profiler->scopes = calloc(profiler->scope_count, sizeof(Scope));
-    profiler->worst_calls = calloc(profiler->name_count, sizeof(Worst));
-    bool allocated =
-        profiler->scopes && profiler->worst_calls && RESERVE(profiler, profiler->nodes, EXCEPTIONS);
+    profiler->spare_tallies = calloc(profiler->scope_count, sizeof(Tally));
+    profiler->worst_calls = calloc(profiler->scope_count, sizeof(Worst));
+    bool allocated = profiler->scopes && profiler->spare_tallies && profiler->worst_calls &&
+                     RESERVE(profiler, profiler->nodes, EXCEPTIONS);
     if (!allocated || !read_scopes(profiler, scopes) || !read_ranges(cpu, ranges, profiler->scope_count)) {
         free_profiler(profiler);
         return allocated ? NULL : PyErr_NoMemory();
     }
     for (uint32_t root = 0; root < EXCEPTIONS; root++)
         profiler->nodes.items[profiler->nodes.count++] = (Node){.parent = root, .exception = root};
-    profiler->running = profiler->thread = profiler->threads;
+    profiler->running = profiler->thread = &profiler->shadows[THREAD_SHADOWS];
     cpu->profiler = profiler;
+    forget_translations(cpu);
     Py_RETURN_NONE;
 }
 
@@ -154,40 +98,81 @@ static void add_row(PyObject **list, const int64_t *values, Py_ssize_t count) {
 #define ADD_ROW(list, ...)                                                                                   \
     add_row(&list, (int64_t[]){__VA_ARGS__}, sizeof((int64_t[]){__VA_ARGS__}) / sizeof(int64_t))
 
+static PyObject *bin_rows(const Profiler *profiler) {
+    PyObject *rows = PyList_New(0);
+    for (size_t index = 0; index < profiler->bin_capacity; index++) {
+        Bin bin = profiler->bins[index];
+        int64_t series = (int64_t)(bin.key >> CYCLE_BITS), cycles = (int64_t)(bin.key % BIT(CYCLE_BITS));
+        if (bin.count)
+            ADD_ROW(rows, series / FIGURES, series % FIGURES, cycles, (int64_t)bin.count);
+    }
+    return rows;
+}
+
+static PyObject *slowest_call_rows(const Profiler *profiler) {
+    PyObject *rows = PyList_New(0);
+    for (uint32_t name = 0; name < profiler->scope_count; name++) {
+        Worst call = profiler->worst_calls[name];
+        if (call.cycles)
+            ADD_ROW(rows, name, call.stall_cycles, call.end_ps);
+    }
+    return rows;
+}
+
+static PyObject *node_rows(Profiler *profiler) {
+    PyObject *rows = PyList_New(0);
+    for (int shadow = 0; shadow < SHADOWS; shadow++)
+        credit_open_calls(profiler, &profiler->shadows[shadow], 1);
+    for (Node *node = profiler->nodes.items; node < profiler->nodes.items + profiler->nodes.count; node++)
+        ADD_ROW(rows, node->parent, node->scope, node->exception, node->own.all, node->own.stall);
+    for (int shadow = 0; shadow < SHADOWS; shadow++)
+        credit_open_calls(profiler, &profiler->shadows[shadow], -1);
+    return rows;
+}
+
+static int earlier_first(const void *first, const void *second) {
+    const Share *one = first, *other = second;
+    int64_t order = one->entered_cycle - other->entered_cycle;
+    order = order ? order : (int64_t)one->node - other->node;
+    return (order > 0) - (order < 0);
+}
+
+static PyObject *share_rows(Profiler *profiler) {
+    PyObject *rows = PyList_New(0);
+    for (int exception = 0; exception < EXCEPTIONS; exception++) {
+        merge_shares(profiler, &profiler->worst_shares[exception]);
+        Shares shares = profiler->worst_shares[exception];
+        if (!shares.count)
+            continue;
+        qsort(shares.items, shares.count, sizeof(Share), earlier_first);
+        for (Share *share = shares.items; share < shares.items + shares.count; share++)
+            ADD_ROW(rows, exception, share->node, share->own.all, share->own.stall);
+    }
+    return rows;
+}
+
+static PyObject *coverage_rows(Cpu *cpu) {
+    PyObject *rows = PyList_New(0);
+    collect_coverage(cpu);
+    for (Memory *memory = cpu->memories; memory < cpu->memories + MEMORIES; memory++)
+        for (Op *op = memory->ops; op < memory->ops + memory->decoded_ops; op++)
+            if (op->executed)
+                ADD_ROW(rows, op->pc, (int64_t)op->executed, (int64_t)op->taken);
+    return rows;
+}
+
 /* The rows are described in _native.pyi. */
 PyObject *core_profile(Cpu *cpu, PyObject *unused) {
     Profiler *profiler = cpu->profiler;
     if (!profiler)
         Py_RETURN_NONE;
-    profile_charge(cpu);
-    for (uint32_t scope = 0; scope < profiler->scope_count; scope++)
-        bin_repeats(profiler, &profiler->scopes[scope]);
+    record_recent_calls(profiler);
     if (profiler->out_of_memory)
         return PyErr_NoMemory();
-    PyObject *bins = PyList_New(0), *worst = PyList_New(0), *nodes = PyList_New(0);
-    PyObject *shares = PyList_New(0), *coverage = PyList_New(0);
-    for (size_t index = 0; index < profiler->bin_capacity; index++) {
-        Bin bin = profiler->bins[index];
-        int64_t series = (int64_t)(bin.key >> CYCLE_BITS), cycles = (int64_t)(bin.key % BIT(CYCLE_BITS));
-        if (bin.count)
-            ADD_ROW(bins, series / FIGURES, series % FIGURES, cycles, (int64_t)bin.count);
-    }
-    for (uint32_t name = 0; name < profiler->name_count; name++) {
-        Worst call = profiler->worst_calls[name];
-        if (call.cycles)
-            ADD_ROW(worst, name, call.stall_cycles, call.end_ps);
-    }
-    for (Node *node = profiler->nodes.items; node < profiler->nodes.items + profiler->nodes.count; node++)
-        ADD_ROW(nodes, node->parent, node->scope, node->exception, node->cycles, node->stall_cycles);
-    for (int exception = 0; exception < EXCEPTIONS; exception++) {
-        for (size_t index = 0; index < profiler->worst_shares[exception].count; index++) {
-            Share share = profiler->worst_shares[exception].items[index];
-            ADD_ROW(shares, exception, share.node, share.cycles, share.stall_cycles);
-        }
-    }
-    for (Memory *memory = cpu->memories; memory < cpu->memories + MEMORIES; memory++)
-        for (Op *op = memory->ops; op < memory->ops + memory->decoded_ops; op++)
-            if (op->executed)
-                ADD_ROW(coverage, op->pc, (int64_t)op->executed, (int64_t)op->taken);
-    return Py_BuildValue("NNNNN", bins, worst, nodes, shares, coverage);
+    bool was_metering = profiler->metering;
+    set_metering(cpu, false);
+    PyObject *nodes = node_rows(profiler);
+    set_metering(cpu, was_metering);
+    return Py_BuildValue("NNNNN", bin_rows(profiler), slowest_call_rows(profiler), nodes,
+                         share_rows(profiler), coverage_rows(cpu));
 }

@@ -1,86 +1,57 @@
+/* Keeps a shadow stack in step with the code's calls, returns and branches. */
+#if defined(__GNUC__) && !defined(__clang__)
+/* Reading two counters at once, just after they were written one by one, stalls the host. */
+#pragma GCC optimize("no-tree-vectorize")
+#endif
+
 #include "profiler.h"
 
-#define NO_SCOPE   UINT32_MAX
-#define MAX_FRAMES 16384
-#define MAX_NODES  (1u << 20)
+#define MAX_FRAMES   16384
+#define MAX_NODES    (1u << 20)
+#define SPARE_SHARES 512
 
-static Frame *top(Shadow *shadow) {
-    return shadow->frames.count ? &shadow->frames.items[shadow->frames.count - 1] : NULL;
+/* Only handlers need their shares, but writing them always is quicker than asking. */
+static bool make_room_for_shares(Profiler *profiler, Shadow *shadow, size_t count) {
+    if (!shadow->exception)
+        shadow->shares.count = 0;
+    merge_shares(profiler, &shadow->shares);
+    return RESERVE(profiler, shadow->shares, shadow->shares.count + count + SPARE_SHARES);
 }
 
-static Tally *tally_of(Shadow *shadow, const Frame *frame, uint32_t scope) {
-    return &shadow->tallies.items[frame->tallies + (scope - frame->function)];
-}
-
-static void switch_to(Cpu *cpu, Shadow *shadow) {
-    cpu->profiler->running = shadow;
-    cpu->profiler->awake_mark = awake_cycles(cpu);
-    cpu->profiler->stall_mark = cpu->stall_cycles;
-}
-
-/* Gives the cycles since the last mark to the current scope. */
-static inline void charge(Cpu *cpu) {
-    Profiler *profiler = cpu->profiler;
-    Shadow *shadow = profiler->running;
-    Frame *frame = top(shadow);
-    int64_t cycles = awake_cycles(cpu) - profiler->awake_mark,
-            stalls = cpu->stall_cycles - profiler->stall_mark;
-    profiler->awake_mark += cycles;
-    profiler->stall_mark += stalls;
-    if (!frame || !cycles)
-        return;
-    Tally *tally = tally_of(shadow, frame, frame->scope);
-    tally->open = true;
-    tally->cycles += cycles;
-    tally->own_cycles += cycles;
-    tally->stall_cycles += stalls;
-    uint32_t index = frame->nodes + (frame->scope - frame->function);
-    Node *node = &profiler->nodes.items[index];
-    if (node->activation != shadow->activation && RESERVE(profiler, shadow->visited, 1)) {
-        shadow->visited.items[shadow->visited.count++].node = index;
-        node->activation = shadow->activation;
-        node->recent_cycles = node->recent_stall_cycles = 0;
-    }
-    node->cycles += cycles;
-    node->stall_cycles += stalls;
-    node->recent_cycles += cycles;
-    node->recent_stall_cycles += stalls;
-}
-
-void profile_charge(Cpu *cpu) {
-    charge(cpu);
+static ALWAYS_INLINE void end_one_call(Cpu *cpu, Profiler *profiler, Tally *tally, Tally *caller,
+                                       uint32_t node, Share *share) {
+    Cycles own = tally->own, whole = {own.all + tally->callees.all, own.stall + tally->callees.stall};
+    *share = (Share){own, tally->entered_cycle, node};
+    *tally = (Tally){0};
+    add_cycles(&caller->callees, whole, 1);
+    record_call(cpu, profiler, node, whole, own);
 }
 
 /* Ends the call of a scope and of those within it, adding each to its caller. */
-static void close_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermost) {
-    Scope *scopes = cpu->profiler->scopes;
-    for (uint32_t scope = scopes[outermost].last + 1; scope-- > outermost;) {
-        Tally *tally = tally_of(shadow, frame, scope), *caller = NULL;
-        if (!tally->open)
-            continue;
-        const Tally *usual = &scopes[scope].usual;
-        if ((tally->cycles ^ usual->cycles) | (tally->own_cycles ^ usual->own_cycles) |
-            (tally->stall_cycles ^ usual->stall_cycles))
-            record_unusual_call(cpu, &scopes[scope], tally);
-        scopes[scope].repeats++;
-        if (scope != frame->function)
-            caller = tally_of(shadow, frame, scopes[scope].parent);
-        else if (frame > shadow->frames.items)
-            caller = tally_of(shadow, frame - 1, frame[-1].scope);
-        if (caller) {
-            caller->open = true;
-            caller->cycles += tally->cycles;
-            caller->stall_cycles += tally->stall_cycles;
-        }
-        *tally = (Tally){0};
-    }
+static void close_scope(Cpu *cpu, Shadow *shadow, const Frame *frame, uint32_t outermost) {
+    Profiler *profiler = cpu->profiler;
+    const Scope *outer = &profiler->scopes[outermost], *scope = &profiler->scopes[outer->last];
+    size_t count = outer->last - outermost + 1;
+    if (shadow->shares.count + count > shadow->shares.capacity &&
+        !make_room_for_shares(profiler, shadow, count))
+        return;
+    Share *share = shadow->shares.items + shadow->shares.count;
+    Tally *tally = tally_of(frame, outer->last), nobody = {0};
+    uint32_t node = node_of(frame, outer->last);
+    for (; scope > outer; scope--, tally--, node--)
+        if (tally->entered_cycle)
+            end_one_call(cpu, profiler, tally, (Tally *)((char *)tally - scope->bytes_to_parents_tally), node,
+                         share++);
+    Tally *caller = outermost != frame->function   ? tally_of(frame, outer->parent)
+                    : frame > shadow->frames.items ? tally_of(frame - 1, frame[-1].scope)
+                                                   : &nobody;
+    end_one_call(cpu, profiler, tally, caller, node, share++);
+    shadow->shares.count = (size_t)(share - shadow->shares.items);
 }
 
-static void unwind_to(Cpu *cpu, Shadow *shadow, size_t depth) {
-    for (; shadow->frames.count > depth; shadow->frames.count--) {
+void unwind_to(Cpu *cpu, Shadow *shadow, size_t depth) {
+    for (; shadow->frames.count > depth; shadow->frames.count--)
         close_scope(cpu, shadow, top(shadow), top(shadow)->function);
-        shadow->tallies.count = top(shadow)->tallies;
-    }
 }
 
 /* The first of the nodes for `function` when called from `parent`; 0 if there is no room. */
@@ -105,21 +76,42 @@ static uint32_t callee_nodes(Profiler *profiler, uint32_t parent, uint32_t funct
     return nodes[parent].first_callee = first;
 }
 
-static void push(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t return_pc, bool is_tail_call) {
+static bool grow_tallies(Profiler *profiler, Frame *frame, uint32_t count) {
+    free(frame->tallies);
+    frame->tallies = calloc(count, sizeof(Tally));
+    frame->tally_capacity = frame->tallies ? count : 0;
+    profiler->out_of_memory |= !frame->tallies;
+    return frame->tallies;
+}
+
+/* There is room for it. The new frame is in the function's own scope. */
+static ALWAYS_INLINE Frame *open_frame(Cpu *cpu, Shadow *shadow, const Scope *callee, uint32_t return_pc) {
+    Frame *frame = &shadow->frames.items[shadow->frames.count++];
+    frame->function = frame->scope = callee->function;
+    frame->return_pc = return_pc;
+    frame->stack_pointer = cpu->now.r[SP];
+    frame->nodes = callee->latest_nodes;
+    frame->is_tail_call = false;
+    frame->tallies[0].entered_cycle = MAX(awake_cycles(cpu), 1);
+    return frame;
+}
+
+static void push(Cpu *cpu, Shadow *shadow, uint32_t function, uint32_t return_pc, bool is_tail_call) {
     Profiler *profiler = cpu->profiler;
     if (shadow->frames.count == MAX_FRAMES) /* Deeper than the RAM allows: these calls never return. */
         unwind_to(cpu, shadow, 1);
-    uint32_t function = profiler->scopes[scope].function,
-             count = profiler->scopes[function].last - function + 1;
-    Frame *caller = top(shadow);
-    uint32_t parent = caller ? caller->nodes + (caller->scope - caller->function) : shadow->exception;
-    uint32_t nodes = callee_nodes(profiler, parent, function), tallies = (uint32_t)shadow->tallies.count;
-    if (!nodes || !RESERVE(profiler, shadow->frames, 1) || !RESERVE(profiler, shadow->tallies, count))
+    Scope *callee = &profiler->scopes[function];
+    const Frame *caller = top(shadow);
+    uint32_t parent = caller ? node_of(caller, caller->scope) : shadow->exception;
+    uint32_t nodes = callee_nodes(profiler, parent, function), count = callee->last - function + 1;
+    if (!nodes || !RESERVE(profiler, shadow->frames, 1))
         return;
-    memset(shadow->tallies.items + tallies, 0, count * sizeof(Tally));
-    shadow->tallies.count += count;
-    shadow->frames.items[shadow->frames.count++] =
-        (Frame){function, scope, return_pc, cpu->now.r[SP], tallies, nodes, is_tail_call};
+    Frame *frame = &shadow->frames.items[shadow->frames.count];
+    if (frame->tally_capacity < count && !grow_tallies(profiler, frame, count))
+        return;
+    callee->latest_caller = parent;
+    callee->latest_nodes = nodes;
+    open_frame(cpu, shadow, callee, return_pc)->is_tail_call = is_tail_call;
 }
 
 /* The depth below the real call that the top frame's tail calls started from. */
@@ -131,35 +123,43 @@ static size_t below_tail_calls(Shadow *shadow) {
 }
 
 /* Control is in another function without a call or a return: a tail call, a switch helper, or longjmp. */
-static void change_function(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
-    uint32_t function = cpu->profiler->scopes[scope].function;
-    bool at_entry = pc == cpu->profiler->scopes[function].entry_pc;
-    size_t floor = at_entry ? below_tail_calls(shadow) : 0;
+static void change_function(Cpu *cpu, Shadow *shadow, uint32_t function, uint32_t pc) {
+    bool at_entry = pc == cpu->profiler->scopes[function].entry_pc, is_first = !shadow->frames.count;
+    size_t floor = at_entry && !is_first ? below_tail_calls(shadow) : 0;
     for (size_t depth = shadow->frames.count; depth > floor; depth--) {
         if (shadow->frames.items[depth - 1].function == function) {
             unwind_to(cpu, shadow, depth);
             return;
         }
     }
-    push(cpu, shadow, scope, NO_PC, true);
+    push(cpu, shadow, function, NO_PC, !is_first);
 }
 
-static inline uint32_t arrive(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
+static void enter_scope(Cpu *cpu, Frame *frame, uint32_t scope) {
     const Scope *scopes = cpu->profiler->scopes;
-    if (!top(shadow))
-        push(cpu, shadow, scope, NO_PC, false);
-    else if (top(shadow)->function != scopes[scope].function)
-        change_function(cpu, shadow, scope, pc);
-    Frame *frame = top(shadow);
-    if (!frame || frame->function != scopes[scope].function)
-        return scope; /* Out of memory. */
-    /* Compilers interleave inlined code, so only its entry, reached from outside, starts a new call. */
-    for (uint32_t outer = scope; frame->scope < outer || frame->scope > scopes[outer].last;
-         outer = scopes[outer].parent)
-        if (scopes[outer].entry_pc == pc &&
-            (scopes[outer].last > outer || tally_of(shadow, frame, outer)->open))
-            close_scope(cpu, shadow, frame, outer);
-    return frame->scope = scope;
+    for (uint32_t outer = scope; !is_within(scopes, frame->scope, outer); outer = scopes[outer].parent)
+        tally_of(frame, outer)->entered_cycle = MAX(awake_cycles(cpu), 1);
+    frame->scope = scope;
+}
+
+static void change_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t scope, uint32_t pc) {
+    uint32_t called = called_scope(cpu->profiler->scopes, frame->scope, scope, pc);
+    if (called != NO_SCOPE && tally_of(frame, called)->entered_cycle)
+        close_scope(cpu, shadow, frame, called);
+    enter_scope(cpu, frame, scope);
+}
+
+static void arrive(Cpu *cpu, Shadow *shadow, uint32_t scope, uint32_t pc) {
+    uint32_t function = cpu->profiler->scopes[scope].function;
+    if (!top(shadow) || top(shadow)->function != function)
+        change_function(cpu, shadow, function, pc);
+    if (top(shadow) && top(shadow)->function == function) /* Or memory has run out. */
+        change_scope(cpu, shadow, top(shadow), scope, pc);
+    set_metering(cpu, true);
+}
+
+static bool returns_from(const Cpu *cpu, const Frame *called, uint32_t pc) {
+    return pc == called->return_pc && cpu->now.r[SP] >= called->stack_pointer;
 }
 
 uint32_t profile_scope(Cpu *cpu) {
@@ -168,102 +168,100 @@ uint32_t profile_scope(Cpu *cpu) {
 }
 
 uint32_t profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc) {
-    charge(cpu);
-    return arrive(cpu, cpu->profiler->running, scope, pc);
+    set_metering(cpu, false);
+    arrive(cpu, cpu->profiler->running, scope, pc);
+    return scope;
 }
 
 uint32_t profile_jump(Cpu *cpu, uint32_t pc, bool calls) {
     Shadow *shadow = cpu->profiler->running;
     const Scope *scopes = cpu->profiler->scopes;
     Memory *memory = memory_at(cpu, pc, 2);
-    profile_charge(cpu);
-    if (pc == CALL_RETURN)
+    if (pc == CALL_RETURN) {
+        set_metering(cpu, false);
         unwind_to(cpu, shadow, 0);
+    }
     if (!memory || !top(shadow))
         return NO_SCOPE;
+    set_metering(cpu, false);
     uint32_t scope = memory->ops[(pc - memory->base) / 2].scope, function = scopes[scope].function;
     if (calls) { /* In a long function BL is also a plain branch. */
         if (!function || function != top(shadow)->function || pc == scopes[function].entry_pc)
-            push(cpu, shadow, scope, cpu->now.r[LR] & ~1u, false);
-    } else {
-        size_t depth = below_tail_calls(shadow);
-        Frame *called = &shadow->frames.items[depth];
-        if (pc == called->return_pc && cpu->now.r[SP] >= called->stack_pointer)
-            unwind_to(cpu, shadow, depth);
+            push(cpu, shadow, function, cpu->now.r[LR] & ~1u, false);
+    } else if (returns_from(cpu, &shadow->frames.items[below_tail_calls(shadow)], pc)) {
+        unwind_to(cpu, shadow, below_tail_calls(shadow));
     }
-    return arrive(cpu, shadow, scope, pc);
+    arrive(cpu, shadow, scope, pc);
+    return scope;
 }
 
-static Shadow *emptied(Shadow *shadow) {
-    shadow->frames.count = shadow->tallies.count = shadow->visited.count = shadow->parked_at = 0;
-    return shadow;
+void profile_set_scope(Cpu *cpu, uint32_t scope) {
+    if (!cpu->profiler->out_of_memory)
+        top(cpu->profiler->running)->scope = scope;
 }
 
-static Shadow *current_shadow(Cpu *cpu) {
-    if (cpu->calling && cpu->depth == cpu->call_depth)
-        return &cpu->profiler->call;
-    return cpu->depth ? &cpu->profiler->handlers[cpu->depth] : cpu->profiler->thread;
-}
-
-void profile_interrupt(Cpu *cpu, uint32_t frame_address) {
-    profile_charge(cpu);
-    cpu->profiler->running->parked_at = frame_address;
-}
-
-void profile_enter_handler(Cpu *cpu, unsigned exception) {
-    Shadow *shadow = emptied(&cpu->profiler->handlers[cpu->depth]);
-    shadow->exception = exception;
-    shadow->activation = ++cpu->profiler->activations;
-    switch_to(cpu, shadow);
-}
-
-void profile_leave_handler(Cpu *cpu) {
-    profile_charge(cpu);
-    unwind_to(cpu, cpu->profiler->running, 0);
-}
-
-void profile_activation_cost(Cpu *cpu, unsigned exception, int64_t cycles) {
+void profile_share_tallies(Cpu *cpu) {
     Profiler *profiler = cpu->profiler;
-    Shares *visited = &profiler->running->visited, previous = profiler->worst_shares[exception];
-    if (cycles <= profiler->worst_cycles[exception])
+    cpu->scratch.tallies =
+        profiler->out_of_memory ? profiler->spare_tallies : top(profiler->running)->tallies;
+}
+
+void profile_translated_flow(Cpu *cpu, uint32_t pc, uint32_t from) {
+    profile_set_scope(cpu, from);
+    profile_flow(cpu, cpu->memories[FLASH].ops[pc / 2].scope, pc);
+    profile_share_tallies(cpu);
+}
+
+static NEVER_INLINE void follow_any_jump(Cpu *cpu, uint32_t pc, uint32_t from, bool calls) {
+    profile_set_scope(cpu, from);
+    profile_jump(cpu, pc, calls);
+    profile_share_tallies(cpu);
+}
+
+static ALWAYS_INLINE void move_meter(Cpu *cpu, Tally *from, Tally *to) {
+    Cycles now = spent_cycles(cpu);
+    add_cycles(&from->own, now, 1);
+    add_cycles(&to->own, now, -1);
+}
+
+/* A short cut for a call of a function from where it was called last time. */
+void profile_translated_call(Cpu *cpu, uint32_t pc, uint32_t from) {
+    Profiler *profiler = cpu->profiler;
+    Shadow *shadow = profiler->running;
+    uint32_t scope = cpu->memories[FLASH].ops[pc / 2].scope, function = profiler->scopes[scope].function;
+    const Scope *callee = &profiler->scopes[function];
+    if (LIKELY(!profiler->out_of_memory && shadow->frames.count < MIN(shadow->frames.capacity, MAX_FRAMES))) {
+        Frame *frame = &shadow->frames.items[shadow->frames.count], *caller = frame - 1;
+        if (LIKELY(callee->latest_caller == node_of(caller, from) && callee->entry_pc == pc &&
+                   callee->last - function < frame->tally_capacity)) {
+            cpu->scratch.tallies = open_frame(cpu, shadow, callee, cpu->now.r[LR] & ~1u)->tallies;
+            move_meter(cpu, tally_of(caller, caller->scope = from), tally_of(frame, scope));
+            if (scope != function)
+                enter_scope(cpu, frame, scope);
+            return;
+        }
+    }
+    follow_any_jump(cpu, pc, from, true);
+}
+
+/* A short cut for a plain return. */
+void profile_translated_jump(Cpu *cpu, uint32_t pc, uint32_t from) {
+    Profiler *profiler = cpu->profiler;
+    Shadow *shadow = profiler->running;
+    if (UNLIKELY(profiler->out_of_memory || shadow->frames.count < 2 ||
+                 !returns_from(cpu, top(shadow), pc))) {
+        follow_any_jump(cpu, pc, from, false);
         return;
-    profiler->worst_cycles[exception] = cycles;
-    for (size_t index = 0; index < visited->count; index++) {
-        const Node *node = &profiler->nodes.items[visited->items[index].node];
-        visited->items[index].cycles = node->recent_cycles;
-        visited->items[index].stall_cycles = node->recent_stall_cycles;
     }
-    profiler->worst_shares[exception] = *visited;
-    *visited = previous;
-}
-
-/* A return to another frame than the one that was pushed is an operating system switching threads. */
-void profile_resume(Cpu *cpu, uint32_t frame_address) {
-    Profiler *profiler = cpu->profiler;
-    if (current_shadow(cpu) == profiler->thread && profiler->thread->parked_at != frame_address) {
-        Shadow *thread = profiler->threads;
-        while (thread < profiler->threads + THREADS && thread->parked_at != frame_address)
-            thread++;
-        bool is_new = thread == profiler->threads + THREADS;
-        profiler->thread = is_new ? emptied(&profiler->threads[++profiler->next_thread % THREADS]) : thread;
-    }
-    switch_to(cpu, current_shadow(cpu));
-}
-
-void profile_begin_call(Cpu *cpu) {
-    profile_charge(cpu);
-    switch_to(cpu, emptied(&cpu->profiler->call));
-}
-
-void profile_end_call(Cpu *cpu) {
-    profile_charge(cpu);
-    switch_to(cpu, current_shadow(cpu));
-}
-
-void profile_reset(Cpu *cpu) {
-    Profiler *profiler = cpu->profiler;
-    profile_charge(cpu);
-    for (int thread = 0; thread < THREADS; thread++)
-        emptied(&profiler->threads[thread]);
-    switch_to(cpu, profiler->thread);
+    Frame *frame = &shadow->frames.items[--shadow->frames.count], *caller = frame - 1;
+    Tally *resumed = tally_of(caller, caller->scope);
+    Shares *shares = &shadow->shares;
+    cpu->scratch.tallies = caller->tallies;
+    move_meter(cpu, tally_of(frame, from), resumed);
+    if (profiler->scopes[frame->function].last == frame->function && shares->count < shares->capacity)
+        end_one_call(cpu, profiler, frame->tallies, resumed, frame->nodes, &shares->items[shares->count++]);
+    else
+        close_scope(cpu, shadow, frame, frame->function);
+    if (caller->scope != cpu->memories[FLASH].ops[pc / 2].scope)
+        profile_translated_flow(cpu, pc, caller->scope);
 }

@@ -7,37 +7,44 @@
 
 #include "cpu.h"
 
-#define THREADS 32
+#define THREADS          32
+#define NO_SCOPE         UINT32_MAX
+#define CYCLE_BITS       40
+#define RECENT_CALL_BITS 14
 
-/* What one call of a scope has cost so far. */
-typedef struct {
-    int64_t cycles, stall_cycles, own_cycles;
-    bool open;
-} Tally;
+/* What one call of a scope has cost so far. All zero while no call is open.
+ * The core's counters are subtracted from `own` when the scope starts to run, and added when it stops. */
+struct Tally {
+    Cycles own, callees;
+    int64_t entered_cycle; /* When control last came into it from outside; at least 1. */
+};
 
 typedef struct {
     uint32_t parent, function, last; /* `last` is the last scope within it. */
-    uint32_t entry_pc, name;
-    Tally usual; /* Most calls cost what the one before did; those are only counted, in `repeats`. */
-    uint64_t repeats;
+    uint32_t entry_pc, name, bytes_to_parents_tally;
+    uint32_t latest_caller, latest_nodes; /* Nodes, of a function that has been called; else 0. */
 } Scope;
 
 typedef struct {
+    Tally *tallies; /* Of the function's scopes. Later frames at this depth use them again. */
+    uint32_t tally_capacity;
     uint32_t function, scope, return_pc, stack_pointer;
-    uint32_t tallies, nodes; /* Where those of the function's scopes start. */
+    uint32_t nodes; /* Where those of the function's scopes start. */
     bool is_tail_call;
 } Frame;
 
 /* One scope in one chain of calls. */
 typedef struct {
+    Cycles own; /* Without calls that are open or recent. */
     uint32_t parent, scope, exception, first_callee, next_sibling;
-    int64_t cycles, stall_cycles;
-    int64_t activation, recent_cycles, recent_stall_cycles; /* In the latest activation that it ran in. */
+    uint32_t share; /* Only while shares are merged. */
 } Node;
 
+/* What a node took of one activation of a handler. */
 typedef struct {
+    Cycles own;
+    int64_t entered_cycle;
     uint32_t node;
-    int64_t cycles, stall_cycles;
 } Share;
 
 #define LIST(type)                                                                                           \
@@ -50,12 +57,19 @@ typedef LIST(Share) Shares;
 
 typedef struct {
     LIST(Frame) frames;
-    LIST(Tally) tallies;
-    Shares visited;
+    Shares shares;
     unsigned exception;
-    int64_t activation;
     uint32_t parked_at; /* The exception frame that a thread will resume from. */
 } Shadow;
+
+/* One for each thread, one for each depth of handlers, and one for a call from Python. */
+enum { THREAD_SHADOWS, HANDLER_SHADOWS = THREADS, CALL_SHADOW = HANDLER_SHADOWS + EXCEPTIONS + 1, SHADOWS };
+
+/* Most calls are short and cost what an earlier one did. Those are only counted here, until it is needed. */
+typedef struct {
+    uint64_t costs; /* Four of 16 bits. */
+    uint32_t node, count;
+} RecentCalls;
 
 enum { INCLUSIVE, OWN, CORE, FIGURES };
 
@@ -69,25 +83,74 @@ typedef struct {
 
 struct Profiler {
     Scope *scopes;
-    Worst *worst_calls; /* By name. */
-    uint32_t scope_count, name_count;
-    Bin *bins; /* A hash table of every (name, figure, cycles) seen. */
-    size_t bin_count, bin_capacity;
-    LIST(Node) nodes; /* The first EXCEPTIONS are the roots. */
-    Shadow threads[THREADS], handlers[EXCEPTIONS + 1], call;
+    uint32_t scope_count;
     Shadow *thread, *running;
+    bool metering; /* The current scope of `running` has been started. */
+    bool out_of_memory;
     unsigned next_thread;
-    int64_t awake_mark, stall_mark, activations;
+    LIST(Node) nodes;     /* The first EXCEPTIONS are the roots. */
+    Tally *spare_tallies; /* For translated code to write to after memory has run out. */
+    Worst *worst_calls;   /* By name. */
+    Bin *bins;            /* A hash table of every (name, figure, cycles) seen. */
+    size_t bin_count, bin_capacity;
+    Shadow shadows[SHADOWS];
     int64_t worst_cycles[EXCEPTIONS];
     Shares worst_shares[EXCEPTIONS];
-    bool out_of_memory;
+    RecentCalls recent[1 << RECENT_CALL_BITS];
 };
 
-/* profiler.c. The first three return the scope that is now current. */
+static inline bool is_within(const Scope *scopes, uint32_t inner, uint32_t outer) {
+    return outer <= inner && inner <= scopes[outer].last;
+}
+
+/* The outermost scope of which a new call starts when control goes on, within a function, to `pc`.
+ * Compilers interleave inlined code, so only its entry, reached from outside, starts one. */
+static inline uint32_t called_scope(const Scope *scopes, uint32_t from, uint32_t to, uint32_t pc) {
+    uint32_t called = NO_SCOPE;
+    for (uint32_t outer = to; !is_within(scopes, from, outer); outer = scopes[outer].parent)
+        called = scopes[outer].entry_pc == pc ? outer : called;
+    return called;
+}
+
+static inline void add_cycles(Cycles *total, Cycles more, int64_t times) {
+    total->all += times * more.all;
+    total->stall += times * more.stall;
+}
+
+static inline Frame *top(const Shadow *shadow) {
+    return shadow->frames.count ? &shadow->frames.items[shadow->frames.count - 1] : NULL;
+}
+
+static inline Tally *tally_of(const Frame *frame, uint32_t scope) {
+    return &frame->tallies[scope - frame->function];
+}
+
+static inline uint32_t node_of(const Frame *frame, uint32_t scope) {
+    return frame->nodes + (scope - frame->function);
+}
+
+static inline void set_metering(Cpu *cpu, bool metering) {
+    Frame *frame = top(cpu->profiler->running);
+    if (frame && metering != cpu->profiler->metering)
+        add_cycles(&tally_of(frame, frame->scope)->own, spent_cycles(cpu), metering ? -1 : 1);
+    cpu->profiler->metering = metering;
+}
+
+/* profiler.c: following the code. The first three return the scope that is now current. */
 uint32_t profile_scope(Cpu *cpu);
 uint32_t profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc); /* After a near branch, or none. */
 uint32_t profile_jump(Cpu *cpu, uint32_t pc, bool calls);
-void profile_charge(Cpu *cpu);
+void unwind_to(Cpu *cpu, Shadow *shadow, size_t depth);
+
+/* For translated code, which moves between the scopes of a function by itself. The last three take the scope
+ * that it was in, and update its pointer to the tallies. */
+void profile_set_scope(Cpu *cpu, uint32_t scope);
+void profile_share_tallies(Cpu *cpu);
+void profile_translated_flow(Cpu *cpu, uint32_t pc, uint32_t from);
+void profile_translated_jump(Cpu *cpu, uint32_t pc, uint32_t from);
+void profile_translated_call(Cpu *cpu, uint32_t pc, uint32_t from);
+
+/* profile_threads.c: following exceptions, threads and calls from Python. */
 void profile_interrupt(Cpu *cpu, uint32_t frame_address);
 void profile_enter_handler(Cpu *cpu, unsigned exception);
 void profile_leave_handler(Cpu *cpu);
@@ -97,12 +160,41 @@ void profile_begin_call(Cpu *cpu);
 void profile_end_call(Cpu *cpu);
 void profile_reset(Cpu *cpu);
 
-/* profile_data.c */
+/* profile_totals.c: adding calls up. */
 #define RESERVE(profiler, list, extra)                                                                       \
     ((list).count + (extra) <= (list).capacity ||                                                            \
      grow_list(profiler, &(list).items, &(list).capacity, (list).count + (extra), sizeof *(list).items))
 bool grow_list(Profiler *profiler, void *items_pointer, size_t *capacity, size_t needed, size_t item_size);
-void record_unusual_call(Cpu *cpu, Scope *scope, const Tally *tally);
+void record_unusual_call(Cpu *cpu, uint32_t node, Cycles whole, Cycles own);
+void record_recent_calls(Profiler *profiler);
+void credit_open_calls(Profiler *profiler, const Shadow *shadow, int times);
+void merge_shares(Profiler *profiler, Shares *shares);
+
+static inline bool is_short_call(Cycles whole) {
+    return whole.all <= UINT16_MAX;
+}
+
+static inline uint64_t packed_costs(Cycles whole, Cycles own) {
+    return (((uint64_t)whole.all << 16 | (uint64_t)whole.stall) << 16 | (uint64_t)own.all) << 16 |
+           (uint64_t)own.stall;
+}
+
+static inline RecentCalls *recent_calls(Profiler *profiler, uint32_t node, uint64_t costs) {
+    return &profiler->recent[(costs ^ (uint64_t)node << 8) * UINT64_C(0x9E3779B97F4A7C15) >>
+                             (64 - RECENT_CALL_BITS)];
+}
+
+static inline void record_call(Cpu *cpu, Profiler *profiler, uint32_t node, Cycles whole, Cycles own) {
+    uint64_t costs = packed_costs(whole, own);
+    RecentCalls *recent = recent_calls(profiler, node, costs);
+    if (LIKELY(is_short_call(whole) && recent->costs == costs && recent->node == node &&
+               recent->count != UINT32_MAX))
+        recent->count++;
+    else
+        record_unusual_call(cpu, node, whole, own);
+}
+
+/* profile_data.c */
 PyObject *core_start_profile(Cpu *cpu, PyObject *args);
 PyObject *core_profile(Cpu *cpu, PyObject *unused);
 void free_profiler(Profiler *profiler);

@@ -1,6 +1,7 @@
-/* The loop around the interpreter: alarms, exceptions, sleep, reset and calls from Python. */
+/* The loop around the instructions: alarms, exceptions, sleep, reset and calls from Python. */
 #include "cpu.h"
 #include "profiler.h"
+#include "translator/translator.h"
 
 #define LONGEST_SLICE_PS      (PS_PER_S / 100)
 #define SLICES_BETWEEN_CTRL_C 64
@@ -90,7 +91,7 @@ static bool proceed(Cpu *cpu, int64_t until_ps, bool single_step) {
     if (preempting_exception(cpu, cpu->now.primask)) {
         enter_exception(cpu);
     } else {
-        interpret(cpu, single_step ? cpu->cycles + 1 : next_event_cycle(cpu, until_ps));
+        execute(cpu, single_step ? cpu->cycles + 1 : next_event_cycle(cpu, until_ps));
         handle_event(cpu);
     }
     return true;

@@ -1,5 +1,6 @@
 """The C core on the Python peripherals."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import astuple
 
@@ -20,6 +21,8 @@ class BuiltinEngine(SupervisedEngine[Core]):
         part, timeline = find_part(options.chip), Timeline()
         sizes = (part.flash_bytes, part.rwwee_bytes, part.sram_bytes, part.lp_sram_bytes)
         super().__init__(firmware, options, part, timeline, Core(timeline, sizes, astuple(options.timing)))
+        if os.environ.get("EMGRIG_INTERPRET", "0") in ("", "0"):
+            self.core.start_translating()
         self._logs = CoreLogs(self.core)
         self._scopes = None if options.profile == "off" else Scopes(firmware, options.profile == "full")
         if self._scopes:
