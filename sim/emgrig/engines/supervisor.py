@@ -29,6 +29,7 @@ class Supervisor:
         self._last_fault: tuple[str, tuple[int, ...]] | None = None
         self._slept_cycles, self._slept_ps = self._core.slept_cycles, 0
         self._progress, self._progress_ps = -1, 0
+        self._next_look_ps = 0
 
     def describe_fault(self, kind: str) -> Stopped:
         cause, registers = self._core.fault
@@ -80,8 +81,12 @@ class Supervisor:
             return None
         if now_ps >= until_ps:  # No time is left to look, so the last finding stands.
             return None
+        if now_ps < self._next_look_ps < until_ps - PATIENCE_PS and not self.fault:
+            return None
         self.loop = None
         stop = self._look_for_loop(until_ps)
+        # Stepping is slow, so firmware that was found at work is left alone for a while.
+        self._next_look_ps = now_ps if self.loop else now_ps + PATIENCE_PS
         if self.loop and self.fault and self.in_fault_handler and self.loop.polled is None:
             raise self.fault
         if self.loop and (hang := explain_hang(self.loop, self._chip)):
