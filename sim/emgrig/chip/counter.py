@@ -1,6 +1,8 @@
 """A counter whose value is worked out from the time, so that nothing has to tick."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import count
 
 from emgrig.chip.peripheral import STOPPED
 from emgrig.core._native import Timeline
@@ -32,6 +34,14 @@ class Counter:
 
     def time_of(self, tick: int) -> int:
         return self.epoch_ps - -tick * self.period_numerator // self.period_denominator
+
+    def laps_after(self, tick: int) -> Iterator[int]:
+        """The times at which the counter is again where it was at `tick`."""
+        lap_ticks = self.top + 1
+        lap_ps, remainder = divmod(lap_ticks * self.period_numerator, self.period_denominator)
+        if remainder:
+            return map(self.time_of, count(tick + lap_ticks, lap_ticks))
+        return count(self.time_of(tick) + lap_ps, lap_ps)
 
     def catch_up(self) -> int:
         """Bring `value` up to now, and return it. Do so before changing it, `top` or `down`."""

@@ -2,8 +2,8 @@
 
 from array import array
 
-TIME = "Q"
-"""The type code of times. Appending to an unsigned array takes half as long as to a signed one."""
+TIME = "L" if array("L").itemsize == 8 else "Q"
+"""The type code of times. Of those with 64 bits, "L" is the quickest to append to."""
 RELEASED = 2
 """The level logged for a pin that stops being an output."""
 

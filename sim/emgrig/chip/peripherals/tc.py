@@ -1,5 +1,7 @@
 """Timer/counter: 8, 16 or 32 bits, two compare or capture channels, four waveforms, event actions."""
 
+from collections.abc import Iterator
+
 from emgrig.chip.counter import Counter
 from emgrig.chip.peripheral import STOPPED, Peripheral, periods_ps
 from emgrig.chip.registers import (
@@ -63,7 +65,8 @@ class Tc(Peripheral):
         self.compares, self.buffers, self.waves = [0, 0], [0, 0], [False, False]
         self.count_read = 0
         self.was_enabled = self.drives_pins = False
-        self.due_tick = self.due_flags = self.repeat_ticks = self.unwatched = 0
+        self.due_flags = self.unwatched = 0
+        self.repeats_ps: Iterator[int] | None = None  # when it rings again, while nothing needs planning
 
     def reconfigure(self) -> None:
         if self.CTRLA["MODE"] >= len(MODES):
@@ -129,10 +132,10 @@ class Tc(Peripheral):
     def _plan(self) -> None:
         counter = self.counter
         if self.next_moment.armed and self.next_moment.due_ps <= self.timeline.now_ps and counter.hz:
-            self.repeat_ticks = 0  # it is about to ring, and plans then
+            self.repeats_ps = None  # it is about to ring, and plans then
             return
         self.next_moment.cancel()
-        self.repeat_ticks = self.unwatched = 0
+        self.repeats_ps, self.unwatched = None, 0
         if not counter.hz:
             return
         counter.catch_up()
@@ -144,16 +147,15 @@ class Tc(Peripheral):
         self.due_flags = sum(flag for flag, distance in distances.items() if distance == ticks)
         self.unwatched = sum(distances) & ~sum(watched) & ~self.due_flags
         if watched:
-            self.due_tick = counter.tick + ticks
-            self.next_moment.at(counter.time_of(self.due_tick))
+            due_tick = counter.tick + ticks
+            self.next_moment.at(counter.time_of(due_tick))
             alone = not sum(watched) & ~self.due_flags
             if alone and self.due_flags & always and not acts and counter.value <= counter.top:
-                self.repeat_ticks = counter.top + 1
+                self.repeats_ps = counter.laps_after(due_tick)
 
     def _ring(self) -> None:
-        if self.repeat_ticks:
-            self.due_tick += self.repeat_ticks
-            self.next_moment.at(self.counter.time_of(self.due_tick))
+        if self.repeats_ps:
+            self.next_moment.at(next(self.repeats_ps))
             self.raise_flags(self.due_flags)
         else:
             self.counter.catch_up()
