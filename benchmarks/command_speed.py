@@ -26,7 +26,10 @@ def emgrig(*arguments: object) -> tuple[float, float]:
     """Seconds, and peak memory in MB."""
     started_s = time.perf_counter()
     command = [Path(sys.executable).with_name("emgrig"), *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    # Without cached bytecode, an editable install would compile itself at each start.
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"emgrig {' '.join(command[1:])} failed.")
@@ -44,13 +47,15 @@ def simulation_s(path: Path, model: str, profile: str) -> float:
     """The simulation alone, without reading the debug information or making a report."""
     with Board("gate", "builtin", settings={"model": model}, profile=profile) as board:
         board.feed(open_recording(path))
-        return board.run("20 s").wall_s
+        return board.run("30 s").wall_s
 
 
 def profile_costs(path: Path) -> list[Comparison]:
     comparisons = []
     for model in DEFAULT_MODEL, "tree":
-        times_s = fastest_of({level: partial(simulation_s, path, model, level) for level in ("off", "full")})
+        times_s = fastest_of(
+            {level: partial(simulation_s, path, model, level) for level in ("off", "full")}, rounds=15
+        )
         title = f"gate, model={model}: time with the full profile"
         comparisons.append(Comparison(title, times_s["full"], times_s["off"], at_most=1.5))
     return comparisons
@@ -61,11 +66,9 @@ def compare() -> list[Comparison]:
         minute, six_minutes, hour = (recording(Path(name), duration_s) for duration_s in (60, 360, 3600))
         emgrig("run", "gate", "--duration", "1ms")
         commands = {"run": ("run", "gate", minute), "budget": ("budget", "gate", minute, "--estimate-clock")}
-        times_s = fastest_of({key: lambda c=command: emgrig(*c)[0] for key, command in commands.items()})
         if find_renode():
-            times_s |= {
-                f"{key} on Renode": emgrig(*c, "--engine", "renode")[0] for key, c in commands.items()
-            }
+            commands |= {f"{key} on Renode": (*c, "--engine", "renode") for key, c in commands.items()}
+        times_s = fastest_of({key: lambda c=command: emgrig(*c)[0] for key, command in commands.items()})
         profiled = profile_costs(minute)
         (short_s, _), (hour_s, hour_mb) = emgrig("run", "gate", six_minutes), emgrig("run", "gate", hour)
     for key, seconds in times_s.items():

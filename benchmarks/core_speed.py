@@ -1,11 +1,13 @@
 """The same DSP loop on our core, on Unicorn without hooks and on qemu-system-arm."""
 
+import os
 import shutil
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest.mock import patch
 
 from timing import Comparison, fastest_of
 
@@ -37,6 +39,12 @@ def on_builtin(image: Path, profile: str) -> Outcome:
         started_s = time.perf_counter()
         result = board.call("dsp_loop", SAMPLES, limit_cycles=10**10)
         return time.perf_counter() - started_s, result.value & 0x7F
+
+
+def on_interpreter(image: Path) -> Outcome:
+    """What hosts get for which there is no translator."""
+    with patch.dict(os.environ, EMGRIG_INTERPRET="1"):
+        return on_builtin(image, "off")
 
 
 def on_unicorn(image: Path, ram_is_executable: bool) -> Outcome:
@@ -96,12 +104,13 @@ def compare() -> list[Comparison]:
         contenders = {
             "builtin": lambda: on_builtin(image, "off"),
             "builtin, full profile": lambda: on_builtin(image, "full"),
+            "builtin, interpreting": lambda: on_interpreter(image),
             "Unicorn": lambda: on_unicorn(image, ram_is_executable=True),
             "Unicorn, RAM not executable": lambda: on_unicorn(image, ram_is_executable=False),
         }
         if shutil.which("qemu-system-arm"):
             contenders["qemu-system-arm"] = lambda: on_qemu_system(image, empty)
-        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()}, rounds=5)
+        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()}, rounds=9)
     for name, seconds in times_s.items():
         print(f"  {name}: {expected.instructions / seconds / 1e6:.0f} million instructions a second")
     ours_s = times_s["builtin"]
@@ -113,6 +122,12 @@ def compare() -> list[Comparison]:
         ),
         Comparison(
             "DSP loop: speed against qemu-system-arm", times_s.get("qemu-system-arm"), ours_s, at_least=0.8
+        ),
+        Comparison(
+            "DSP loop, interpreted: speed against Unicorn",
+            times_s["Unicorn"],
+            times_s["builtin, interpreting"],
+            at_least=3,
         ),
         Comparison(
             "DSP loop: time with the full profile", times_s["builtin, full profile"], ours_s, at_most=1.5
