@@ -14,7 +14,8 @@ from timing import Comparison, fastest_of
 from emgrig import Board
 from emgrig.image.load import load_firmware
 
-SAMPLES = 500_000
+SAMPLES = 1_000_000
+QEMU = "qemu-system-arm"
 NVMCTRL_CTRLB, TWO_WAIT_STATES = 0x4100_4004, 2 << 1
 RAM, RAM_BYTES, RETURN_ADDRESS = 0x2000_0000, 0x4000, 0x8000
 
@@ -73,17 +74,12 @@ def on_unicorn(image: Path, ram_is_executable: bool) -> Outcome:
     return time.perf_counter() - started_s, cpu.reg_read(arm_const.UC_ARM_REG_R0) & 0x7F
 
 
-def on_qemu_system(image: Path, empty_image: Path) -> Outcome:
-    """Less the time that it takes to start and stop."""
-
-    def whole(kernel: Path) -> Outcome:
-        options = "-M microbit -display none -monitor none -serial none -semihosting -kernel"
-        started_s = time.perf_counter()
-        status = subprocess.run(["qemu-system-arm", *options.split(), kernel], timeout=120).returncode
-        return time.perf_counter() - started_s, status
-
-    (seconds, checksum), (start_up_s, _) = whole(image), whole(empty_image)
-    return seconds - start_up_s, checksum
+def on_qemu_system(image: Path) -> Outcome:
+    """With the time that it takes to start and stop."""
+    options = "-M microbit -display none -monitor none -serial none -semihosting -kernel"
+    started_s = time.perf_counter()
+    status = subprocess.run([QEMU, *options.split(), image]).returncode
+    return time.perf_counter() - started_s, status
 
 
 def compare() -> list[Comparison]:
@@ -108,9 +104,15 @@ def compare() -> list[Comparison]:
             "Unicorn": lambda: on_unicorn(image, ram_is_executable=True),
             "Unicorn, RAM not executable": lambda: on_unicorn(image, ram_is_executable=False),
         }
-        if shutil.which("qemu-system-arm"):
-            contenders["qemu-system-arm"] = lambda: on_qemu_system(image, empty)
-        times_s = fastest_of({name: checked(contender) for name, contender in contenders.items()}, rounds=9)
+        timers = {name: checked(contender) for name, contender in contenders.items()}
+        if shutil.which(QEMU):
+            timers |= {
+                QEMU: checked(lambda: on_qemu_system(image)),
+                "start-up": lambda: on_qemu_system(empty)[0],
+            }
+        times_s = fastest_of(timers, rounds=7)
+    if QEMU in times_s:
+        times_s[QEMU] -= times_s.pop("start-up")
     for name, seconds in times_s.items():
         print(f"  {name}: {expected.instructions / seconds / 1e6:.0f} million instructions a second")
     ours_s = times_s["builtin"]
@@ -120,9 +122,7 @@ def compare() -> list[Comparison]:
             for name in times_s
             if "Unicorn" in name
         ),
-        Comparison(
-            "DSP loop: speed against qemu-system-arm", times_s.get("qemu-system-arm"), ours_s, at_least=0.8
-        ),
+        Comparison("DSP loop: speed against qemu-system-arm", times_s.get(QEMU), ours_s, at_least=0.8),
         Comparison(
             "DSP loop, interpreted: speed against Unicorn",
             times_s["Unicorn"],

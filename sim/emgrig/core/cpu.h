@@ -110,11 +110,6 @@ typedef struct {
     Event waiting; /* EVENT_WFI or EVENT_WFE while asleep. */
 } Context;
 
-/* Awake cycles, and those of them that waited for the flash. */
-typedef struct {
-    int64_t all, stall;
-} Cycles;
-
 typedef struct Profiler Profiler;
 typedef struct Tally Tally;
 typedef struct Translator Translator;
@@ -184,10 +179,6 @@ typedef struct {
 
 static inline int64_t awake_cycles(const Cpu *cpu) {
     return cpu->cycles - cpu->slept_cycles;
-}
-
-static inline Cycles spent_cycles(const Cpu *cpu) {
-    return (Cycles){awake_cycles(cpu), cpu->stall_cycles};
 }
 
 static inline unsigned current_exception(const Cpu *cpu) {

@@ -3,8 +3,10 @@
 #include "translator/translator.h"
 
 static void free_shadow(Shadow *shadow) {
-    for (size_t depth = 0; depth < shadow->frames.capacity; depth++)
+    for (size_t depth = 0; depth < shadow->frames.capacity; depth++) {
         free(shadow->frames.items[depth].tallies);
+        free(shadow->frames.items[depth].carried);
+    }
     free(shadow->frames.items);
     free(shadow->shares.items);
 }
@@ -146,7 +148,7 @@ static PyObject *share_rows(Profiler *profiler) {
             continue;
         qsort(shares.items, shares.count, sizeof(Share), earlier_first);
         for (Share *share = shares.items; share < shares.items + shares.count; share++)
-            ADD_ROW(rows, exception, share->node, share->own.all, share->own.stall);
+            ADD_ROW(rows, exception, share->node, cycles_of(share->own).all, cycles_of(share->own).stall);
     }
     return rows;
 }

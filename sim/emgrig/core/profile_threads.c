@@ -9,8 +9,10 @@ static void switch_to(Cpu *cpu, Shadow *shadow) {
 /* Abandons the open calls: their cycles count, but not as a call. The meter must be stopped. */
 static Shadow *emptied(Profiler *profiler, Shadow *shadow) {
     credit_open_calls(profiler, shadow, 1);
-    for (Frame *frame; (frame = top(shadow)); shadow->frames.count--)
+    for (Frame *frame; (frame = top(shadow)); shadow->frames.count--) {
         memset(frame->tallies, 0, frame->tally_capacity * sizeof(Tally));
+        drop_carried(frame);
+    }
     shadow->shares.count = shadow->parked_at = 0;
     return shadow;
 }

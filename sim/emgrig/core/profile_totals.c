@@ -56,10 +56,9 @@ static void add_calls(Profiler *profiler, uint32_t node, Cycles whole, Cycles ow
 }
 
 static void add_recent_calls(Profiler *profiler, RecentCalls *recent) {
-    uint64_t costs = recent->costs;
-    Cycles whole = {(uint16_t)(costs >> 48), (uint16_t)(costs >> 32)},
-           own = {(uint16_t)(costs >> 16), (uint16_t)costs};
-    add_calls(profiler, recent->node, whole, own, recent->count);
+    Cost halves = cost_of(UINT16_MAX, UINT16_MAX), whole = recent->costs & halves,
+         own = recent->costs >> 16 & halves;
+    add_calls(profiler, recent->node, cycles_of(whole), cycles_of(own), recent->count);
     recent->count = 0;
 }
 
@@ -75,8 +74,8 @@ void record_unusual_call(Cpu *cpu, uint32_t node, Cycles whole, Cycles own) {
     Worst *worst = &profiler->worst_calls[name_of(profiler, node)];
     if (whole.all > worst->cycles)
         *worst = (Worst){whole.all, whole.stall, cpu_time_ps(cpu)};
-    if (is_short_call(whole)) {
-        uint64_t costs = packed_costs(whole, own);
+    if (whole.all <= UINT16_MAX) {
+        uint64_t costs = interleaved(cost_of(whole.all, whole.stall), cost_of(own.all, own.stall));
         RecentCalls *recent = recent_calls(profiler, node, costs);
         add_recent_calls(profiler, recent);
         *recent = (RecentCalls){costs, node, 1};
@@ -88,8 +87,12 @@ void record_unusual_call(Cpu *cpu, uint32_t node, Cycles whole, Cycles own) {
 void credit_open_calls(Profiler *profiler, const Shadow *shadow, int times) {
     for (size_t depth = 0; depth < shadow->frames.count; depth++) {
         const Frame *frame = &shadow->frames.items[depth];
-        for (uint32_t n = 0; n <= profiler->scopes[frame->function].last - frame->function; n++)
-            add_cycles(&profiler->nodes.items[frame->nodes + n].own, frame->tallies[n].own, times);
+        for (uint32_t n = 0; n <= profiler->scopes[frame->function].last - frame->function; n++) {
+            Cycles *total = &profiler->nodes.items[frame->nodes + n].own;
+            add_cycles(total, cycles_of(frame->tallies[n].own), times);
+            if (frame->carried)
+                add_cycles(total, frame->carried[n].own, times);
+        }
     }
 }
 
@@ -100,7 +103,7 @@ void merge_shares(Profiler *profiler, Shares *shares) {
         Share share = shares->items[index];
         Node *node = &profiler->nodes.items[share.node];
         if (node->share < kept && shares->items[node->share].node == share.node) {
-            add_cycles(&shares->items[node->share].own, share.own, 1);
+            shares->items[node->share].own += share.own;
         } else {
             node->share = (uint32_t)kept;
             shares->items[kept++] = share;

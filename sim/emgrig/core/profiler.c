@@ -1,9 +1,4 @@
 /* Keeps a shadow stack in step with the code's calls, returns and branches. */
-#if defined(__GNUC__) && !defined(__clang__)
-/* Reading two counters at once, just after they were written one by one, stalls the host. */
-#pragma GCC optimize("no-tree-vectorize")
-#endif
-
 #include "profiler.h"
 
 #define MAX_FRAMES   16384
@@ -20,21 +15,25 @@ static bool make_room_for_shares(Profiler *profiler, Shadow *shadow, size_t coun
 
 static ALWAYS_INLINE void end_one_call(Cpu *cpu, Profiler *profiler, Tally *tally, Tally *caller,
                                        uint32_t node, Share *share) {
-    Cycles own = tally->own, whole = {own.all + tally->callees.all, own.stall + tally->callees.stall};
+    Cost own = tally->own, whole = own + tally->callees;
     *share = (Share){own, tally->entered_cycle, node};
     *tally = (Tally){0};
-    add_cycles(&caller->callees, whole, 1);
+    caller->callees += whole;
     record_call(cpu, profiler, node, whole, own);
 }
 
 /* Ends the call of a scope and of those within it, adding each to its caller. */
-static void close_scope(Cpu *cpu, Shadow *shadow, const Frame *frame, uint32_t outermost) {
+static void close_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermost) {
     Profiler *profiler = cpu->profiler;
     const Scope *outer = &profiler->scopes[outermost], *scope = &profiler->scopes[outer->last];
     size_t count = outer->last - outermost + 1;
     if (shadow->shares.count + count > shadow->shares.capacity &&
         !make_room_for_shares(profiler, shadow, count))
         return;
+    if (frame->carried) {
+        close_long_scope(cpu, shadow, frame, outermost);
+        return;
+    }
     Share *share = shadow->shares.items + shadow->shares.count;
     Tally *tally = tally_of(frame, outer->last), nobody = {0};
     uint32_t node = node_of(frame, outer->last);
@@ -219,9 +218,9 @@ static NEVER_INLINE void follow_any_jump(Cpu *cpu, uint32_t pc, uint32_t from, b
 }
 
 static ALWAYS_INLINE void move_meter(Cpu *cpu, Tally *from, Tally *to) {
-    Cycles now = spent_cycles(cpu);
-    add_cycles(&from->own, now, 1);
-    add_cycles(&to->own, now, -1);
+    Cost now = cost_so_far(cpu);
+    from->own += now;
+    to->own -= now;
 }
 
 /* A short cut for a call of a function from where it was called last time. */
@@ -258,7 +257,8 @@ void profile_translated_jump(Cpu *cpu, uint32_t pc, uint32_t from) {
     Shares *shares = &shadow->shares;
     cpu->scratch.tallies = caller->tallies;
     move_meter(cpu, tally_of(frame, from), resumed);
-    if (profiler->scopes[frame->function].last == frame->function && shares->count < shares->capacity)
+    if (profiler->scopes[frame->function].last == frame->function && !frame->carried &&
+        shares->count < shares->capacity)
         end_one_call(cpu, profiler, frame->tallies, resumed, frame->nodes, &shares->items[shares->count++]);
     else
         close_scope(cpu, shadow, frame, frame->function);

@@ -7,17 +7,31 @@
 
 #include "cpu.h"
 
-#define THREADS          32
-#define NO_SCOPE         UINT32_MAX
-#define CYCLE_BITS       40
-#define RECENT_CALL_BITS 14
+#define THREADS                32
+#define NO_SCOPE               UINT32_MAX
+#define CYCLE_BITS             40
+#define RECENT_CALL_BITS       14
+#define CYCLES_BETWEEN_CARRIES (1 << 30)
+
+/* Awake cycles, and those of them that waited for the flash. */
+typedef struct {
+    int64_t all, stall;
+} Cycles;
+
+/* The same in one word, `all` above `stall`, so that one addition does for both. */
+typedef uint64_t Cost;
 
 /* What one call of a scope has cost so far. All zero while no call is open.
  * The core's counters are subtracted from `own` when the scope starts to run, and added when it stops. */
 struct Tally {
-    Cycles own, callees;
+    Cost own, callees;
     int64_t entered_cycle; /* When control last came into it from outside; at least 1. */
 };
+
+/* What has been moved out of a tally, before that could overflow. */
+typedef struct {
+    Cycles own, callees;
+} Carried;
 
 typedef struct {
     uint32_t parent, function, last; /* `last` is the last scope within it. */
@@ -26,7 +40,8 @@ typedef struct {
 } Scope;
 
 typedef struct {
-    Tally *tallies; /* Of the function's scopes. Later frames at this depth use them again. */
+    Tally *tallies;   /* Of the function's scopes. Later frames at this depth use them again. */
+    Carried *carried; /* Beside the tallies, in a call that has lasted long. */
     uint32_t tally_capacity;
     uint32_t function, scope, return_pc, stack_pointer;
     uint32_t nodes; /* Where those of the function's scopes start. */
@@ -42,7 +57,7 @@ typedef struct {
 
 /* What a node took of one activation of a handler. */
 typedef struct {
-    Cycles own;
+    Cost own;
     int64_t entered_cycle;
     uint32_t node;
 } Share;
@@ -88,6 +103,7 @@ struct Profiler {
     bool metering; /* The current scope of `running` has been started. */
     bool out_of_memory;
     unsigned next_thread;
+    int64_t carried_at_cycle;
     LIST(Node) nodes;     /* The first EXCEPTIONS are the roots. */
     Tally *spare_tallies; /* For translated code to write to after memory has run out. */
     Worst *worst_calls;   /* By name. */
@@ -112,6 +128,18 @@ static inline uint32_t called_scope(const Scope *scopes, uint32_t from, uint32_t
     return called;
 }
 
+static inline Cost cost_of(int64_t all, int64_t stall) {
+    return ((Cost)all << 32) + (Cost)stall;
+}
+
+static inline Cost cost_so_far(const Cpu *cpu) {
+    return cost_of(awake_cycles(cpu), cpu->stall_cycles);
+}
+
+static inline Cycles cycles_of(Cost cost) {
+    return (Cycles){(int64_t)(cost >> 32), (uint32_t)cost};
+}
+
 static inline void add_cycles(Cycles *total, Cycles more, int64_t times) {
     total->all += times * more.all;
     total->stall += times * more.stall;
@@ -132,7 +160,7 @@ static inline uint32_t node_of(const Frame *frame, uint32_t scope) {
 static inline void set_metering(Cpu *cpu, bool metering) {
     Frame *frame = top(cpu->profiler->running);
     if (frame && metering != cpu->profiler->metering)
-        add_cycles(&tally_of(frame, frame->scope)->own, spent_cycles(cpu), metering ? -1 : 1);
+        tally_of(frame, frame->scope)->own += metering ? -cost_so_far(cpu) : cost_so_far(cpu);
     cpu->profiler->metering = metering;
 }
 
@@ -170,29 +198,33 @@ void record_recent_calls(Profiler *profiler);
 void credit_open_calls(Profiler *profiler, const Shadow *shadow, int times);
 void merge_shares(Profiler *profiler, Shares *shares);
 
-static inline bool is_short_call(Cycles whole) {
-    return whole.all <= UINT16_MAX;
+static inline bool is_short_call(Cost whole) {
+    return !(whole >> 48);
 }
 
-static inline uint64_t packed_costs(Cycles whole, Cycles own) {
-    return (((uint64_t)whole.all << 16 | (uint64_t)whole.stall) << 16 | (uint64_t)own.all) << 16 |
-           (uint64_t)own.stall;
+static inline uint64_t interleaved(Cost whole, Cost own) {
+    return whole | own << 16;
 }
 
 static inline RecentCalls *recent_calls(Profiler *profiler, uint32_t node, uint64_t costs) {
-    return &profiler->recent[(costs ^ (uint64_t)node << 8) * UINT64_C(0x9E3779B97F4A7C15) >>
+    return &profiler->recent[(costs + ((uint64_t)node << 7)) * UINT64_C(0x9E3779B97F4A7C15) >>
                              (64 - RECENT_CALL_BITS)];
 }
 
-static inline void record_call(Cpu *cpu, Profiler *profiler, uint32_t node, Cycles whole, Cycles own) {
-    uint64_t costs = packed_costs(whole, own);
+static inline void record_call(Cpu *cpu, Profiler *profiler, uint32_t node, Cost whole, Cost own) {
+    uint64_t costs = interleaved(whole, own);
     RecentCalls *recent = recent_calls(profiler, node, costs);
     if (LIKELY(is_short_call(whole) && recent->costs == costs && recent->node == node &&
                recent->count != UINT32_MAX))
         recent->count++;
     else
-        record_unusual_call(cpu, node, whole, own);
+        record_unusual_call(cpu, node, cycles_of(whole), cycles_of(own));
 }
+
+/* profile_long_calls.c */
+void carry_tallies(Cpu *cpu); /* Due every CYCLES_BETWEEN_CARRIES. */
+void close_long_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermost);
+void drop_carried(Frame *frame);
 
 /* profile_data.c */
 PyObject *core_start_profile(Cpu *cpu, PyObject *args);

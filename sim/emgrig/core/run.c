@@ -11,6 +11,8 @@ bool catch_up(Cpu *cpu) {
         cpu->stop = STOP_ERROR;
         return false;
     }
+    if (cpu->profiler && awake_cycles(cpu) - cpu->profiler->carried_at_cycle >= CYCLES_BETWEEN_CARRIES)
+        carry_tallies(cpu);
     if (cpu->systick.zero_cycle <= cpu->cycles)
         update_systick(cpu);
     if (cpu->flash.busy_until_ps && cpu->flash.busy_until_ps <= cpu->timeline->now_ps) {

@@ -104,15 +104,15 @@ class Supervisor:
     def _look_for_loop(self, until_ps: int) -> str | None:
         core = self._core
         start, ram, side_effects = core.registers(), self._ram(), core.side_effects
-        core.last_register_read, pc = 0, start[PC]
+        core.last_register_read, pc, registers = 0, start[PC], start
         for steps in range(1, LONGEST_LOOP_STEPS):
-            before, polled = core.registers()[PC], core.last_register_read
+            polled = core.last_register_read
             if (stop := core.run(until_ps, True)) != "stepped":
                 return stop
-            pc = before if core.last_register_read != polled else pc
+            pc = registers[PC] if core.last_register_read != polled else pc
             if core.side_effects != side_effects or core.asleep:
                 break
-            if core.registers() == start:
+            if (registers := core.registers()) == start:
                 self.loop = self._describe_loop(pc, steps) if self._ram() == ram else None
                 break
         return None

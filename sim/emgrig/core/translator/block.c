@@ -56,16 +56,15 @@ void count_awake_cycles(Block *block, Register to, int32_t more) {
     x86(block->code, X_LEA | BITS_64, to, indexed(CORE_CYCLES, STALL_CYCLES, 0, more));
 }
 
-void add_cycles_to_counters(Block *block) {
-    Ledger *ledger = &block->known.ledger;
-    add_to(block, reg(CORE_CYCLES), ledger->core_cycles);
-    add_to(block, reg(STALL_CYCLES), ledger->stall_cycles);
-    ledger->core_cycles = ledger->stall_cycles = 0;
+void add_ledger_to_counters(Block *block, int32_t times) {
+    add_to(block, reg(CORE_CYCLES), times * block->known.ledger.core_cycles);
+    add_to(block, reg(STALL_CYCLES), times * block->known.ledger.stall_cycles);
 }
 
 void finish_passage(Block *block, bool ends_in_taken_branch) {
-    const Ledger *ledger = &block->known.ledger;
-    add_cycles_to_counters(block);
+    Ledger *ledger = &block->known.ledger;
+    add_ledger_to_counters(block, 1);
+    ledger->core_cycles = ledger->stall_cycles = 0;
     add_to(block, CPU_FIELD(instructions), ledger->instructions);
     if (block->cpu->profiler && ledger->instructions) {
         Passage passage = {0, block->start & ~1u, ledger->pc, ends_in_taken_branch};

@@ -91,7 +91,7 @@ Jump end_detour_with_jump(Block *block, const Detour *detour);
 void rejoin(Block *block, Jump jump);
 void interpret_if(Block *block, Condition condition);             /* Leaves before the current instruction. */
 void count_awake_cycles(Block *block, Register to, int32_t more); /* With what the ledger holds. */
-void add_cycles_to_counters(Block *block);
+void add_ledger_to_counters(Block *block, int32_t times);
 void finish_passage(Block *block, bool ends_in_taken_branch);
 void go_to(Block *block, Place target);
 

@@ -11,9 +11,12 @@ static void report(Block *block, const Op *from, uint32_t routine) {
     x86_call(block->code, routine);
 }
 
+/* Leaves the counters and the ledger as they were. */
 static void report_flow(Block *block, const Op *from, uint32_t pc) {
+    add_ledger_to_counters(block, 1);
     x86_set(block->code, 0, reg(RAX), pc);
     report(block, from, block->cpu->translator->routines.flow);
+    add_ledger_to_counters(block, -1);
 }
 
 void follow_jump(Block *block, const Op *from, bool calls) {
@@ -26,13 +29,12 @@ void follow_jump(Block *block, const Op *from, bool calls) {
 static void move_meter(Block *block, const Scope *scopes, uint32_t from, uint32_t to) {
     Code *code = block->code;
     count_awake_cycles(block, RAX, 0);
-    x86(code, X_LEA | BITS_64, RCX, at(STALL_CYCLES, block->known.ledger.stall_cycles));
-    x86_operate_on(code, X_ADD | BITS_64, TALLY(from, own.all), RAX);
-    x86_operate_on(code, X_ADD | BITS_64, TALLY(from, own.stall), RCX);
-    x86_operate_on(code, X_SUB | BITS_64, TALLY(to, own.all), RAX);
-    x86_operate_on(code, X_SUB | BITS_64, TALLY(to, own.stall), RCX);
     for (uint32_t outer = to; !is_within(scopes, from, outer); outer = scopes[outer].parent)
         x86(code, X_STORE | BITS_64, RAX, TALLY(outer, entered_cycle));
+    x86_shift(code, X_SHL | BITS_64, RAX, 32);
+    x86(code, X_LEA | BITS_64, RAX, indexed(RAX, STALL_CYCLES, 0, block->known.ledger.stall_cycles));
+    x86_operate_on(code, X_ADD | BITS_64, TALLY(from, own), RAX);
+    x86_operate_on(code, X_SUB | BITS_64, TALLY(to, own), RAX);
 }
 
 void flow_between(Block *block, const Op *from, uint32_t pc) {
@@ -42,7 +44,6 @@ void flow_between(Block *block, const Op *from, uint32_t pc) {
         return;
     const Scope *scopes = block->cpu->profiler->scopes;
     if (scopes[to].function != scopes[from->scope].function) {
-        add_cycles_to_counters(block);
         report_flow(block, from, pc);
         return;
     }
@@ -52,7 +53,6 @@ void flow_between(Block *block, const Op *from, uint32_t pc) {
         move_meter(block, scopes, from->scope, to);
         return;
     }
-    add_cycles_to_counters(block);
     x86_operate_imm(code, X_CMP | BITS_64, TALLY(called, entered_cycle), 0);
     Detour still_open = begin_detour(block, IF_NOT_EQUAL);
     report_flow(block, from, pc);
