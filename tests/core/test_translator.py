@@ -264,6 +264,27 @@ def test_more_code_than_there_is_room_for():
     assert twins.translated_share > 0.3
 
 
+def test_a_call_with_more_cycles_and_stalls_than_fit_32_bits():
+    """An outer function calls a middle one, most of which is an inlined loop."""
+    twins, laps, miss_cycles = Twins(), 18_000_000, 255
+    twins.load(CODE, [*bl(12), 0xBF00, BKPT, 0, 0, 0, 0, 0xBF00, 0xBF00, SUBS_R0_1, BNE_BACK | 0xFD, 0x4770])
+    middle, loop = CODE + 16, CODE + 20
+    scopes = [(0, 0, 0), (1, CODE, 1), (2, middle, 2), (2, loop, 3)]
+    twins.start_profile(scopes, [(CODE, middle, 1), (middle, loop + 6, 2), (loop, loop + 4, 3)])
+    twins.set_flash_timing(miss_cycles, 0, False)
+    twins.start(CODE, [laps])
+    assert twins.run_for(1 << 32) == "time"
+    assert sum(node[3] for node in twins.translating.profile()[2]) == twins.translating.clock_cycles
+    assert twins.run_for(1 << 32) == "fault"
+    twins.assert_profiles_alike()
+    bins, slowest, nodes, _, _ = twins.translating.profile()
+    inclusive = {name: cycles for name, figure, cycles, _ in bins if figure == 0}
+    loop_cycles = laps * (miss_cycles + 3) - 1
+    assert inclusive == {3: loop_cycles, 2: loop_cycles + 2 * miss_cycles + 4}
+    assert {name: stalls for name, stalls, _ in slowest} == {3: laps * miss_cycles, 2: (laps + 2) * miss_cycles}
+    assert sum(node[3] for node in nodes) == twins.translating.clock_cycles
+
+
 @pytest.mark.parametrize("application", ["gate", "contaminant", "gesture"])
 def test_applications(application, monkeypatch):
     outcomes = []

@@ -23,6 +23,7 @@ void carry_tallies(Cpu *cpu) {
         for (size_t depth = 0; depth < shadow->frames.count; depth++)
             carry_frame(profiler, &shadow->frames.items[depth]);
     set_metering(cpu, was_metering);
+    record_recent_calls(profiler); /* Their counts have 32 bits too. */
     profiler->carried_at_cycle = awake_cycles(cpu);
 }
 

@@ -214,8 +214,7 @@ static inline RecentCalls *recent_calls(Profiler *profiler, uint32_t node, uint6
 static inline void record_call(Cpu *cpu, Profiler *profiler, uint32_t node, Cost whole, Cost own) {
     uint64_t costs = interleaved(whole, own);
     RecentCalls *recent = recent_calls(profiler, node, costs);
-    if (LIKELY(is_short_call(whole) && recent->costs == costs && recent->node == node &&
-               recent->count != UINT32_MAX))
+    if (LIKELY(is_short_call(whole) && recent->costs == costs && recent->node == node))
         recent->count++;
     else
         record_unusual_call(cpu, node, cycles_of(whole), cycles_of(own));
