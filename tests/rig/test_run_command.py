@@ -131,3 +131,11 @@ def test_send_understands_escapes_and_leaves_the_rest():
 
 def test_the_version(emgrig):
     assert emgrig("--version")[:2] == (0, f"emgrig {version('emgrig')}\n")
+
+
+def test_labels_beyond_the_recording_are_refused(emgrig, noise, tmp_path):
+    labels = tmp_path / "in ms.csv"
+    labels.write_text("start_s,end_s,label\n100,300,contraction\n")
+    status, _, message = emgrig("run", "gate", noise, "--labels", labels)
+    assert status == 2
+    assert "lasts 0.5 s, but a label starts at 100 s" in message

@@ -1,6 +1,5 @@
 """Putting signals on the analog input."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from robotlibcore import keyword
@@ -10,10 +9,10 @@ from emgrig.keywords.base import KeywordGroup, Time
 from emgrig.signals import mixing
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.generate import ARTIFACTS, generate
-from emgrig.signals.labels import CONTRACTION, Stretch, read_labels
+from emgrig.signals.labels import CONTRACTION, Stretch
 from emgrig.signals.levels import scaled_to
 from emgrig.signals.pin import Feed
-from emgrig.signals.read import open_recording
+from emgrig.signals.read import open_recording, with_labels
 from emgrig.signals.recording import Channel
 from emgrig.units import seconds, volts
 
@@ -52,9 +51,7 @@ class FeedingKeywords(KeywordGroup):
         | Feed Recording | ${CURDIR}/forearm.edf | channel=EMG | gain=1000 |
         | Feed Recording | rest | add=tap | at=1 s | rms=100 mV | seed=3 |
         """
-        signal = open_recording(recording, rate, unit, gaps).channel(channel)
-        if labels is not None:
-            signal = replace(signal, labels=read_labels(labels))
+        signal = with_labels(open_recording(recording, rate, unit, gaps).channel(channel), labels, recording)
         if from_ is not None or to is not None:
             signal = signal.between(from_ or 0, to)
         if add is not None:

@@ -11,7 +11,7 @@ from emgrig.signals.formats.assemble import GAP_CURES, Options, assemble
 from emgrig.signals.formats.contents import Contents, Trace
 from emgrig.signals.formats.detect import read_contents
 from emgrig.signals.labels import labels_beside, read_labels
-from emgrig.signals.recording import Recording, positive_rate
+from emgrig.signals.recording import Channel, Recording, positive_rate
 from emgrig.signals.scale import parse_unit
 
 
@@ -59,6 +59,24 @@ def open_recording(
     if labels_beside(path).is_file():
         contents.labels, contents.labelled_rows = list(read_labels(labels_beside(path))), []
     return assemble(contents, str(path), options)
+
+
+def with_labels(channel: Channel, labels_file: str | Path | None, source: str) -> Channel:
+    """With the file's labels in place of its own, if one is given."""
+    if labels_file is None:
+        return channel
+    channel = replace(channel, labels=read_labels(labels_file))
+    check_labels_fit(channel, source)
+    return channel
+
+
+def check_labels_fit(channel: Channel, source: str) -> None:
+    """Labels in milliseconds, say, would otherwise leave nothing to check."""
+    if late := [stretch for stretch in channel.labels if stretch.start_s >= channel.duration_s]:
+        raise InputError(
+            f"{source} lasts {channel.duration_s:g} s, but a label starts at {late[0].start_s:g} s. "
+            "Check the rate, and that the labels are in seconds and belong to this recording."
+        )
 
 
 def _existing(source: str | os.PathLike[str]) -> Path:

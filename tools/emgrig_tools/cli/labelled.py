@@ -53,8 +53,8 @@ def labelled_channel(
     may_lack_labels: bool = False,
 ) -> "Channel":
     """Without `labels`, those of the recording itself, or else labels.csv in its folder."""
-    from emgrig.signals.labels import CONTRACTION, labels_beside, read_labels
-    from emgrig.signals.read import open_recording
+    from emgrig.signals.labels import CONTRACTION, labels_beside
+    from emgrig.signals.read import check_labels_fit, open_recording, with_labels
     from emgrig.signals.shipped import NAMES
 
     found = open_recording(source, rate, unit, gaps).channel(channel)
@@ -62,18 +62,13 @@ def labelled_channel(
     if labels is None and not found.labels and source not in NAMES and in_folder.is_file():
         labels = in_folder
         print(f"Note: The labels of {source} are taken from {in_folder}.", file=sys.stderr)
-    if labels is not None:
-        found = replace(found, labels=read_labels(labels))
+    found = with_labels(found, labels, source)
     if not found.labels and not may_lack_labels:
         raise InputError(
             f"{source} has no labels. Give them with --labels or in {labels_beside(Path(source))}, "
             "under the heading start_s,end_s,label and in rows such as: 1.5,3.5,contraction"
         )
-    if late := [stretch for stretch in found.labels if stretch.start_s >= found.duration_s]:
-        raise InputError(
-            f"{source} lasts {found.duration_s:g} s, but a label starts at {late[0].start_s:g} s. "
-            "Check --rate, and that the labels are in seconds and belong to this recording."
-        )
+    check_labels_fit(found, source)
     others = sorted({stretch.label.casefold() for stretch in found.labels} - {"rest"})
     if others and CONTRACTION not in others:
         print(

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, cast
@@ -15,9 +15,9 @@ from emgrig.apps import app_names
 from emgrig.board.playing import advance_with_progress, play
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.signals.front_end import FrontEnd
-from emgrig.signals.labels import Stretch, read_labels
+from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed
-from emgrig.signals.read import open_recording
+from emgrig.signals.read import open_recording, with_labels
 from emgrig.units import seconds
 from emgrig_tools.apps.settings import split_assignments
 
@@ -107,7 +107,7 @@ class Session:
         if source is None:
             return None
         signal = open_recording(source, self.rate, self.unit, self.gaps).channel(self.channel)
-        return replace(signal, labels=read_labels(self.labels_file)) if self.labels_file else signal
+        return with_labels(signal, self.labels_file, source)
 
     @property
     def labels(self) -> tuple[Stretch, ...]:

@@ -38,15 +38,14 @@ class _Reading:
     def read(self, source: str, labels: Path | None = None) -> "Channel":
         """At the level of the pin. What was assumed goes to standard error."""
         from emgrig.signals.front_end import to_pin
-        from emgrig.signals.labels import read_labels
         from emgrig.signals.mixing import at_pin_level
-        from emgrig.signals.read import open_recording
+        from emgrig.signals.read import open_recording, with_labels
 
         recording = open_recording(source, self.rate, self.unit, self.gaps)
         channel = at_pin_level(recording.channel(self.channel), self.gain)
         for note in to_pin(channel, None, "sensor").notes:
             print(f"Note: {note}", file=sys.stderr)
-        return dataclasses.replace(channel, labels=read_labels(labels)) if labels else channel
+        return with_labels(channel, labels, source)
 
 
 def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
