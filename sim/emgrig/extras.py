@@ -7,7 +7,7 @@ from emgrig.errors import SetupError
 
 
 def install_command(extra: str) -> str:
-    return f"In emgrig's checkout, run: pip install '.[{extra}]'"
+    return f"In emgrig's checkout, run: pip install -e '.[{extra}]'"
 
 
 def require(module: str, extra: str, purpose: str) -> Any:

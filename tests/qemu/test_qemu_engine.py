@@ -77,4 +77,4 @@ def test_without_unicorn_the_install_command_is_named():
     arguments = ["run", build_traced(""), "--engine", "qemu"]
     result = subprocess.run([sys.executable, "-c", program, *arguments], capture_output=True, text=True)
     assert result.returncode == 2
-    assert "pip install '.[qemu]'" in result.stderr
+    assert "pip install -e '.[qemu]'" in result.stderr
