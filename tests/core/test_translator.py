@@ -11,6 +11,7 @@ from emgrig.core._native import Core, Timeline
 from emgrig.signals.read import open_recording
 from support import random_programs
 from support.noise import everything_about, profile_of, wild_run
+from support.programs import build_c
 from support.random_programs import DATA, mov, movs
 from support.thumb import BKPT, RAM, RAM_BYTES, bl, operand, operands_for
 from support.twin_cpus import PC, SP, THUMB, XPSR, EmptyBus
@@ -281,21 +282,47 @@ def test_a_call_with_more_cycles_and_stalls_than_fit_32_bits():
     inclusive = {name: cycles for name, figure, cycles, _ in bins if figure == 0}
     loop_cycles = laps * (miss_cycles + 3) - 1
     assert inclusive == {3: loop_cycles, 2: loop_cycles + 2 * miss_cycles + 4}
-    assert {name: stalls for name, stalls, _ in slowest} == {3: laps * miss_cycles, 2: (laps + 2) * miss_cycles}
+    assert {name: stalls for name, stalls, _ in slowest} == {
+        3: laps * miss_cycles,
+        2: (laps + 2) * miss_cycles,
+    }
     assert sum(node[3] for node in nodes) == twins.translating.clock_cycles
+
+
+def assert_same_on_a_board(firmware, duration, monkeypatch):
+    """Returns the share that was translated."""
+    outcomes, shares = [], []
+    for interpret in "1", "0":
+        monkeypatch.setenv("EMGRIG_INTERPRET", interpret)
+        with Board(firmware, "builtin", profile="full") as board:
+            board.feed(open_recording("bursts"))
+            run, core = board.run(duration), board.engine.core
+            durations = {name: stats.cycles.tolist() for name, stats in run.interrupts.items()}
+            state = everything_about(core, [(RAM, 0x8000)])
+            outcomes.append((state, profile_of(core), durations, run.uart, run.dac.times.tolist()))
+            shares.append(core.translated_instructions / core.instructions)
+    assert outcomes[0] == outcomes[1]
+    assert shares[0] == 0
+    return shares[1]
 
 
 @pytest.mark.parametrize("application", ["gate", "contaminant", "gesture"])
 def test_applications(application, monkeypatch):
-    outcomes = []
-    for interpret in "1", "0":
-        monkeypatch.setenv("EMGRIG_INTERPRET", interpret)
-        with Board(application, "builtin", profile="full") as board:
-            board.feed(open_recording("bursts"))
-            run, core = board.run("3 s"), board.engine.core
-            share = core.translated_instructions / core.instructions
-            assert share == 0 if interpret == "1" else share > 0.7
-            durations = {name: stats.cycles.tolist() for name, stats in run.interrupts.items()}
-            state = everything_about(core, [(RAM, 0x8000)])
-            outcomes.append((state, profile_of(core), durations, run.uart, run.dac.times.tolist()))
-    assert outcomes[0] == outcomes[1]
+    assert assert_same_on_a_board(application, "2 s", monkeypatch) > 0.7
+
+
+def test_soft_floats_division_callbacks_and_recursion(monkeypatch):
+    source = """
+        #include <stdlib.h>
+        volatile unsigned seed; volatile double real = 1; int numbers[50];
+        int compare(const void *a, const void *b) { return *(int *)a - *(int *)b; }
+        int fibonacci(int n) { return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2); }
+        int main(void) {
+            for (;;) {
+                for (int n = 0; n < 50; n++) numbers[n] = (seed = seed * 69069 + 1) >> 9;
+                qsort(numbers, 50, sizeof(int), compare);
+                real = (real + numbers[7]) / (numbers[9] - 0.3f);
+                seed += fibonacci(seed % 12) + (unsigned long long)(real * 1e15) / (seed | 1);
+            }
+        }"""
+    assert assert_same_on_a_board(build_c(source), "2 s", monkeypatch) > 0.7

@@ -87,6 +87,18 @@ def test_polling_a_bit_that_cannot_change_is_a_hang(engine):
     assert "main (program.c:3)" in message
 
 
+@pytest.mark.parametrize("duration_s", [0.9, 1.3, 10])
+def test_a_hang_after_some_work_is_found_within_a_second(engine, duration_s):
+    work = "for (volatile int n = 0; n < 150000; n++);"  # About half a second.
+    source = f"int main(void) {{ {work} {ENABLE_UNCLOCKED_TC} while (REG(0x42002010)); }}"
+    with (
+        Board(build_c(REG + source), engine) as board,
+        pytest.raises(FirmwareFault, match="SYNCBUSY") as found,
+    ):
+        board.run(duration_s)
+    assert 0.3 < found.value.run.simulated_s < 1.6
+
+
 def test_it_is_a_hang_even_while_systick_interrupts(engine):
     source = f"""void SysTick_Handler(void) {{}}
     int main(void) {{ REG(0xE000E014) = 39999; REG(0xE000E010) = 7;

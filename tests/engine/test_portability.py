@@ -1,4 +1,4 @@
-"""The core gives the same results from another compiler, and without computed goto."""
+"""The core gives the same results from another compiler, and without computed goto or a translator."""
 
 import shutil
 import subprocess
@@ -30,7 +30,7 @@ def outcome(*arguments):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="links the Linux way")
-@pytest.mark.parametrize("command", ["clang", "gcc -DEMGRIG_PLAIN_SWITCH"])
+@pytest.mark.parametrize("command", ["clang", "gcc -DEMGRIG_PLAIN_SWITCH -DEMGRIG_NO_TRANSLATOR"])
 def test_another_build_of_the_core_agrees(command, tmp_path):
     if not shutil.which(command.split()[0]):
         pytest.skip(f"needs {command.split()[0]}")

@@ -26,9 +26,11 @@ def test_everything_missing_gets_its_cure(monkeypatch, tmp_path, capsys):
         return "1"
 
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("EMGRIG_INTERPRET", "1")
     monkeypatch.setattr(doctor, "version", version)
     with pytest.raises(SystemExit, match="2"):
         main(["doctor"])
     printed = capsys.readouterr().out
     assert "gcc-arm-none-eabi" in printed
-    assert all(f"pip install '.[{extra}]'" in printed for extra in doctor.EXTRAS)
+    assert "EMGRIG_INTERPRET is set" in printed
+    assert all(f"pip install -e '.[{extra}]'" in printed for extra in doctor.EXTRAS)

@@ -4,12 +4,14 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 
-from emgrig import Board, EmgrigError, SetupError
+from emgrig import Board, EmgrigError, SetupError, Timing
+from emgrig.core._native import Core, Timeline
+from emgrig.engines.builtin.engine import wants_interpreter
 from emgrig.engines.renode.locate import require_renode
 from emgrig.extras import install_command
 from emgrig_tools.build import cache_folder
@@ -37,6 +39,7 @@ def examine() -> Iterator[Finding]:
     yield compiler
     if compiler.is_fine:
         yield _finding("Build and run", True, _build_and_run)
+    yield _finding("Translator", False, _translator)
     yield _finding("Renode", False, _renode)
     for extra in EXTRAS:
         yield _finding(f"Extra {extra}", False, partial(_extra, extra))
@@ -72,6 +75,17 @@ def _build_and_run() -> str:
     with Board("gate", "builtin") as board:
         run = board.run("20 ms")
     return f"gate ran {len(run.adc.results)} samples; builds are kept in {cache_folder()}"
+
+
+def _translator() -> str:
+    if wants_interpreter():
+        raise SetupError("EMGRIG_INTERPRET is set, so the core interprets, which is slower. Unset it.")
+    if not Core(Timeline(), (8, 0, 0, 0), astuple(Timing())).start_translating():
+        raise SetupError(
+            "The core interprets here, with the same results but more slowly. To translate, "
+            "it needs x86-64 Linux, macOS or FreeBSD, and permission to make memory executable."
+        )
+    return "often run code becomes x86-64 code"
 
 
 def _renode() -> str:

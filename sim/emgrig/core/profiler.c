@@ -28,8 +28,10 @@ static void close_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermo
     const Scope *outer = &profiler->scopes[outermost], *scope = &profiler->scopes[outer->last];
     size_t count = outer->last - outermost + 1;
     if (shadow->shares.count + count > shadow->shares.capacity &&
-        !make_room_for_shares(profiler, shadow, count))
+        !make_room_for_shares(profiler, shadow, count)) {
+        drop_carried(frame);
         return;
+    }
     if (frame->carried) {
         close_long_scope(cpu, shadow, frame, outermost);
         return;

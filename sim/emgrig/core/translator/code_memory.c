@@ -1,7 +1,7 @@
 /* Executable memory, on the hosts whose instructions and calling convention the translator writes. */
 #include "cache.h"
 
-#if defined(__x86_64__) && defined(__LP64__) &&                                                              \
+#if !defined(EMGRIG_NO_TRANSLATOR) && defined(__x86_64__) && defined(__LP64__) &&                            \
     (defined(__linux__) || defined(__APPLE__) || defined(__FreeBSD__))
 #include <sys/mman.h>
 

@@ -13,6 +13,10 @@ from emgrig.engines.supervised import SupervisedEngine
 from emgrig.image.firmware import Firmware
 
 
+def wants_interpreter() -> bool:
+    return os.environ.get("EMGRIG_INTERPRET", "") not in ("", "0")
+
+
 class BuiltinEngine(SupervisedEngine[Core]):
     name = "builtin"
     leaves_out = "bus contention with DMA and any wait at the peripheral bridges"
@@ -21,7 +25,7 @@ class BuiltinEngine(SupervisedEngine[Core]):
         part, timeline = find_part(options.chip), Timeline()
         sizes = (part.flash_bytes, part.rwwee_bytes, part.sram_bytes, part.lp_sram_bytes)
         super().__init__(firmware, options, part, timeline, Core(timeline, sizes, astuple(options.timing)))
-        if os.environ.get("EMGRIG_INTERPRET", "0") in ("", "0"):
+        if not wants_interpreter():
             self.core.start_translating()
         self._logs = CoreLogs(self.core)
         self._scopes = None if options.profile == "off" else Scopes(firmware, options.profile == "full")
