@@ -7,69 +7,17 @@ import numpy as np
 import pytest
 
 from emgrig import Board
-from emgrig.core._native import Core, Timeline
 from emgrig.signals.read import open_recording
 from support import random_programs
 from support.noise import everything_about, profile_of, wild_run
 from support.programs import build_c
 from support.random_programs import DATA, mov, movs
-from support.thumb import BKPT, RAM, RAM_BYTES, bl, operand, operands_for
-from support.twin_cpus import PC, SP, THUMB, XPSR, EmptyBus
+from support.thumb import BKPT, RAM, RAM_BYTES, operand, operands_for
+from support.translating import CODE, FLASH_BYTES, TABLE, Twins, needs_translator
+from support.twin_cpus import PC, PRIMASK, SP
 
-CODE, TABLE, FLASH_BYTES = 0x1000, 0x200, 0x4000
-SYSTICK = 15
-SUBS_R0_1, BNE_BACK = 0x3801, 0xD100
-
-
-def new_core(flash_bytes=FLASH_BYTES, multiply_cycles=1, cache_lines=8):
-    core = Core(Timeline(), (flash_bytes, 0, RAM_BYTES, 0), (multiply_cycles, 15, 10, 11, 0, cache_lines))
-    core.connect(EmptyBus())
-    core.set_clock(48_000_000)
-    core.set_flash_timing(2, 0, True)
-    return core
-
-
-pytestmark = pytest.mark.skipif(not new_core().start_translating(), reason="this host only interprets")
-
-
-class Twins:
-    """Calls each method on an interpreting core and on a translating one."""
-
-    def __init__(self, after_visits=0, **options):
-        self.cores = self.interpreting, self.translating = new_core(**options), new_core(**options)
-        self.translating.start_translating(after_visits)
-
-    def __getattr__(self, name):
-        def on_both(*arguments):
-            first, second = (getattr(core, name)(*arguments) for core in self.cores)
-            assert first == second, name
-            return first
-
-        return on_both
-
-    def load(self, address, halfwords):
-        self.write(address, struct.pack(f"<{len(halfwords)}H", *halfwords))
-
-    def start(self, pc, registers=(), flags=0):
-        for core in self.cores:
-            core.reset()
-            for index, value in enumerate(registers):
-                core.set_register(index, value)
-            core.set_register(PC, pc)
-            core.set_register(XPSR, flags << 28 | THUMB)
-
-    def run_for(self, cycles):
-        stop = self.run((self.interpreting.clock_cycles + cycles) * 10**12 // 48_000_000)
-        expected, found = (everything_about(core, [(RAM, RAM_BYTES)]) for core in self.cores)
-        assert found == expected
-        return stop
-
-    def assert_profiles_alike(self):
-        assert profile_of(self.translating) == profile_of(self.interpreting)
-
-    @property
-    def translated_share(self):
-        return self.translating.translated_instructions / self.translating.instructions
+pytestmark = needs_translator
+SYSTICK, ICSR = 15, 0xE000ED04
 
 
 @pytest.mark.parametrize("high_bits", range(15))
@@ -102,6 +50,51 @@ def test_each_condition_after_each_kind_of_comparison(comparison):
             twins.start(CODE, rng.choices(values, k=9))
             twins.run_for(50)
     assert twins.translated_share > 0.9
+
+
+@pytest.mark.parametrize(
+    "op",
+    [
+        0x6001,
+        0x6801,
+        0x8001,
+        0x8801,
+        0x7001,
+        0x7801,
+        0x5E11,
+        0x9100,
+        0x9900,
+        0xC00E,
+        0xC80E,
+        0xB50E,
+        0xBC0E,
+        0xBD0E,
+    ],
+    ids=hex,
+)
+@pytest.mark.parametrize("first_address", [RAM + 0x100, TABLE], ids=["after RAM", "after flash"])
+def test_accesses_at_the_ends_of_the_memories(op, first_address):
+    """Through r0 or SP. Where it first read decides how it is translated."""
+    twins = Twins()
+    twins.load(CODE, [0xBF00, op, BKPT])
+    twins.write(RAM, struct.pack("<I", CODE + 5) * (RAM_BYTES // 4))
+    ends = [end + offset for end in (0, FLASH_BYTES, RAM, RAM + RAM_BYTES) for offset in range(-20, 21)]
+    for address in first_address, *ends:
+        twins.start(CODE, [address % 2**32, 1, 0, *[3] * 10, address % 2**32])
+        twins.run_for(50)
+    assert twins.translated_share > 0.3
+
+
+def test_unmasking_a_pending_interrupt_stacks_the_flags_of_that_moment():
+    twins = Twins()
+    twins.load(CODE, [0x3801, 0xB662, 0x3001, BKPT])  # subs r0, #1; cpsie i; adds r0, #1
+    twins.write(4 * SYSTICK, struct.pack("<I", CODE + 7))
+    for pends in False, False, True:
+        twins.start(CODE, [*[0] * SP, RAM + RAM_BYTES])
+        twins.set_register(PRIMASK, 1)
+        twins.write_system(ICSR, pends << 26)
+        twins.run_for(100)
+    assert twins.translating.read(RAM + RAM_BYTES - 1, 1) == b"\x81"  # N, and the Thumb bit.
 
 
 def nested_scopes(rng, start, end):
@@ -188,105 +181,6 @@ def test_noise_on_a_chip_that_meddles(seed):
         assert found == expected, case
         translated_instructions += instructions
     assert translated_instructions > 1000
-
-
-@pytest.fixture
-def summing():
-    """A hot loop that adds a literal and 1 to r1, r0 times."""
-    twins = Twins()
-    twins.load(CODE, [0x4A02, 0x1889, 0x3101, SUBS_R0_1, BNE_BACK | 0xFA, BKPT, 10, 0])
-
-    def total():
-        twins.start(CODE, [100, 0])
-        assert twins.run_for(10_000) == "fault"
-        return twins.translating.registers()[1]
-
-    assert total() == 1100
-    assert twins.translated_share > 0.9
-    return twins, total
-
-
-@pytest.mark.parametrize(
-    ("offset", "halfword", "expected"), [(4, 0x3105, 1500), (12, 20, 2100), (14, 1, 6_554_700)]
-)
-def test_a_write_to_code_or_to_a_literal_takes_effect(summing, offset, halfword, expected):
-    twins, total = summing
-    twins.load(CODE + offset, [halfword])
-    assert total() == expected
-
-
-def test_a_store_that_replaces_a_load_from_flash_still_faults():
-    twins = Twins()
-    for op, cause in (0x6801, "BKPT"), (0x6001, "nothing answers"):
-        twins.load(CODE, [op, BKPT])
-        for address in RAM, RAM, TABLE, TABLE:
-            twins.start(CODE, [address, 5])
-            twins.run_for(100)
-        assert twins.translating.fault[0].startswith(cause)
-
-
-def test_breakpoints_and_watchpoints_stop_hot_code(summing):
-    twins, total = summing
-    twins.set_breakpoints([CODE + 4])
-    twins.start(CODE, [100, 0])
-    assert twins.run_for(10_000) == "breakpoint"
-    twins.set_breakpoints([])
-    total()
-    twins.set_watchpoints([(CODE + 12, 4, True, False)])
-    twins.start(CODE, [100, 0])
-    assert twins.run_for(10_000) == "watchpoint"
-
-
-def test_a_deadline_falls_after_the_same_instruction(summing):
-    twins, _ = summing
-    twins.start(CODE, [10**6, 0])
-    assert {twins.run_for(cycles) for cycles in range(1, 300)} == {"time"}
-
-
-def test_running_off_the_end_of_the_flash():
-    twins = Twins()
-    for ending in [0x3101, 0x3101], [0x3101, 0xE010], [*bl(0)]:
-        twins.load(FLASH_BYTES - 8, [0x3101, 0x3101, *ending])
-        for _ in range(3):
-            twins.start(FLASH_BYTES - 8)
-            assert twins.run_for(1000) == "fault"
-    assert twins.translated_share > 0
-
-
-def test_more_code_than_there_is_room_for():
-    flash_bytes = 1 << 20
-    twins = Twins(flash_bytes=flash_bytes)
-    twins.load(CODE, [0x6801] * ((flash_bytes - 2 * CODE) // 2) + [BKPT])  # ldr r1, [r0]
-    twins.start_profile([(0, 0, 0)], [])
-    for _ in range(3):
-        twins.start(CODE, [RAM])
-        assert twins.run_for(10**7) == "fault"
-    twins.assert_profiles_alike()
-    assert twins.translated_share > 0.3
-
-
-def test_a_call_with_more_cycles_and_stalls_than_fit_32_bits():
-    """An outer function calls a middle one, most of which is an inlined loop."""
-    twins, laps, miss_cycles = Twins(), 18_000_000, 255
-    twins.load(CODE, [*bl(12), 0xBF00, BKPT, 0, 0, 0, 0, 0xBF00, 0xBF00, SUBS_R0_1, BNE_BACK | 0xFD, 0x4770])
-    middle, loop = CODE + 16, CODE + 20
-    scopes = [(0, 0, 0), (1, CODE, 1), (2, middle, 2), (2, loop, 3)]
-    twins.start_profile(scopes, [(CODE, middle, 1), (middle, loop + 6, 2), (loop, loop + 4, 3)])
-    twins.set_flash_timing(miss_cycles, 0, False)
-    twins.start(CODE, [laps])
-    assert twins.run_for(1 << 32) == "time"
-    assert sum(node[3] for node in twins.translating.profile()[2]) == twins.translating.clock_cycles
-    assert twins.run_for(1 << 32) == "fault"
-    twins.assert_profiles_alike()
-    bins, slowest, nodes, _, _ = twins.translating.profile()
-    inclusive = {name: cycles for name, figure, cycles, _ in bins if figure == 0}
-    loop_cycles = laps * (miss_cycles + 3) - 1
-    assert inclusive == {3: loop_cycles, 2: loop_cycles + 2 * miss_cycles + 4}
-    assert {name: stalls for name, stalls, _ in slowest} == {
-        3: laps * miss_cycles,
-        2: (laps + 2) * miss_cycles,
-    }
-    assert sum(node[3] for node in nodes) == twins.translating.clock_cycles
 
 
 def assert_same_on_a_board(firmware, duration, monkeypatch):
