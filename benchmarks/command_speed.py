@@ -47,14 +47,17 @@ def simulation_s(path: Path, model: str, profile: str) -> float:
     """The simulation alone, without reading the debug information or making a report."""
     with Board("gate", "builtin", settings={"model": model}, profile=profile) as board:
         board.feed(open_recording(path))
-        return board.run("30 s").wall_s
+        return board.run("60 s").wall_s
 
 
 def profile_costs(path: Path) -> list[Comparison]:
     comparisons = []
     for model in DEFAULT_MODEL, "tree":
         times_s = fastest_of(
-            {level: partial(simulation_s, path, model, level) for level in ("off", "full")}, rounds=15
+            {level: partial(simulation_s, path, model, level) for level in ("off", "full")}, rounds=10
+        )
+        print(
+            f"  simulation alone, model={model}: {times_s['off']:.2f} s, {times_s['full']:.2f} s with the profile"
         )
         title = f"gate, model={model}: time with the full profile"
         comparisons.append(Comparison(title, times_s["full"], times_s["off"], at_most=1.5))
