@@ -56,9 +56,7 @@ def profile_costs(path: Path) -> list[Comparison]:
         times_s = fastest_of(
             {level: partial(simulation_s, path, model, level) for level in ("off", "full")}, rounds=10
         )
-        print(
-            f"  simulation alone, model={model}: {times_s['off']:.2f} s, {times_s['full']:.2f} s with the profile"
-        )
+        print(f"  simulating {model}: {times_s['off']:.2f} s, and {times_s['full']:.2f} s with the profile")
         title = f"gate, model={model}: time with the full profile"
         comparisons.append(Comparison(title, times_s["full"], times_s["off"], at_most=1.5))
     return comparisons
