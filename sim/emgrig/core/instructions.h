@@ -190,7 +190,8 @@ decode:
 
 scope_changed:
     PUBLISH_CYCLES();
-    scope = profile_flow(cpu, op->scope, PC_OF(op));
+    scope = op->scope;
+    profile_flow(cpu, scope, PC_OF(op));
     JUMP_TO(code);
 
 write_any_register:

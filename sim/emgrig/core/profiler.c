@@ -168,10 +168,9 @@ uint32_t profile_scope(Cpu *cpu) {
     return frame ? frame->scope : NO_SCOPE;
 }
 
-uint32_t profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc) {
+void profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc) {
     set_metering(cpu, false);
     arrive(cpu, cpu->profiler->running, scope, pc);
-    return scope;
 }
 
 uint32_t profile_jump(Cpu *cpu, uint32_t pc, bool calls) {

@@ -164,10 +164,10 @@ static inline void set_metering(Cpu *cpu, bool metering) {
     cpu->profiler->metering = metering;
 }
 
-/* profiler.c: following the code. The first three return the scope that is now current. */
+/* profiler.c: following the code. The first two return the scope that is now current. */
 uint32_t profile_scope(Cpu *cpu);
-uint32_t profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc); /* After a near branch, or none. */
 uint32_t profile_jump(Cpu *cpu, uint32_t pc, bool calls);
+void profile_flow(Cpu *cpu, uint32_t scope, uint32_t pc); /* After a near branch, or none. */
 void unwind_to(Cpu *cpu, Shadow *shadow, size_t depth);
 
 /* For translated code, which moves between the scopes of a function by itself. The last three take the scope

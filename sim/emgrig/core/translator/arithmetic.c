@@ -160,12 +160,11 @@ void special_result(Block *block, const Step *step) {
     }
 }
 
-/* From RAX. The interpreter keeps the record of the deepest stack. */
+/* From RAX. */
 static void write_any_register(Block *block, const Step *step, unsigned number) {
     if (number == SP) {
         x86_operate_imm(block->code, X_AND, reg(RAX), ~3);
-        x86_operate(block->code, X_CMP, RAX, CPU_FIELD(scratch.stack_floor));
-        interpret_if(block, IF_BELOW);
+        check_stack_depth(block);
     }
     fetch(block, step);
     x86_move(block->code, guest(number), reg(RAX));

@@ -108,6 +108,7 @@ void special_result(Block *block, const Step *step);                          /*
 
 /* memory_access.c */
 void translate_memory_access(Block *block, const Step *step);
+void check_stack_depth(Block *block);                /* Of the new SP, in RAX. */
 void check_popped_words(Block *block, const Op *op); /* Leaves SP's word index in RCX. */
 void pop_words(Block *block, const Op *op);
 

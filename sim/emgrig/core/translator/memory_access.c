@@ -97,12 +97,17 @@ void pop_words(Block *block, const Op *op) {
     x86_operate_imm(block->code, X_ADD, guest(SP), 4 * op->m);
 }
 
+/* The interpreter keeps the record of the deepest stack. */
+void check_stack_depth(Block *block) {
+    x86_operate(block->code, X_CMP, RAX, CPU_FIELD(scratch.stack_floor));
+    interpret_if(block, IF_BELOW);
+}
+
 static void push_words(Block *block, const Step *step) {
     const Op *op = step->op;
     x86_move(block->code, reg(RAX), guest(SP));
     x86_operate_imm(block->code, X_SUB, reg(RAX), 4 * op->m);
-    x86_operate(block->code, X_CMP, RAX, CPU_FIELD(scratch.stack_floor));
-    interpret_if(block, IF_BELOW);
+    check_stack_depth(block);
     check_in_sram(block, at(RAX, 0), 2, op->m);
     fetch(block, step);
     move_words(block, op->imm, true);
