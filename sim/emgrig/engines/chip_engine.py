@@ -121,6 +121,12 @@ class ChipEngine(ABC):
             self._long_logs[name] = column.extended(_copy(fresh))
             del fresh[:]
 
+    def discard_logs(self) -> None:
+        """What has not been collected, but for the UART's bytes, which are found by their count."""
+        for log in vars(self.chip.log).values():
+            if isinstance(log, array):
+                del log[:]
+
     def observations(
         self, now_ps: int, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
     ) -> Observations:

@@ -1,16 +1,12 @@
 """What a board needs when it runs for hours and nobody will ask for its Run."""
 
-from array import array
 from collections.abc import Callable
-from itertools import product
 
 from emgrig.board.board import Board
-from emgrig.engines.builtin.engine import BuiltinEngine
 from emgrig.engines.chip_engine import ChipEngine
 from emgrig.signals.pin import PinSignal
 
 _LOG_LIFETIME_S = 10.0
-_EXCEPTIONS, _LOG_COLUMNS = 48, 6
 
 
 class Upkeep:
@@ -33,9 +29,4 @@ class Upkeep:
         self._notes_told = len(engine.notes)
         if simulated_s - self._emptied_s >= _LOG_LIFETIME_S:
             self._emptied_s = simulated_s
-            if isinstance(engine, BuiltinEngine):
-                for exception, column in product(range(_EXCEPTIONS), range(_LOG_COLUMNS)):
-                    engine.core.take_activations(exception, column)
-            for log in vars(engine.chip.log).values():
-                if isinstance(log, array):  # Not the UART's bytes, which the server finds by their count.
-                    del log[:]
+            engine.discard_logs()

@@ -50,6 +50,10 @@ class BuiltinEngine(SupervisedEngine[Core]):
         super().collect_logs()
         self._logs.collect()
 
+    def discard_logs(self) -> None:
+        super().discard_logs()
+        self._logs.discard()
+
     def observe(self) -> Observations:
         self._logs.collect()
         instructions, core_cycles, stall_cycles = self._counters()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -53,6 +54,11 @@ class CoreLogs:
                 ]
         for watch, (times, values) in zip(self._watches, self._core.take_watched(), strict=True):
             watch.times_ps, watch.values = _extended(watch.times_ps, times), _extended(watch.values, values)
+
+    def discard(self) -> None:
+        """The activations that have not been collected."""
+        for exception, column in product(_EXCEPTIONS, range(len(_COLUMN_TYPES))):
+            self._core.take_activations(exception, column)
 
     def activations(self, periods_ps: Mapping[int, int]) -> dict[int, Activations]:
         return {
