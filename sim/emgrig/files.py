@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import uuid
 from collections.abc import Iterator
@@ -105,3 +106,9 @@ def writing_whole(path: Path) -> Iterator[BinaryIO]:
 def write_whole(path: Path, content: str | bytes) -> None:
     with writing_whole(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def can_write_into(folder: Path) -> bool:
+    """It need not exist yet."""
+    nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    return nearest.is_dir() and os.access(nearest, os.W_OK)

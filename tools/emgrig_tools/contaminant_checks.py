@@ -5,11 +5,12 @@ from collections import Counter
 import numpy as np
 
 from emgrig.checks.window import SignalCheckError, window
-from emgrig.errors import CheckError, InputError
+from emgrig.errors import CheckError
 from emgrig.run.record import Run
 from emgrig.signals.contaminate import contaminant_named
 from emgrig.units import Duration
 from emgrig_tools.apps.contaminant_reference import Vote, contaminant_reference, read_votes
+from emgrig_tools.apps.runs import first_result_since_reset, require_app
 from emgrig_tools.dsp.bands import SAMPLE_HZ
 from emgrig_tools.models.lstm import VOTERS
 
@@ -17,10 +18,8 @@ _ON_THE_LINE_SAMPLES = 20
 
 
 def _first_sample(run: Run) -> int:
-    """The index of the ADC result that the firmware began with, when it last started."""
-    if run.firmware.build.get("app") != "contaminant":
-        raise InputError(f"{run.firmware.name} is not contaminant. Start with: Boot Firmware    contaminant")
-    return int(run.adc.times.searchsorted(run.resets[-1].time_s)) if run.resets else 0
+    require_app(run, "contaminant")
+    return first_result_since_reset(run)
 
 
 def votes_of(run: Run) -> list[Vote]:

@@ -1,6 +1,5 @@
 """Options for labelled recordings, shared by `train`, `evaluate` and `sweep`."""
 
-import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emgrig.errors import InputError
+from emgrig.files import can_write_into
 
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
@@ -94,8 +94,7 @@ def at_the_pin(channel: "Channel", gain: float | None) -> "Channel":
 
 def check_output(output: Path, inputs: list[str | Path]) -> None:
     """Before the training, so that it is not lost."""
-    folder = next(parent for parent in output.absolute().parents if parent.exists())
-    if output.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+    if output.is_dir() or not can_write_into(output.absolute().parent):
         raise InputError(
             f"Cannot write {output}. Give --output a file name in a folder that you can write to."
         )

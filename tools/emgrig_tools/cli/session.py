@@ -120,9 +120,7 @@ class Session:
 
     def run(self, profile: ProfileLevel | None = None, traced: bool = False, **settings: object) -> Run:
         """A fault ends it early, with `Run.fault` set. `traced` watches an application's own variables."""
-        duration_s = None if self.duration is None else seconds(self.duration)
-        if duration_s is not None and duration_s <= 0:
-            raise InputError(f"--duration is {self.duration}. Give a time above zero, such as 2s.")
+        duration_s = duration_in_s(self.duration)
         by, signal = cast(Feed, self.feed), self.signal
         with self.board(profile, **settings) as board:
             for variable in (*(board.firmware.build.get("watch", {}) if traced else ()), *(self.watch or ())):
@@ -140,6 +138,13 @@ class Session:
                     raise
                 return fault.run
             return board.snapshot()
+
+
+def duration_in_s(duration: str | None) -> float | None:
+    duration_s = None if duration is None else seconds(duration)
+    if duration_s is not None and duration_s <= 0:
+        raise InputError(f"--duration is {duration}. Give a time above zero, such as 2s.")
+    return duration_s
 
 
 def unescaped(text: str) -> bytes:

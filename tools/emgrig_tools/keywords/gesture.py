@@ -11,6 +11,7 @@ from emgrig.keywords.base import Time, current_rig, from_argument, percent
 from emgrig.keywords.failures import CONTEXT_S, log_waveform
 from emgrig.run.record import Run
 from emgrig_tools.apps.gesture_reference import Decision, gesture_reference, read_decisions
+from emgrig_tools.apps.runs import first_result_since_reset, require_app
 from emgrig_tools.dsp.gesture_front_end import SAMPLE_HZ
 from emgrig_tools.learn.gesture.scoring import accuracy_at_least, score_firmware, score_table, share
 from emgrig_tools.learn.gesture.trials import Split, load_trials
@@ -23,16 +24,14 @@ _IN_FLIGHT_SAMPLES = 60
 
 def _run() -> Run:
     run = current_rig().run
-    if run.firmware.build.get("app") != "gesture":
-        raise InputError(f"{run.firmware.name} is not gesture. Start with: Boot Firmware    gesture")
+    require_app(run, "gesture")
     return run
 
 
 def _since_reset(run: Run) -> tuple[list[Decision], int]:
     """The decisions since the firmware last started, and the index of the first result that they rest on."""
     latest_start = run.uart.rpartition(b"emgrig gesture: ")[2]
-    first = int(run.adc.times.searchsorted(run.resets[-1].time_s)) if run.resets else 0
-    return read_decisions(latest_start), first
+    return read_decisions(latest_start), first_result_since_reset(run)
 
 
 def _check_movement(movement: str, start: Time | None, end: Time | None, *, wanted: bool) -> None:

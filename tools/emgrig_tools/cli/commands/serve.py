@@ -12,7 +12,6 @@ import typer
 from emgrig import InputError
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.pin import Feed
-from emgrig.units import seconds
 from emgrig_tools.cli import session
 from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 
@@ -62,9 +61,7 @@ def command(
     from emgrig.serve.server import Server
     from emgrig.serve.upkeep import Upkeep
 
-    pace, duration_s = _speed(speed), None if duration is None else seconds(duration)
-    if duration_s is not None and duration_s <= 0:
-        raise InputError(f"--duration is {duration}. Give a time above zero, such as 2s.")
+    pace, duration_s = _speed(speed), session.duration_in_s(duration)
     if loop and (recording is None or feed != "time"):
         raise InputError("--loop needs a recording that is fed by time.")
     described = session.Session(firmware, recording, engine, chip, assignments, channel, rate, unit, gaps)

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Regenerate Tables 8 to 12 of the gate's paper on the firmware, and plot accuracy against cycles."""
     from emgrig.extras import require
-    from emgrig.files import write_whole
+    from emgrig.files import can_write_into, write_whole
     from emgrig_tools.learn import checks, tables
     from emgrig_tools.learn.corpus import public_corpus
     from emgrig_tools.learn.plot import accuracy_plot
@@ -29,8 +29,7 @@ def command(
 
     for module in ("matplotlib", "sklearn", "numba") if retrain else ("matplotlib",):
         require(module, "train", "Making the tables")
-    folder = next(place for place in (out, *out.absolute().parents) if place.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
+    if not can_write_into(out):
         raise InputError(f"Cannot write into {out}. Give --out a folder that you can write to.")
     if retrain or os.environ.get("EMGRIG_DATA"):
         name, signal = "gate-check", checks.gate_check(data_folder())
