@@ -10,17 +10,11 @@ from emgrig.signals.labels import Stretch
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
 from emgrig.signals.write import write_recording
-from emgrig_tools.cli.main import main
 from emgrig_tools.learn.contaminant.corpus import Corpus, calibrated, standardised
 from emgrig_tools.learn.contaminant.scoring import findable_votes, vote_states
 from emgrig_tools.learn.contaminant.training import Plan, quantise, train
 from emgrig_tools.models.lstm import load_contaminant_model
-
-
-def emgrig(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(list(map(str, arguments)))
-    return ended.value.code
+from support.command import exit_status as emgrig
 
 
 @pytest.fixture(scope="module")

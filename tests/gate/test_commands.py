@@ -15,20 +15,19 @@ from emgrig.signals.mixing import join
 from emgrig.signals.recording import Channel
 from emgrig.signals.write import write_recording
 from emgrig_tools.apps.gate import APP
-from emgrig_tools.cli.main import main
 from emgrig_tools.studies.highpass import highpass_study
 from emgrig_tools.studies.rates import rate_study, with_wideband_noise
 from emgrig_tools.studies.timing import table_5
+from support.command import exit_status
 from support.gate import contraction, rest
 
 
 @pytest.fixture
 def emgrig(capsys):
     def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
+        code = exit_status(*arguments)
         output = capsys.readouterr()
-        assert stop.value.code == status, output.err
+        assert code == status, output.err
         return output.err if status else output.out
 
     return run

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from emgrig_tools.apps.gesture_reference import gesture_reference
-from emgrig_tools.cli.main import main
 from emgrig_tools.models.gesture_features import FEATURE_SETS
+from support.command import exit_status
 from support.gesture import AWKWARD_NAMES, harsh_codes, random_model
 
 RESULTS = harsh_codes() * 16
@@ -57,9 +57,7 @@ int main(void) {
 
 
 def sketch(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["sketch", *map(str, arguments)])
-    return ended.value.code
+    return exit_status("sketch", *arguments)
 
 
 def check(folder, model, settings, compiler, runner=()):

@@ -8,13 +8,13 @@ import pytest
 from emgrig import Board
 from emgrig.errors import InputError
 from emgrig_tools.cli.commands import record as record_command
-from emgrig_tools.cli.main import main
 from emgrig_tools.learn.gesture.recording import record
 from emgrig_tools.learn.gesture.trials import load_trials
 from emgrig_tools.link.gesture import GestureLink
 from emgrig_tools.link.messages import LinkError
 from emgrig_tools.link.port import BoardPort
 from emgrig_tools.models.gesture import FrontEnd
+from support.command import exit_status
 from support.gesture import effort
 
 QUICKLY = {"hold_s": 0, "rest_s": 0}
@@ -33,9 +33,7 @@ def path(tmp_path):
 
 
 def emgrig_record(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["record", "--hold=0", "--rest=0", *map(str, arguments)])
-    return ended.value.code
+    return exit_status("record", "--hold=0", "--rest=0", *arguments)
 
 
 @pytest.fixture

@@ -7,22 +7,16 @@ import pytest
 
 from emgrig import Board
 from emgrig_tools.apps.gesture_reference import read_decisions
-from emgrig_tools.cli.main import main
 from emgrig_tools.learn.gesture import analysis
 from emgrig_tools.learn.gesture.recording import record
 from emgrig_tools.learn.gesture.training import train
 from emgrig_tools.learn.gesture.trials import load_trials
 from emgrig_tools.link.gesture import GestureLink
+from support.command import exit_status as emgrig
 from support.gesture import AWKWARD_NAMES, LEVELS_V, effort
 
 EFFORTS = dict(zip(AWKWARD_NAMES, LEVELS_V, strict=True))
 BRIEFLY = {"penalties": [0.1], "starts": 1}
-
-
-def emgrig(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(list(map(str, arguments)))
-    return ended.value.code
 
 
 @pytest.fixture(scope="module")

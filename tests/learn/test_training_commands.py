@@ -11,10 +11,10 @@ from emgrig.signals.mixing import alternating_stream
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
 from emgrig.signals.write import write_recording
-from emgrig_tools.cli.main import main
 from emgrig_tools.learn import corpus
 from emgrig_tools.learn.cost import measure_cycles
 from emgrig_tools.models.gate import load_gate_model
+from support.command import exit_status
 
 QUICK = "arm.edf --gain 1 --minutes 2 --effort 0.1 --folds 1"
 
@@ -40,10 +40,9 @@ def emgrig(folder, monkeypatch, capsys):
     monkeypatch.delenv("EMGRIG_DATA", raising=False)
 
     def run(line, status=0):
-        with pytest.raises(SystemExit) as ending:
-            main(shlex.split(line))
+        code = exit_status(*shlex.split(line))
         printed = capsys.readouterr()
-        assert ending.value.code == status, printed.err
+        assert code == status, printed.err
         return printed
 
     return run

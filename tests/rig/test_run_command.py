@@ -10,17 +10,15 @@ import pytest
 
 from emgrig import read_recording
 from emgrig.checks.window import START_UP_ALLOWANCE_S
-from emgrig_tools.cli.main import main
 from emgrig_tools.cli.session import unescaped
+from support.command import exit_status
 from support.programs import build_c
 
 
 @pytest.fixture
 def emgrig(capsys):
     def command(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
-        return ended.value.code, *capsys.readouterr()
+        return exit_status(*arguments), *capsys.readouterr()
 
     return command
 

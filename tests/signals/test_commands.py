@@ -4,15 +4,13 @@ import numpy as np
 import pytest
 
 from emgrig.signals.read import open_recording
-from emgrig_tools.cli.main import main
+from support.command import exit_status
 
 
 @pytest.fixture
 def emgrig(capsys):
     def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(one) for one in arguments])
-        return stop.value.code, *capsys.readouterr()
+        return exit_status(*arguments), *capsys.readouterr()
 
     return run
 
