@@ -17,7 +17,7 @@ from emgrig import Board
 from emgrig.engines.renode.locate import find_renode
 from emgrig.signals.read import open_recording
 from emgrig.signals.write import write_recording
-from emgrig_tools.models.catalog import DEFAULT_MODEL
+from emgrig_tools.gate.settings import DEFAULT_MODEL
 
 MEMORY_TARGET_MB = 500
 

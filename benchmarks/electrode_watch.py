@@ -6,11 +6,11 @@ from emgrig.signals import mixing
 from emgrig.signals.front_end import to_pin
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
-from emgrig_tools.apps.gate import APP
-from emgrig_tools.apps.gate_electrode import electrode_states
-from emgrig_tools.dsp.filters import adc_results
-from emgrig_tools.learn.contaminant.corpus import public_electrodes
-from emgrig_tools.learn.public_data import data_folder
+from emgrig_tools.common.filters.reference import adc_results
+from emgrig_tools.common.public_data import data_folder
+from emgrig_tools.contaminant.training.corpus import public_electrodes
+from emgrig_tools.gate.app import APP
+from emgrig_tools.gate.electrode import electrode_states
 
 RATE_HZ = 2000
 FAULTS = (("white", 0.02), ("white", 0.3), ("mains", 0.15), ("mains", 0.7), ("lift-off", 0.1))

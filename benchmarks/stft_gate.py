@@ -5,7 +5,7 @@ from emgrig.signals.generate import ARTIFACTS
 from emgrig.signals.mixing import alternating_stream, join
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
-from emgrig_tools.link.client import GateLink
+from emgrig_tools.gate.link.client import GateLink
 
 CALIBRATED_ON = 2
 ANY_SHARE = 1e-9

@@ -3,13 +3,14 @@
 import inspect
 import pkgutil
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from robot.libdoc import libdoc
 from robot.libdocpkg import LibraryDocumentation
 from robot.running import ArgInfo
 
-import emgrig_tools.keywords
+import emgrig_tools
 
 PAGE = Path(__file__).parents[1] / "docs" / "keywords.md"
 INTRODUCTION = """# Keyword reference
@@ -25,10 +26,11 @@ imported too.
 
 def library_names() -> list[str]:
     names = ["emgrig.keywords.EmgRig"]
-    for found in pkgutil.iter_modules(emgrig_tools.keywords.__path__, "emgrig_tools.keywords."):
-        for name, member in inspect.getmembers(import_module(found.name), inspect.isclass):
-            if member.__module__ == found.name and hasattr(member, "ROBOT_AUTO_KEYWORDS"):
-                names.append(f"{found.name}.{name}")
+    for folder in pkgutil.iter_modules(emgrig_tools.__path__, "emgrig_tools."):
+        if folder.ispkg and find_spec(module := f"{folder.name}.keywords"):
+            for name, member in inspect.getmembers(import_module(module), inspect.isclass):
+                if hasattr(member, "ROBOT_AUTO_KEYWORDS"):
+                    names.append(f"{module}.{name}")
     return names
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from emgrig.engines.renode.resd import write_resd
 from emgrig.signals.front_end import to_pin
 from emgrig.signals.read import open_recording
-from emgrig_tools.apps.gate import APP
+from emgrig_tools.gate.app import APP
 
 folder = Path(sys.argv[1])
 folder.mkdir(parents=True, exist_ok=True)

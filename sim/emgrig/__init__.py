@@ -1,5 +1,6 @@
 """Run real ATSAML21 firmware against recorded EMG, with no board."""
 
+from emgrig import moved as moved
 from emgrig.board.board import Board
 from emgrig.board.calls import CallResult
 from emgrig.engines.timing import Timing

@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from emgrig_tools.learn.contaminant.corpus import (
+from emgrig_tools.contaminant.model import load_contaminant_model
+from emgrig_tools.contaminant.reference.classifier import window_scores
+from emgrig_tools.contaminant.training.corpus import (
     SHARES,
     SPARSE,
     SUBJECTS,
@@ -10,10 +12,8 @@ from emgrig_tools.learn.contaminant.corpus import (
     public_contaminant,
     public_electrodes,
 )
-from emgrig_tools.learn.contaminant.scoring import Trial, headline, tally_votes
-from emgrig_tools.learn.contaminant.training import RANGES, in_floating_point
-from emgrig_tools.models.lstm import load_contaminant_model
-from emgrig_tools.models.lstm_reference import window_scores
+from emgrig_tools.contaminant.training.scoring import Trial, headline, tally_votes
+from emgrig_tools.contaminant.training.trainer import RANGES, in_floating_point
 
 
 def test_the_splits_share_nothing():

@@ -10,10 +10,10 @@ from emgrig.signals.labels import Stretch
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
 from emgrig.signals.write import write_recording
-from emgrig_tools.learn.contaminant.corpus import Corpus, calibrated, standardised
-from emgrig_tools.learn.contaminant.scoring import findable_votes, vote_states
-from emgrig_tools.learn.contaminant.training import Plan, quantise, train
-from emgrig_tools.models.lstm import load_contaminant_model
+from emgrig_tools.contaminant.model import load_contaminant_model
+from emgrig_tools.contaminant.training.corpus import Corpus, calibrated, standardised
+from emgrig_tools.contaminant.training.scoring import findable_votes, vote_states
+from emgrig_tools.contaminant.training.trainer import Plan, quantise, train
 from support.command import exit_status as emgrig
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from emgrig.errors import InputError
-from emgrig_tools.apps.contaminant_reference import contaminant_reference
-from emgrig_tools.dsp.filters import results_of_volts
-from emgrig_tools.learn.contaminant.training import RANGES
-from emgrig_tools.models.catalog import shipped_models
-from emgrig_tools.models.lstm import load_contaminant_model
+from emgrig_tools.common.catalog import shipped_models
+from emgrig_tools.common.filters.reference import results_of_volts
+from emgrig_tools.contaminant.model import load_contaminant_model
+from emgrig_tools.contaminant.reference.firmware import contaminant_reference
+from emgrig_tools.contaminant.training.trainer import RANGES
 from support.contaminant import random_model, rough_signal
 
 SAMPLE = Path(__file__).with_name("samples") / "model-format-1.json"

@@ -8,13 +8,13 @@ import pytest
 from emgrig.budget.checks import budget_of, stack_use_is_at_most
 from emgrig.errors import InputError
 from emgrig.report.output import write_budget
-from emgrig_tools import gate_checks
-from emgrig_tools.apps.contaminant import APP
-from emgrig_tools.apps.gate import APP as GATE
-from emgrig_tools.apps.gate_electrode import electrode_states
-from emgrig_tools.codegen.lstm import step_cycles
-from emgrig_tools.contaminant_checks import judged_percent, matches_reference, votes_of
-from emgrig_tools.models.lstm import MAX_WEIGHT, load_contaminant_model
+from emgrig_tools.contaminant.app import APP
+from emgrig_tools.contaminant.checks import judged_percent, matches_reference, votes_of
+from emgrig_tools.contaminant.codegen import step_cycles
+from emgrig_tools.contaminant.model import MAX_WEIGHT, load_contaminant_model
+from emgrig_tools.gate import checks as gate_checks
+from emgrig_tools.gate.app import APP as GATE
+from emgrig_tools.gate.electrode import electrode_states
 from support.contaminant import random_model, rough_signal
 from support.engines import ENGINES
 

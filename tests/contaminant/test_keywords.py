@@ -8,8 +8,8 @@ import pytest
 from emgrig.errors import CheckError, InputError
 from emgrig.rig import Rig
 from emgrig.signals.read import open_recording
-from emgrig_tools.contaminant_checks import contaminant_is, matches_reference
-from emgrig_tools.keywords import contaminant as keywords
+from emgrig_tools.contaminant import keywords
+from emgrig_tools.contaminant.checks import contaminant_is, matches_reference
 
 
 @pytest.fixture(scope="module")

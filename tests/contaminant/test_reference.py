@@ -7,14 +7,14 @@ from scipy import signal
 from emgrig.errors import InputError
 from emgrig.signals.contaminate import contaminate
 from emgrig.signals.read import open_recording
-from emgrig_tools.apps.contaminant_reference import Vote, contaminant_reference, read_votes
-from emgrig_tools.dsp.bands import split_bands, window_inputs
-from emgrig_tools.dsp.filters import results_of_volts
-from emgrig_tools.learn.contaminant.network import FloatLstm
-from emgrig_tools.learn.contaminant.training import in_floating_point
-from emgrig_tools.models.catalog import shipped_models
-from emgrig_tools.models.lstm import CLASSES, load_contaminant_model
-from emgrig_tools.models.lstm_reference import majority, window_scores
+from emgrig_tools.common.catalog import shipped_models
+from emgrig_tools.common.filters.reference import results_of_volts
+from emgrig_tools.contaminant.model import CLASSES, load_contaminant_model
+from emgrig_tools.contaminant.reference.bands import split_bands, window_inputs
+from emgrig_tools.contaminant.reference.classifier import majority, window_scores
+from emgrig_tools.contaminant.reference.firmware import Vote, contaminant_reference, read_votes
+from emgrig_tools.contaminant.training.network import FloatLstm
+from emgrig_tools.contaminant.training.trainer import in_floating_point
 
 TIMES = np.arange(4000) / 2000
 

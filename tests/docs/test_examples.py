@@ -16,7 +16,7 @@ import pytest
 
 from emgrig import Recording, read_recording
 from emgrig.signals.write import write_recording
-from emgrig_tools.apps.gate import APP
+from emgrig_tools.gate.app import APP
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from emgrig_tools.apps.gate import APP
+from emgrig_tools.gate.app import APP
 
 CORE = Path(__file__).parents[2] / "sim" / "emgrig" / "core"
 SCRIPT = """

@@ -7,11 +7,11 @@ from emgrig import Board
 from emgrig.signals.generate import generate
 from emgrig.signals.mixing import add
 from emgrig.signals.read import open_recording
-from emgrig_tools.apps.gate import APP
-from emgrig_tools.apps.gate_reference import gate_reference
-from emgrig_tools.dsp.filters import counts_to_volts
-from emgrig_tools.studies.latency import half_rise_times_s
-from emgrig_tools.studies.timing import table_5
+from emgrig_tools.common.filters.reference import counts_to_volts
+from emgrig_tools.gate.app import APP
+from emgrig_tools.gate.reference.firmware import gate_reference
+from emgrig_tools.gate.studies.latency import half_rise_times_s
+from emgrig_tools.gate.studies.timing import table_5
 from support.gate import IDLE, codes_between, contraction, eventful, rest
 
 VARIANTS = [

@@ -14,10 +14,10 @@ from emgrig.signals.labels import Stretch, write_labels
 from emgrig.signals.mixing import join
 from emgrig.signals.recording import Channel
 from emgrig.signals.write import write_recording
-from emgrig_tools.apps.gate import APP
-from emgrig_tools.studies.highpass import highpass_study
-from emgrig_tools.studies.rates import rate_study, with_wideband_noise
-from emgrig_tools.studies.timing import table_5
+from emgrig_tools.gate.app import APP
+from emgrig_tools.gate.studies.highpass import highpass_study
+from emgrig_tools.gate.studies.rates import rate_study, with_wideband_noise
+from emgrig_tools.gate.studies.timing import table_5
 from support.command import exit_status
 from support.gate import contraction, rest
 

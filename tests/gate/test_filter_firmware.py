@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from emgrig import Board
-from emgrig_tools.build import Recipe, build_image, config_header
-from emgrig_tools.codegen.filters import FILTER_SOURCES, filter_defines
-from emgrig_tools.dsp.design import COMBS, HIGHPASSES, design_filters
-from emgrig_tools.dsp.filters import filter_results
-from emgrig_tools.dsp.lowpass_design import LOWPASSES
+from emgrig_tools.common.build import Recipe, build_image, config_header
+from emgrig_tools.common.filters.design import COMBS, HIGHPASSES, design_filters
+from emgrig_tools.common.filters.lowpass_design import LOWPASSES
+from emgrig_tools.common.filters.reference import filter_results
+from emgrig_tools.gate.codegen.filters import FILTER_SOURCES, filter_defines
 
 BUFFER, BUFFER_SAMPLES = 0x20002000, 4000
 HARNESS = """

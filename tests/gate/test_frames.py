@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emgrig.errors import InputError
-from emgrig_tools.link.frames import LONGEST_MESSAGE, FrameReader, encode_frame
-from emgrig_tools.link.messages import LinkError, parse_reply, set_arguments
+from emgrig_tools.common.port import LinkError
+from emgrig_tools.gate.link.frames import LONGEST_MESSAGE, FrameReader, encode_frame
+from emgrig_tools.gate.link.messages import parse_reply, set_arguments
 
 
 def test_the_documented_example():

@@ -11,10 +11,11 @@ from emgrig.errors import InputError, SetupError
 from emgrig.signals.generate import generate
 from emgrig.signals.mixing import join
 from emgrig.signals.read import open_recording
-from emgrig_tools.apps.gate_reference import gate_reference
-from emgrig_tools.link.client import GateLink
-from emgrig_tools.link.frames import FrameReader, encode_frame
-from emgrig_tools.link.messages import SIGNALS, LinkError, Result, set_arguments
+from emgrig_tools.common.port import LinkError
+from emgrig_tools.gate.link.client import GateLink
+from emgrig_tools.gate.link.frames import FrameReader, encode_frame
+from emgrig_tools.gate.link.messages import SIGNALS, Result, set_arguments
+from emgrig_tools.gate.reference.firmware import gate_reference
 from support.gate import IDLE, codes_between, contraction, rest
 
 RWWEE = 0x0040_0000

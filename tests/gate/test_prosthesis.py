@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from emgrig.run.signals import DacLog
-from emgrig_tools.prosthesis import Prosthesis
+from emgrig_tools.gate.prosthesis import Prosthesis
 
 
 def site(*steps):

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emgrig_tools.apps.gate_reference import gate_reference
-from emgrig_tools.dsp import drive, loops
-from emgrig_tools.dsp.design import design_filters
-from emgrig_tools.dsp.filters import counts_to_volts, filter_results, results_of_volts
-from emgrig_tools.dsp.lowpass_design import LOWPASSES
+from emgrig_tools.common import loops
+from emgrig_tools.common.filters.design import design_filters
+from emgrig_tools.common.filters.lowpass_design import LOWPASSES
+from emgrig_tools.common.filters.reference import counts_to_volts, filter_results, results_of_volts
+from emgrig_tools.gate.reference import drive
+from emgrig_tools.gate.reference.firmware import gate_reference
 
 
 @pytest.mark.parametrize(

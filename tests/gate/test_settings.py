@@ -1,8 +1,8 @@
 import pytest
 
 from emgrig.errors import InputError
-from emgrig_tools.apps.gate import APP
-from emgrig_tools.apps.settings import split_assignments
+from emgrig_tools.common.settings import split_assignments
+from emgrig_tools.gate.app import APP
 
 
 def test_text_with_units_and_any_letter_case_means_the_same_as_numbers():

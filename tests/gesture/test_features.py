@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from emgrig.errors import InputError
-from emgrig_tools.learn.gesture.analysis import separability
-from emgrig_tools.learn.gesture.scoring import Score
-from emgrig_tools.learn.gesture.trials import load_trials
-from emgrig_tools.learn.public_data import matlab_array
-from emgrig_tools.models.gesture_features import FEATURES, choose_features, feature_values
-from emgrig_tools.models.gesture_reference import majority, sigmoid
+from emgrig_tools.common.public_data import matlab_array
+from emgrig_tools.gesture.features import FEATURES, choose_features, feature_values
+from emgrig_tools.gesture.reference.classifier import majority, sigmoid
+from emgrig_tools.gesture.training.analysis import separability
+from emgrig_tools.gesture.training.scoring import Score
+from emgrig_tools.gesture.training.trials import load_trials
 
 
 def test_features_of_an_alternating_window():

@@ -6,10 +6,10 @@ import pytest
 from scipy.io import savemat
 
 from emgrig.errors import InputError
-from emgrig_tools.learn.gesture.trials import load_trials
-from emgrig_tools.models.gesture import load_gesture_model
-from emgrig_tools.models.gesture_features import fixed_features
-from emgrig_tools.models.gesture_reference import output_sums
+from emgrig_tools.gesture.features import fixed_features
+from emgrig_tools.gesture.model import load_gesture_model
+from emgrig_tools.gesture.reference.classifier import output_sums
+from emgrig_tools.gesture.training.trials import load_trials
 
 TRIALS = Path(__file__).parent / "samples/trials-format-1.json"
 MODEL = Path(__file__).parent / "samples/model-format-1.json"

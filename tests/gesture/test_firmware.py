@@ -4,10 +4,10 @@ import pytest
 from emgrig import Board
 from emgrig.errors import InputError
 from emgrig.signals.recording import Channel
-from emgrig_tools.apps.gesture import APP
-from emgrig_tools.apps.gesture_reference import gesture_reference, read_decisions
-from emgrig_tools.dsp.gesture_front_end import front_end_counts
-from emgrig_tools.link.gesture import GestureLink
+from emgrig_tools.gesture.app import APP
+from emgrig_tools.gesture.link import GestureLink
+from emgrig_tools.gesture.reference.firmware import gesture_reference, read_decisions
+from emgrig_tools.gesture.reference.front_end import front_end_counts
 from support.engines import ENGINES
 from support.gesture import harsh_codes, random_model
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from emgrig_tools.dsp.gesture_front_end import design_front_end, front_end_counts
+from emgrig_tools.gesture.reference.front_end import design_front_end, front_end_counts
 
 
 def gain_db(hz, mains_hz=60):

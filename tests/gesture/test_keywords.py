@@ -6,8 +6,8 @@ import pytest
 
 from emgrig.errors import CheckError, InputError
 from emgrig.rig import Rig
-from emgrig_tools.build import firmware_folder
-from emgrig_tools.keywords import gesture
+from emgrig_tools.common.build import firmware_folder
+from emgrig_tools.gesture import keywords as gesture
 from support.gesture import effort
 
 keywords = gesture.Gesture()
@@ -57,7 +57,7 @@ def test_the_reference_starts_again_with_the_chip(rig):
 @pytest.mark.parametrize(
     ("file", "sound", "broken", "message"),
     [
-        ("dsp/gesture_front_end.h", "(level + 8) >> 4", "(level + 7) >> 4", "said Decision"),
+        ("apps/gesture/dsp/gesture_front_end.h", "(level + 8) >> 4", "(level + 7) >> 4", "said Decision"),
         ("apps/gesture/main.c", "if (window)", "if (window && gesture.window_count == 1)", "said nothing"),
     ],
 )

@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from emgrig_tools.apps.gesture_reference import gesture_reference
-from emgrig_tools.models.gesture_features import FEATURE_SETS
+from emgrig_tools.gesture.features import FEATURE_SETS
+from emgrig_tools.gesture.reference.firmware import gesture_reference
 from support.command import exit_status
 from support.gesture import AWKWARD_NAMES, harsh_codes, random_model
 

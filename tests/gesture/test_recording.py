@@ -7,13 +7,12 @@ import pytest
 
 from emgrig import Board
 from emgrig.errors import InputError
-from emgrig_tools.cli.commands import record as record_command
-from emgrig_tools.learn.gesture.recording import record
-from emgrig_tools.learn.gesture.trials import load_trials
-from emgrig_tools.link.gesture import GestureLink
-from emgrig_tools.link.messages import LinkError
-from emgrig_tools.link.port import BoardPort
-from emgrig_tools.models.gesture import FrontEnd
+from emgrig_tools.common.port import BoardPort, LinkError
+from emgrig_tools.gesture.commands import record as record_command
+from emgrig_tools.gesture.link import GestureLink
+from emgrig_tools.gesture.model import FrontEnd
+from emgrig_tools.gesture.training.recording import record
+from emgrig_tools.gesture.training.trials import load_trials
 from support.command import exit_status
 from support.gesture import effort
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from emgrig import Board
-from emgrig_tools.apps.gesture_reference import read_decisions
-from emgrig_tools.learn.gesture import analysis
-from emgrig_tools.learn.gesture.recording import record
-from emgrig_tools.learn.gesture.training import train
-from emgrig_tools.learn.gesture.trials import load_trials
-from emgrig_tools.link.gesture import GestureLink
+from emgrig_tools.gesture.link import GestureLink
+from emgrig_tools.gesture.reference.firmware import read_decisions
+from emgrig_tools.gesture.training import analysis
+from emgrig_tools.gesture.training.recording import record
+from emgrig_tools.gesture.training.trainer import train
+from emgrig_tools.gesture.training.trials import load_trials
 from support.command import exit_status as emgrig
 from support.gesture import AWKWARD_NAMES, LEVELS_V, effort
 

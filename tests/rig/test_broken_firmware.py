@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from emgrig_tools.build import firmware_folder
+from emgrig_tools.common.build import firmware_folder
 from support.robot_runs import SUITES, run_robot
 
 SLOW = "timer_acknowledge(); for (volatile int n = 0; n < 3000; n++) {}"

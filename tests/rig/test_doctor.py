@@ -2,7 +2,7 @@ from importlib.metadata import PackageNotFoundError
 
 import pytest
 
-from emgrig_tools import doctor
+from emgrig_tools.cli import doctor
 from emgrig_tools.cli.main import main
 
 

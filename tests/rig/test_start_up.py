@@ -16,7 +16,7 @@ atexit.register(lambda: print(json.dumps([list(sys.modules), gc.get_threshold()[
 from emgrig_tools.cli.main import main
 main()
 """
-UNUSED = {"jinja2", "scipy", "rich", "vcd", "numpy.ma", "numpy.random", "emgrig_tools.codegen"}
+UNUSED = {"jinja2", "scipy", "rich", "vcd", "numpy.ma", "numpy.random", "emgrig_tools.gate.recipe"}
 
 
 def at_exit(*arguments):

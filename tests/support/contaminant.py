@@ -3,7 +3,7 @@
 import numpy as np
 
 from emgrig.signals.recording import Channel
-from emgrig_tools.models.lstm import MAX_ROW_SUM, MAX_WEIGHT, ContaminantModel, input_count
+from emgrig_tools.contaminant.model import MAX_ROW_SUM, MAX_WEIGHT, ContaminantModel, input_count
 
 
 def random_model(units, length, low_band=True, spread=1500, seed=0):

@@ -7,8 +7,8 @@ from scipy.ndimage import uniform_filter1d
 
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
-from emgrig_tools.models.gesture import MAX_WEIGHT, FrontEnd, GestureModel, Input
-from emgrig_tools.models.gesture_features import FEATURES, WINDOW, fixed_features
+from emgrig_tools.gesture.features import FEATURES, WINDOW, fixed_features
+from emgrig_tools.gesture.model import MAX_WEIGHT, FrontEnd, GestureModel, Input
 
 AWKWARD_NAMES = ['say "hi" \\n', "??/ */ %s", "屈曲1", "<b>$x$</b>"]
 LEVELS_V = {"rest": 0.008, "light": 0.08, "firm": 0.2, "hard": 0.4}

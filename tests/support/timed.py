@@ -11,8 +11,8 @@ import numpy as np
 from emgrig import Board
 from emgrig.budget.probes import as_pin_signal
 from emgrig.run.signals import Trace
-from emgrig_tools.build import firmware_folder
 from emgrig_tools.cli.main import main
+from emgrig_tools.common.build import firmware_folder
 from support.programs import build_asm, build_c
 
 ENTRY_AND_RETURN = 25

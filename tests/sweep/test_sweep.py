@@ -16,7 +16,7 @@ from emgrig import InputError, SetupError, read_recording
 from emgrig.signals.labels import Stretch, write_labels
 from emgrig.signals.write import write_recording
 from emgrig_tools.cli.main import main
-from emgrig_tools.learn.scoring import score_firmware
+from emgrig_tools.gate.training.scoring import score_firmware
 from emgrig_tools.sweep import runner, workers
 from emgrig_tools.sweep.grid import Build, make_builds, parse_grid
 from emgrig_tools.sweep.journal import Journal

@@ -2,9 +2,7 @@
 
 import atexit
 import gc
-import importlib
 import io
-import pkgutil
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -12,6 +10,7 @@ from typing import Annotated
 import typer
 
 from emgrig_tools.cli import commands
+from emgrig_tools.cli.groups import add_commands, commands_in, commands_of_apps
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -21,13 +20,10 @@ def _application(arguments: list[str]) -> typer.Typer:
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     application.callback()(_describe)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in [name for name in names if name in arguments[:1]] or names:
-        command = importlib.import_module(f"{commands.__name__}.{name}").command
-        if isinstance(command, typer.Typer):
-            application.add_typer(command, name=name)
-        else:
-            application.command(name)(command)
+    modules = commands_in(commands)
+    if not modules.keys() & arguments[:1]:
+        modules = commands_of_apps() | modules
+    add_commands(application, {name: modules[name] for name in modules.keys() & arguments[:1]} or modules)
     return application
 
 

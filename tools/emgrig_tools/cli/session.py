@@ -19,7 +19,7 @@ from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed
 from emgrig.signals.read import open_recording, with_labels
 from emgrig.units import seconds
-from emgrig_tools.apps.settings import split_assignments
+from emgrig_tools.common.settings import split_assignments
 
 DEFAULT_RECORDING = "bursts"
 DEFAULT_DURATION_S = 1.0

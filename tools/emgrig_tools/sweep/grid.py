@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from emgrig.apps import app_names, resolve_firmware
 from emgrig.errors import InputError
 from emgrig.image.load import load_firmware
-from emgrig_tools.apps.settings import split_assignments
-from emgrig_tools.learn.progress import track
+from emgrig_tools.common.progress import track
+from emgrig_tools.common.settings import split_assignments
 
 MOST_BUILDS = 10_000
 

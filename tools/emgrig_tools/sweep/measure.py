@@ -13,7 +13,7 @@ from emgrig.budget.power import estimate_power
 from emgrig.checks.dac import IDLE_CODE
 from emgrig.run.signals import DacLog
 from emgrig.signals.labels import CONTRACTION
-from emgrig_tools.learn.scoring import SCORING_HZ, score_dac
+from emgrig_tools.common.drive_score import SCORING_HZ, score_dac
 
 
 @dataclass(frozen=True)

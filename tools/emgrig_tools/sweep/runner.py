@@ -12,7 +12,7 @@ import numpy as np
 from emgrig import Channel
 from emgrig.chip.parts import find_part
 from emgrig.signals.front_end import to_pin
-from emgrig_tools.learn.progress import say, track
+from emgrig_tools.common.progress import say, track
 from emgrig_tools.sweep.grid import Build, Grid, make_builds
 from emgrig_tools.sweep.journal import Journal
 from emgrig_tools.sweep.measure import GATE_DRIVE, Drive, Measurement

@@ -16,7 +16,7 @@ from typing import Any
 
 from emgrig import Channel, SetupError
 from emgrig.extras import require
-from emgrig_tools.learn.progress import say
+from emgrig_tools.common.progress import say
 from emgrig_tools.sweep.measure import GATE_DRIVE, Drive, Measurement, measure
 
 CONNECTING_S, FETCHING_S, POLLING_S = 15, 5, 0.05

@@ -91,7 +91,7 @@ def command(
     from emgrig.errors import NotMeasuredError
     from emgrig.report.terminal import budget_text
     from emgrig.report.text import printable
-    from emgrig_tools.apps.settings import CPU_MHZ
+    from emgrig_tools.common.settings import CPU_MHZ
 
     if engine_name(engine) == "qemu":
         raise NotMeasuredError(

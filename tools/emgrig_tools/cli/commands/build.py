@@ -8,7 +8,7 @@ import typer
 from emgrig.apps import find_app
 from emgrig.errors import InputError
 from emgrig.files import write_whole
-from emgrig_tools.apps.settings import split_assignments
+from emgrig_tools.common.settings import split_assignments
 
 
 def command(

@@ -5,7 +5,7 @@ import typer
 
 def command() -> None:
     """Check the toolchain, Renode and the extras. Status 2 if something that is needed is missing."""
-    from emgrig_tools.doctor import examine
+    from emgrig_tools.cli.doctor import examine
 
     is_usable = True
     for finding in examine():

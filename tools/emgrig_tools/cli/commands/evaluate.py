@@ -1,4 +1,7 @@
-from emgrig_tools.cli import evaluate
-from emgrig_tools.cli.groups import group_of
+"""emgrig evaluate"""
 
-command = group_of(evaluate, "Score an application's compiled firmware on labelled recordings.")
+from emgrig_tools.cli.groups import commands_of_apps, group_of
+
+command = group_of(
+    commands_of_apps("evaluate"), "Score an application's compiled firmware on labelled recordings."
+)

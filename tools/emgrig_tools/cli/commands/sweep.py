@@ -60,8 +60,8 @@ def command(
     from emgrig.apps import app_names
     from emgrig.checks.dac import IDLE_CODE
     from emgrig.report.text import aligned, printable
-    from emgrig_tools.learn.checks import MIXED_CHECKS
-    from emgrig_tools.learn.progress import say, showing_progress
+    from emgrig_tools.common.mixed_signals import MIXED_CHECKS
+    from emgrig_tools.common.progress import say, showing_progress
     from emgrig_tools.sweep.grid import parse_grid, split_list
     from emgrig_tools.sweep.measure import Drive
     from emgrig_tools.sweep.output import describe, ranked, table, write_sweep

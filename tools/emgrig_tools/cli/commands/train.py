@@ -1,4 +1,7 @@
-from emgrig_tools.cli import train
-from emgrig_tools.cli.groups import group_of
+"""emgrig train"""
 
-command = group_of(train, "Train a model for an application, and write it as a model file.")
+from emgrig_tools.cli.groups import commands_of_apps, group_of
+
+command = group_of(
+    commands_of_apps("train"), "Train a model for an application, and write it as a model file."
+)

@@ -1,1 +1,0 @@
-"""The firmware applications that ship with emgrig."""

@@ -1,1 +1,0 @@
-"""Settings and model files as C source."""

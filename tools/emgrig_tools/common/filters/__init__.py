@@ -1,0 +1,1 @@
+"""Filter design, and the bit-exact integer references of the filters."""

@@ -1,0 +1,1 @@
+"""Naming the contaminant in EMG, after Machado, Machado and Balbinot 2021."""

@@ -1,0 +1,1 @@
+"""What `contaminant` must compute, bit for bit."""

@@ -1,1 +1,0 @@
-"""Filter design and the bit-exact integer references."""

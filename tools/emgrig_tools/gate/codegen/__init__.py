@@ -1,0 +1,1 @@
+"""The gate's filters and model as C source."""

@@ -1,0 +1,96 @@
+"""emgrig evaluate gate"""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emgrig.errors import CheckError, InputError
+from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.labelled import AtLeastOption, labelled_channel
+from emgrig_tools.cli.session import ChannelOption, EngineOption, GainOption, SetOption
+
+if TYPE_CHECKING:
+    from emgrig.signals.recording import Channel
+    from emgrig_tools.common.drive_score import Score
+
+_RECORDING = "A labelled recording, or one of the standard tests by name. Without it, all of those."
+
+
+def command(
+    recording: Annotated[str | None, typer.Argument(help=_RECORDING, show_default=False)] = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME|FILE", help="Short for --set model=...")] = None,
+    assignments: SetOption = None,
+    labels: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="start_s,end_s,label")] = None,
+    channel: ChannelOption = None,
+    rate: RateOption = None,
+    unit: UnitOption = None,
+    gaps: GapsOption = None,
+    gain: GainOption = None,
+    engine: EngineOption = None,
+    at_least: AtLeastOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Run the compiled gate on labelled signal, and score what it writes to the DAC."""
+    from emgrig.signals.front_end import to_pin
+    from emgrig_tools.common.mixed_signals import MIXED_CHECKS
+    from emgrig_tools.common.settings import split_assignments
+    from emgrig_tools.gate.app import APP
+    from emgrig_tools.gate.training.scoring import score_firmware
+
+    settings = {**split_assignments(assignments or []), **({"model": model} if model else {})}
+    APP.build(settings)
+    if recording is None or recording in ("gate-check", *MIXED_CHECKS):
+        if any(option is not None for option in (labels, channel, rate, unit, gaps)):
+            raise InputError("--labels, --channel, --rate, --unit and --gaps describe a recording. Name one.")
+        signals = _standard_tests(recording)
+    else:
+        found = labelled_channel(recording, labels, channel, rate, unit, gaps)
+        for note in to_pin(found, gain, "sensor").notes:
+            print(f"Note: {note}", file=sys.stderr)
+        signals = iter([(recording, f"{found.duration_s:g} s", found)])
+
+    scores = {}
+    for name, description, signal in signals:
+        scores[name] = score_firmware(signal, settings, gain, engine)
+        if not as_json:
+            print(f"{name}: {description}\n{_report(scores[name])}", flush=True)
+    if as_json:
+        results = {name: score.as_dict() for name, score in scores.items()}
+        used = APP.settings(settings).as_dict()
+        print(json.dumps({"format": 1, "settings": used, "scores": results}, indent=2))
+    for name, score in scores.items():
+        if at_least is not None and not 100 * score.accuracy >= at_least:
+            raise CheckError(f"The accuracy on {name} is {100 * score.accuracy:.3f} %, below {at_least:g} %.")
+
+
+def _standard_tests(only: str | None) -> Iterator[tuple[str, str, "Channel"]]:
+    from emgrig_tools.common.public_data import data_folder
+    from emgrig_tools.gate.standard_signals import GATE_CHECK, SHIPPED_CHECKS, gate_check
+
+    if only == "gate-check" or (only is None and os.environ.get("EMGRIG_DATA")):
+        yield "gate-check", GATE_CHECK, gate_check(data_folder())
+    elif only is None:
+        print("Note: gate-check is left out, as EMGRIG_DATA is not set.", file=sys.stderr)
+    for name, check in SHIPPED_CHECKS.items():
+        if only in (None, name):
+            yield name, check.description, check.signal()
+
+
+def _report(score: "Score") -> str:
+    from emgrig_tools.common.drive_score import SCORING_HZ
+
+    rows = [("accuracy", f"{100 * score.accuracy:6.2f} %")]
+    for label, count in score.scored.items():
+        rows.append((f"  {label}", f"{100 * score.accuracy_of(label):6.2f} % of {count / SCORING_HZ:.1f} s"))
+    if sum(score.confusion[1]):
+        rate = f"{score.false_activations_per_minute:.1f} a minute of artifacts and rest"
+        rows.append(("false activations", f"{score.false_activations:3d} ({rate})"))
+    if score.contractions:
+        rows.append(("contractions passed", f"{score.contractions_passed:3d} of {score.contractions}"))
+    width = max(len(name) for name, _ in rows)
+    return "".join(f"  {name:{width}}  {value}\n" for name, value in rows)

@@ -1,0 +1,58 @@
+"""emgrig evaluate tables"""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgrig.errors import InputError
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where gate-tables.md and .png go.")] = Path(),
+    retrain: Annotated[
+        bool, typer.Option("--retrain", help="Train every model again first, into DIR/models.")
+    ] = False,
+) -> None:
+    """Regenerate Tables 8 to 12 of the gate's paper on the firmware, and plot accuracy against cycles."""
+    from emgrig.extras import require
+    from emgrig.files import can_write_into, write_whole
+    from emgrig_tools.common.catalog import find_model
+    from emgrig_tools.common.progress import showing_progress
+    from emgrig_tools.common.public_data import CREDITS, data_folder
+    from emgrig_tools.gate import standard_signals
+    from emgrig_tools.gate.training import tables
+    from emgrig_tools.gate.training.corpus import public_corpus
+    from emgrig_tools.gate.training.plots import accuracy_plot
+    from emgrig_tools.gate.training.zoo import RECIPES, train_zoo
+
+    for module in ("matplotlib", "sklearn", "numba") if retrain else ("matplotlib",):
+        require(module, "train", "Making the tables")
+    if not can_write_into(out):
+        raise InputError(f"Cannot write into {out}. Give --out a folder that you can write to.")
+    if retrain or os.environ.get("EMGRIG_DATA"):
+        name, signal = "gate-check", standard_signals.gate_check(data_folder())
+        description = (
+            f"{standard_signals.GATE_CHECK}.\nCredit: {CREDITS['biopatrec']};\n{CREDITS['electrode-motion']}"
+        )
+    else:
+        from emgrig.signals.shipped import CREDIT
+
+        name, check = "other-amplifier", standard_signals.SHIPPED_CHECKS["other-amplifier"]
+        signal, description = check.signal(), f"{check.description}.\nCredit: {CREDIT}"
+        print("Note: Scoring on the shipped recordings, as EMGRIG_DATA is not set.", file=sys.stderr)
+
+    with showing_progress():
+        if retrain:
+            train_zoo(public_corpus(data_folder()), list(RECIPES), out / "models")
+        paths = {
+            one: out / "models" / f"{one}.json" if retrain else find_model(one) for one in tables.COMPARED
+        }
+        results, feature_cycles = tables.measure_models(paths, signal), tables.measure_features()
+    text = tables.tables_markdown(results, feature_cycles, f"`{name}`. {description}", "gate-tables.png")
+    write_whole(out / "gate-tables.md", text)
+    write_whole(out / "gate-tables.png", accuracy_plot(results, name))
+    print(text)
+    print(f"Wrote {out / 'gate-tables.md'} and {out / 'gate-tables.png'}.")

@@ -1,0 +1,1 @@
+"""What the gate must compute, bit for bit."""

@@ -1,0 +1,1 @@
+"""Data sets, training, quantisation and evaluation of the gate's models."""

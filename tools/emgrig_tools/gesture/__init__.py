@@ -1,0 +1,1 @@
+"""Movements from one channel, after Cardenas-Bolano et al. 2023."""

@@ -1,0 +1,1 @@
+"""What `gesture` must compute, bit for bit."""

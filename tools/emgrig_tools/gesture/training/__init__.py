@@ -1,0 +1,1 @@
+"""Recording, analysing and learning movements."""

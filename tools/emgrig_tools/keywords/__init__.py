@@ -1,1 +1,0 @@
-"""Robot libraries for the applications."""

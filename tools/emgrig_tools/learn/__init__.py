@@ -1,1 +1,0 @@
-"""Data sets, training, quantisation and evaluation."""
