@@ -1,8 +1,7 @@
-"""The options that `run` and `budget` share, and the run that they describe."""
+"""The options that `run`, `budget` and `serve` share, and the run that they describe."""
 
 import re
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,9 +15,10 @@ from emgrig.board.playing import advance_with_progress, play
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
-from emgrig.signals.pin import Feed
+from emgrig.signals.pin import Feed, PinSignal
 from emgrig.signals.read import open_recording, with_labels
 from emgrig.units import seconds
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.common.settings import split_assignments
 
 DEFAULT_RECORDING = "bursts"
@@ -81,22 +81,24 @@ LabelsOption = Annotated[
 
 @dataclass(frozen=True)
 class Session:
-    firmware: str
-    recording: str | None = None
-    engine: str | None = None
-    chip: str | None = None
-    assignments: Sequence[str] | None = None
-    channel: str | None = None
-    rate: str | None = None
-    unit: str | None = None
-    gaps: str | None = None
-    gain: float | None = None
-    feed: str = "time"
-    front_end: str | None = None
-    duration: str | None = None
-    send: str | None = None
-    watch: Sequence[str] | None = None
-    labels_file: Path | None = None
+    """Each field is an option of the commands that are `taking_session`. Add new ones at the end."""
+
+    firmware: FirmwareArgument
+    recording: OptionalRecordingArgument = None
+    engine: EngineOption = None
+    chip: ChipOption = None
+    assignments: SetOption = None
+    channel: ChannelOption = None
+    rate: RateOption = None
+    unit: UnitOption = None
+    gaps: GapsOption = None
+    gain: GainOption = None
+    feed: FeedOption = "time"
+    front_end: FrontEndOption = None
+    duration: DurationOption = None
+    send: SendOption = None
+    watch: WatchOption = None
+    labels_file: LabelsOption = None
 
     @cached_property
     def signal(self) -> Channel | None:
@@ -118,6 +120,9 @@ class Session:
         chosen = {**split_assignments(list(self.assignments or [])), **settings}
         return Board(self.firmware, self.engine, chip=self.chip, settings=chosen, profile=profile)
 
+    def feed_to(self, board: Board, signal: Channel) -> PinSignal:
+        return board.feed(signal, self.gain, cast(Feed, self.feed), cast(FrontEnd | None, self.front_end))
+
     def run(self, profile: ProfileLevel | None = None, traced: bool = False, **settings: object) -> Run:
         """A fault ends it early, with `Run.fault` set. `traced` watches an application's own variables."""
         duration_s = duration_in_s(self.duration)
@@ -127,7 +132,7 @@ class Session:
                 board.watch(variable)
             if self.send:
                 board.send(unescaped(self.send))
-            pin = board.feed(signal, self.gain, by, cast(FrontEnd | None, self.front_end)) if signal else None
+            pin = self.feed_to(board, signal) if signal else None
             try:
                 if pin and duration_s is None:
                     play(board, pin, by, _show_progress)

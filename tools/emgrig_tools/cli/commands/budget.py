@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from emgrig_tools.cli import session
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.shared_options import taking_session
 
 LimitsOption = Annotated[Path | None, typer.Option("--limits", metavar="FILE", help="A TOML file of limits.")]
 BaselineOption = Annotated[
@@ -44,9 +44,9 @@ VcdOption = Annotated[
 AllOption = Annotated[bool, typer.Option("--all", help="Print every row of the long tables.")]
 
 
+@taking_session()
 def command(
-    firmware: session.FirmwareArgument,
-    recording: session.OptionalRecordingArgument = None,
+    described: session.Session,
     limits: LimitsOption = None,
     baseline: BaselineOption = None,
     out: OutOption = None,
@@ -57,20 +57,6 @@ def command(
     confirm_clock: ClockOption = True,
     vcd: VcdOption = None,
     everything: AllOption = False,
-    engine: session.EngineOption = None,
-    chip: session.ChipOption = None,
-    assignments: session.SetOption = None,
-    channel: session.ChannelOption = None,
-    rate: RateOption = None,
-    unit: UnitOption = None,
-    gaps: GapsOption = None,
-    gain: session.GainOption = None,
-    feed: session.FeedOption = "time",
-    front_end: session.FrontEndOption = None,
-    duration: session.DurationOption = None,
-    send: session.SendOption = None,
-    watch: session.WatchOption = None,
-    labels: session.LabelsOption = None,
 ) -> None:
     """Measure cycles, stack and memory, and hold them against limits and a baseline.
 
@@ -93,25 +79,24 @@ def command(
     from emgrig.report.text import printable
     from emgrig_tools.common.settings import CPU_MHZ
 
-    if engine_name(engine) == "qemu":
+    if engine_name(described.engine) == "qemu":
         raise NotMeasuredError(
             "A budget needs cycle counts, and qemu has none. Use --engine builtin or renode."
         )
     # Before the run, so that a mistake in them costs no time, and --out may replace the baseline.
     chosen, earlier = read_limits(limits), read_baseline(baseline) if baseline else None
-    described = session.Session(
-        *(firmware, recording, engine, chip, assignments, channel, rate, unit, gaps),
-        *(gain, feed, front_end, duration, send, watch, labels),
-    )
     run = described.run("full", traced=out is not None)
     for note in run.notes:
         print(f"Note: {printable(note)}", file=sys.stderr)
-    budget, boot = assess(run, chosen, earlier), partial(boot_like, run, session.unescaped(send or ""))
+    budget, boot = (
+        assess(run, chosen, earlier),
+        partial(boot_like, run, session.unescaped(described.send or "")),
+    )
     if (search or (handler, trials, seed) != (None, None, None)) and not run.fault:
         found = search_worst_input(run, handler, boot=boot, trials=trials or DEFAULT_TRIALS, seed=seed or 0)
         budget = assess(run, chosen, earlier, found)
     if confirm_clock:
-        clocks_mhz = CPU_MHZ if firmware in app_names() else ()
+        clocks_mhz = CPU_MHZ if described.firmware in app_names() else ()
         rebuilds = {mhz * 1e6: partial(described.run, "functions", cpu_mhz=mhz) for mhz in clocks_mhz}
         budget = replace(budget, clock=slowest_clock(budget.run, chosen, rebuilds=rebuilds, boot=boot))
     else:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, RecordingArgument, UnitOption
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, RecordingArgument, UnitOption
 
 
 def command(

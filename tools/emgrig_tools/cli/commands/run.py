@@ -3,37 +3,16 @@
 from emgrig import FirmwareFault
 from emgrig.report.text import printable
 from emgrig_tools.cli import session
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.shared_options import taking_session
 
 UART_LINES_SHOWN, UART_COLUMNS_SHOWN = 20, 200
 
 
-def command(
-    firmware: session.FirmwareArgument,
-    recording: session.OptionalRecordingArgument = None,
-    out: session.OutOption = None,
-    engine: session.EngineOption = None,
-    chip: session.ChipOption = None,
-    assignments: session.SetOption = None,
-    channel: session.ChannelOption = None,
-    rate: RateOption = None,
-    unit: UnitOption = None,
-    gaps: GapsOption = None,
-    gain: session.GainOption = None,
-    feed: session.FeedOption = "time",
-    front_end: session.FrontEndOption = None,
-    duration: session.DurationOption = None,
-    send: session.SendOption = None,
-    watch: session.WatchOption = None,
-    labels: session.LabelsOption = None,
-) -> None:
+@taking_session()
+def command(described: session.Session, out: session.OutOption = None) -> None:
     """Run firmware on a recording, and say what it did."""
     from emgrig.report.summary import summary
 
-    described = session.Session(
-        *(firmware, recording, engine, chip, assignments, channel, rate, unit, gaps),
-        *(gain, feed, front_end, duration, send, watch, labels),
-    )
     run = described.run(traced=out is not None)
     print(summary(run))
     if run.uart:

@@ -5,22 +5,21 @@ import signal
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from emgrig import InputError
-from emgrig.signals.front_end import FrontEnd
-from emgrig.signals.pin import Feed
 from emgrig_tools.cli import session
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.shared_options import taking_session
 
 if TYPE_CHECKING:
     from emgrig.serve.ports import Port
 
 
+@taking_session(without=("send", "watch", "labels_file"))
 def command(
-    firmware: session.FirmwareArgument,
+    described: session.Session,
     recording: Annotated[
         str | None,
         typer.Argument(
@@ -45,16 +44,6 @@ def command(
     duration: Annotated[
         str | None, typer.Option(metavar="2s", help="Stop after this much simulated time, not at Ctrl-C.")
     ] = None,
-    engine: session.EngineOption = None,
-    chip: session.ChipOption = None,
-    assignments: session.SetOption = None,
-    channel: session.ChannelOption = None,
-    rate: RateOption = None,
-    unit: UnitOption = None,
-    gaps: GapsOption = None,
-    gain: session.GainOption = None,
-    feed: session.FeedOption = "time",
-    front_end: session.FrontEndOption = None,
 ) -> None:
     """Keep a board running for other programs: its UART for pyserial, and a GDB server."""
     from emgrig.serve.ports import LOOPBACK, SocketPort
@@ -62,13 +51,12 @@ def command(
     from emgrig.serve.upkeep import Upkeep
 
     pace, duration_s = _speed(speed), session.duration_in_s(duration)
-    if loop and (recording is None or feed != "time"):
+    if loop and (recording is None or described.feed != "time"):
         raise InputError("--loop needs a recording that is fed by time.")
-    described = session.Session(firmware, recording, engine, chip, assignments, channel, rate, unit, gaps)
     source = described.signal if recording is not None else None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # So that the link is removed.
     with described.board("off") as board, ExitStack() as ports:
-        pin = board.feed(source, gain, cast(Feed, feed), cast(FrontEnd | None, front_end)) if source else None
+        pin = described.feed_to(board, source) if source else None
         for note in pin.notes if pin else ():
             _say(note)
         uart_port = ports.enter_context(closing(_uart_port(uart, link)))

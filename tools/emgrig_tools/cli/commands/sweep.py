@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.labelled import LabelFilesOption, labelled_channel, with_label_files
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import DEFAULT_RECORDING, ChannelOption, ChipOption, GainOption
 
 ROWS_SHOWN = 20

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption
 from emgrig_tools.contaminant.commands.options import (
     EcgOption,

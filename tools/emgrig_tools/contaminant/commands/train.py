@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.labelled import check_output
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption
 from emgrig_tools.contaminant.commands.options import (
     EcgOption,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emgrig.errors import CheckError, InputError
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.labelled import AtLeastOption, labelled_channel
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, EngineOption, GainOption, SetOption
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 from emgrig_tools.common.settings import split_assignments
 from emgrig_tools.gate.settings import GateSettings

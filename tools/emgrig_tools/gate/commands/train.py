@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.commands.inspect import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.labelled import (
     LabelFilesOption,
     at_the_pin,
@@ -16,6 +15,7 @@ from emgrig_tools.cli.labelled import (
     labelled_channel,
     with_label_files,
 )
+from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 
 if TYPE_CHECKING:
