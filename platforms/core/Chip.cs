@@ -30,7 +30,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public readonly CortexM0Plus Core;
         public readonly Timeline Timeline;
 
+        public event Action Resetting;
+
         public event Action<ResetCause> WasReset;
+
+        // The CPU's clock or a timer's period may have changed.
+        public event Action Reconfigured;
 
         public double SupplyMicrovolts { get; set; } = 3300000;
 
@@ -66,6 +71,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public void ResetNow(ResetCause cause)
         {
             var powerLost = cause == ResetCause.PowerOn;
+            Resetting?.Invoke();
             LastReset = cause;
             Nvmctrl.EndOperation(torn: powerLost);
             foreach(var model in models.Where(model => powerLost || !model.InBackupDomain))
@@ -93,6 +99,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal Pac Pac { get; private set; }
 
+        internal Pm Pm { get; private set; }
+
         internal Nvmctrl Nvmctrl { get; private set; }
 
         internal void Add(Model model)
@@ -104,6 +112,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Osc32kctrl = model as Osc32kctrl ?? Osc32kctrl;
             Supc = model as Supc ?? Supc;
             Pac = model as Pac ?? Pac;
+            Pm = model as Pm ?? Pm;
             Nvmctrl = model as Nvmctrl ?? Nvmctrl;
         }
 
@@ -118,6 +127,17 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Gclk.Recalculate();
             Core.SetClock(Mclk.CpuHz);
             models.ForEach(model => model.ClocksChanged());
+            NoteReconfigured();
+        }
+
+        internal void NoteReconfigured() => Reconfigured?.Invoke();
+
+        internal void FellAsleep()
+        {
+            if(Pm.SleepsDeeply)
+            {
+                models.ForEach(model => model.EnterDeepSleep(powerOff: Pm.SleepsWithoutPower));
+            }
         }
 
         private double clockError;

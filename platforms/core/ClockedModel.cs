@@ -71,6 +71,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 syncbusy[bit] = false;
                 arrived?.Invoke();
                 AfterWrite();
+                chip.NoteReconfigured();
             });
             crossings.Add(bit, alarm);
             return value =>

@@ -55,6 +55,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         public long AsleepPs { get; private set; }
 
+        public long LastAsleepPs { get; private set; }
+
         public bool Asleep { get; private set; }
 
         // Since power-on; Renode's own count starts again at each reset.
@@ -223,6 +225,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 var idle = Asleep || LockedUp || ClockHz <= 0;
                 var fromPs = Timeline.NowPs;
                 var toPs = Math.Min(EndPs, Timeline.NextPs);
+                if(Asleep)
+                {
+                    Chip.FellAsleep();
+                    LastAsleepPs = toPs;
+                }
                 Timeline.AdvanceTo(idle ? toPs : Math.Min(toPs, Math.Max(readyPs, stalledUntilPs)));
                 AsleepPs += Asleep ? Timeline.NowPs - fromPs : 0;
                 ResetIfRequested();

@@ -31,6 +31,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The period of its interrupt requests; 0 if they have none.
         public virtual long RequestPeriodPs => 0;
 
+        // When its interrupt line last rose.
+        public long RequestedPs { get; private set; }
+
         public byte ReadByte(long offset) => (byte)Read(offset, 1);
 
         public ushort ReadWord(long offset) => (ushort)Read(offset, 2);
@@ -52,6 +55,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         // The backup domain keeps its state through every reset but a loss of power.
         internal virtual bool InBackupDomain => false;
+
+        // Standby, or with `powerOff` backup or off.
+        internal virtual void EnterDeepSleep(bool powerOff)
+        {
+        }
 
         // Just before the first instruction after a reset.
         internal virtual void Boot()
@@ -121,6 +129,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var requested = intflag != null && (intflag.Value & intenset.Value) != 0;
             if(requested != IRQ.IsSet)
             {
+                RequestedPs = requested ? NowPs : RequestedPs;
                 IRQ.Set(requested);
             }
         }
@@ -185,6 +194,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 }
                 AfterWrite();
                 UpdateInterrupt();
+                chip.NoteReconfigured();
             }
         }
 

@@ -25,6 +25,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
+        public bool IsEnabled(int exception) => exception < 16 || (base.ReadDoubleWord(Iser) >> exception - 16 & 1) != 0;
+
         public new void Reset()
         {
             base.Reset();
@@ -54,6 +56,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 {
                     core.CatchUp();
                     SysTick.Write(offset, value);
+                    core.Chip.NoteReconfigured();
                 }
             }
             else if(offset == Aircr && (value & 0xFFFF0004) == 0x05FA0004)
@@ -62,6 +65,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
             else
             {
+                if(offset == Icsr && (value & ClearPendingSysTick) != 0)
+                {
+                    SysTick.RequestedPs = null;
+                }
                 // The unimplemented priority bits are dropped, of which Renode would warn.
                 var isPriority = offset >= 0x400 && offset < 0x420 || offset == 0xD1C || offset == 0xD20;
                 base.WriteDoubleWord(offset, isPriority ? value & 0xC0C0C0C0 : value);
@@ -96,8 +103,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private static bool IsSysTick(long offset) => offset >= 0x10 && offset <= 0x1C;
 
+        private const long Iser = 0x100;
         private const long CpuId = 0xD00;
+        private const long Icsr = 0xD04;
         private const long Aircr = 0xD0C;
+        private const uint ClearPendingSysTick = 1 << 25;
 
         private CortexM0Plus core;
     }

@@ -9,6 +9,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         public SysTick(Timeline timeline, Action request)
         {
+            this.timeline = timeline;
             this.request = request;
             ticks = new Ticks(timeline);
             alarm = new Timeline.Alarm(timeline, () =>
@@ -18,11 +19,16 @@ namespace Antmicro.Renode.Peripherals.SAML21
             });
         }
 
-        public long PeriodPs => ticks.DurationPs(reload + 1);
+        // The period of its interrupt requests; 0 if it makes none.
+        public long PeriodPs => Counting && (control & TickInt) != 0 ? ticks.DurationPs(reload + 1) : 0;
+
+        // Of the request that has not been taken up yet. Whoever follows the handlers clears it.
+        public long? RequestedPs { get; set; }
 
         internal void Reset()
         {
             control = reload = current = 0;
+            RequestedPs = null;
             alarm.Cancel();
         }
 
@@ -94,6 +100,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             control |= CountFlag;
             if((control & TickInt) != 0)
             {
+                RequestedPs = RequestedPs ?? timeline.NowPs;
                 request();
             }
         }
@@ -123,6 +130,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private uint reload;
         private uint current;
 
+        private readonly Timeline timeline;
         private readonly Action request;
         private readonly Ticks ticks;
         private readonly Timeline.Alarm alarm;

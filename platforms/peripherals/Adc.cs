@@ -46,7 +46,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public long RecordingStartPs { get; private set; } = -1;
 
         public override long RequestPeriodPs =>
-            ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
+            Running && ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
 
         // The pin follows the file in virtual time.
         public void FeedByTime(ReadFilePath resd) => Feed(resd, false);

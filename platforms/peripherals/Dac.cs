@@ -25,6 +25,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The channel and the code.
         public event Action<int, int> Written;
 
+        // The channel has stopped driving its pin.
+        public event Action<int> Released;
+
         public int Code(int channel) => codes[channel];
 
         // From now on, one row of `time_s,channel,code` for each write; time zero is power-on.
@@ -54,7 +57,22 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public override void Reset()
         {
             base.Reset();
-            codes[0] = codes[1] = 0;
+            for(var channel = 0; channel < 2; channel++)
+            {
+                Release(channel);
+                waiting[channel] = null;
+            }
+        }
+
+        internal override void EnterDeepSleep(bool powerOff)
+        {
+            for(var channel = 0; channel < 2; channel++)
+            {
+                if(powerOff || !dacctrl[channel][Runstdby])
+                {
+                    Release(channel);
+                }
+            }
         }
 
         internal double OutputMicrovolts(int channel)
@@ -69,8 +87,28 @@ namespace Antmicro.Renode.Peripherals.SAML21
         protected override void RunningChanged()
         {
             status.Value = 0;
-            status[Ready0] = Running && dacctrl[0][ChannelEnable];
-            status[Ready0 + 1] = Running && dacctrl[1][ChannelEnable];
+            for(var channel = 0; channel < 2; channel++)
+            {
+                status[Ready0 + channel] = Running && dacctrl[channel][ChannelEnable];
+                if(!status[Ready0 + channel])
+                {
+                    Release(channel);
+                }
+                else if(waiting[channel].HasValue)
+                {
+                    Output(channel, waiting[channel].Value);
+                }
+            }
+        }
+
+        private void Release(int channel)
+        {
+            codes[channel] = 0;
+            if(drives[channel])
+            {
+                drives[channel] = false;
+                Released?.Invoke(channel);
+            }
         }
 
         private void DefineChannel(int channel)
@@ -89,6 +127,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private void Output(int channel, int code)
         {
+            if(!Enabled || !dacctrl[channel][ChannelEnable] || ClockHz <= 0)
+            {
+                waiting[channel] = code;
+                Mistake($"DAC.DATA{channel} was written but does not reach the pin: the channel is off or has no clock");
+                return;
+            }
+            waiting[channel] = null;
+            drives[channel] = true;
             codes[channel] = code;
             Written?.Invoke(channel, code);
             this.Log(LogLevel.Debug, "DAC{0} = {1} at {2} ps", channel, code, NowPs);
@@ -98,6 +144,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private const int Leftadj = 0;
         private const int ChannelEnable = 1;
+        private const int Runstdby = 6;
         private const int Ready0 = 0;
         private const int Eoc0 = 2;
         private const int InternalReference = 3;
@@ -106,6 +153,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private StreamWriter file;
 
         private readonly int[] codes = new int[2];
+        private readonly bool[] drives = new bool[2];
+        private readonly int?[] waiting = new int?[2]; // Written while the channel was off.
         private readonly Register[] dacctrl = new Register[2];
         private readonly Register ctrlb, status;
     }

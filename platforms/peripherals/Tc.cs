@@ -42,7 +42,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             });
         }
 
-        public override long RequestPeriodPs => ctrlb[Oneshot] ? 0 : ticks.DurationPs(Top + 1);
+        public override long RequestPeriodPs =>
+            !ctrlb[Oneshot] && (intenset[Ovf] || intenset[Mc0] && wave[MatchMode]) ? ticks.DurationPs(Top + 1) : 0;
 
         public override void Reset()
         {

@@ -37,6 +37,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // A byte's start bit has gone out.
         public event Action<byte> BeganSending;
 
+        // That byte has left whole, or with true was cut off.
+        public event Action<bool> EndedSending;
+
         public event Action BeganListening;
 
         public uint BaudRate => (uint)Math.Round(BitsPerSecond);
@@ -62,6 +65,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             base.Reset();
             Empty();
             wasListening = false;
+        }
+
+        internal override void EnterDeepSleep(bool powerOff)
+        {
+            if(powerOff)
+            {
+                Empty();
+            }
+            else if(!ctrla[Runstdby] && !ctrlb[Sfde])
+            {
+                EndFrame(cutOff: true);
+            }
         }
 
         internal override void ClocksChanged()
@@ -128,8 +143,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private int FrameBits => 1 + DataBits + (HasParity ? 1 : 0) + (ctrlb[Sbmode] ? 2 : 1);
 
+        private void EndFrame(bool cutOff)
+        {
+            if(isSending)
+            {
+                isSending = false;
+                EndedSending?.Invoke(cutOff);
+            }
+        }
+
         private void Empty()
         {
+            EndFrame(cutOff: true);
             toSend.Clear();
             received.Clear();
             frameSent.Cancel();
@@ -154,6 +179,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 frameSent.AfterPeriods(FrameBits, BitsPerSecond);
                 if(frameSent.Armed)
                 {
+                    isSending = true;
                     BeganSending?.Invoke(toSend.Peek());
                 }
             }
@@ -166,9 +192,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void FrameSent()
         {
             var value = toSend.Dequeue();
+            var isWhole = isSending;
+            EndFrame(cutOff: false);
             intflag[Txc] = toSend.Count == 0;
             StartFrames();
-            if(CharReceived != null)
+            if(isWhole && CharReceived != null)
             {
                 // Listeners stamp the byte with Renode's time.
                 chip.Core.SyncTime();
@@ -198,7 +226,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return value;
         }
 
+        private const int Runstdby = 7;
         private const int Cmode = 28;
+        private const int Sfde = 9;
         private const int Sbmode = 6;
         private const int Pmode = 13;
         private const int Txen = 16;
@@ -209,6 +239,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Error = 7;
         private const int Bufovf = 2;
 
+        private bool isSending;
         private bool wasListening;
 
         private readonly int clockChannel;

@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.Linq;
 
@@ -5,7 +6,7 @@ using Antmicro.Renode.Peripherals.SAML21;
 
 namespace Antmicro.Renode.Emgrig
 {
-    // Notes what happens on a chip, as rows of kind, time and three values. Python reads them in events.py.
+    // Notes what happens on a chip, as rows of kind, time and four values. Python reads them in events.py.
     public sealed class Recorder
     {
         public Recorder(Chip chip, CycleCounter counter)
@@ -16,15 +17,23 @@ namespace Antmicro.Renode.Emgrig
             var adc = chip.All<Adc>().Single();
             adc.Converted += (startPs, result) => Note(Kind.Adc, startPs, result);
             adc.Overran += () => Note(Kind.Overrun, NowPs);
-            chip.All<Dac>().Single().Written += (channel, code) => Note(Kind.Dac, NowPs, code, channel);
-            foreach(var usart in chip.All<Usart>())
+            var dac = chip.All<Dac>().Single();
+            dac.Written += (channel, code) => Note(Kind.Dac, NowPs, code, channel);
+            dac.Released += channel => Note(Kind.DacRelease, NowPs, channel);
+            var usarts = chip.All<Usart>().ToList();
+            foreach(var usart in usarts)
             {
-                usart.BeganSending += value => Note(Kind.Uart, NowPs, value);
+                var line = usarts.IndexOf(usart);
+                usart.BeganSending += value => Note(Kind.Uart, NowPs, value, line);
+                usart.EndedSending += cutOff => Note(Kind.UartEnd, NowPs, cutOff ? 1 : 0, line);
             }
             chip.All<Port>().Single().OutputChanged += (pin, level) =>
                 Note(Kind.Pin, NowPs, level == null ? 2 : level.Value ? 1 : 0, pin);
+            chip.Reconfigured += NoteRates;
+            chip.Resetting += () => rows.AddRange(Unfinished().SelectMany(row => row));
             chip.WasReset += cause =>
             {
+                NoteRates();
                 active.Clear();
                 chained = false;
                 Note(Kind.Reset, NowPs, (long)cause);
@@ -46,39 +55,109 @@ namespace Antmicro.Renode.Emgrig
             watches.Add(new Watched { Address = address, Size = size, Exception = exception });
         }
 
+        // The count and the rows of what is unfinished for now, then the rows that are new.
         public long[] TakeRows()
         {
-            var taken = rows.ToArray();
+            var unfinished = Unfinished().ToList();
+            var taken = new long[] { unfinished.Count }.Concat(unfinished.SelectMany(row => row)).Concat(rows).ToArray();
             rows.Clear();
             return taken;
+        }
+
+        // Starts the record afresh, once the power is on.
+        public void Forget()
+        {
+            rows.Clear();
+            clockHz = 0;
+            NoteRates();
         }
 
         private long NowPs => chip.Timeline.NowPs;
 
         private long Cycles => counter?.Cycles ?? 0;
 
-        private void Note(Kind kind, long timePs, long first = 0, long second = 0, long third = 0)
+        private void Note(Kind kind, long timePs, long first = 0, long second = 0, long third = 0, long fourth = 0)
         {
             rows.Add((long)kind);
             rows.Add(timePs);
             rows.Add(first);
             rows.Add(second);
             rows.Add(third);
+            rows.Add(fourth);
+        }
+
+        private void NoteRates()
+        {
+            if(core.ClockHz > 0 && core.ClockHz != clockHz)
+            {
+                clockHz = core.ClockHz;
+                Note(Kind.Clock, NowPs, (long)Math.Round(clockHz));
+            }
+            NotePeriod(SysTick.Exception, core.Nvic.SysTick.PeriodPs);
+            foreach(var source in sources)
+            {
+                NotePeriod(source.Key, source.Value.RequestPeriodPs);
+            }
+        }
+
+        private void NotePeriod(int exception, long periodPs)
+        {
+            if(periodsPs[exception] != periodPs)
+            {
+                periodsPs[exception] = periodPs;
+                Note(Kind.Period, NowPs, exception, periodPs);
+            }
+        }
+
+        // A line that stayed high requests again as its handler returns.
+        private long RequestedPs(int exception)
+        {
+            Model source;
+            if(exception == SysTick.Exception)
+            {
+                return core.Nvic.SysTick.RequestedPs ?? NowPs;
+            }
+            if(!sources.TryGetValue(exception, out source) || !source.IRQ.IsSet)
+            {
+                return NowPs;
+            }
+            return source.RequestedPs > enteredPs[exception] ? source.RequestedPs : returnedPs[exception];
+        }
+
+        private IEnumerable<long[]> Unfinished()
+        {
+            foreach(var activation in active)
+            {
+                // A scheduler may idle in SVC or PendSV.
+                var idles = activation.Exception < SysTick.Exception && activation.Exception > CortexM0Plus.HardFault;
+                var sincePs = idles ? Math.Max(activation.RequestedPs, core.LastAsleepPs) : activation.RequestedPs;
+                yield return new[] { (long)Kind.Unfinished, NowPs, activation.Exception, sincePs, 1, 1 };
+            }
+            var waiting = sources.Where(source => source.Value.IRQ.IsSet).Select(source => source.Key).ToList();
+            if(core.Nvic.SysTick.RequestedPs.HasValue)
+            {
+                waiting.Add(SysTick.Exception);
+            }
+            foreach(var exception in waiting.Where(each => active.All(activation => activation.Exception != each)))
+            {
+                var enabled = core.Nvic.IsEnabled(exception) ? 1 : 0;
+                yield return new[] { (long)Kind.Unfinished, NowPs, exception, RequestedPs(exception), 0, enabled };
+            }
         }
 
         private void Entered(int exception)
         {
             core.CatchUp();
-            Model source;
-            var periodPs = exception == SysTick.Exception ? core.Nvic.SysTick.PeriodPs
-                : sources.TryGetValue(exception, out source) ? source.RequestPeriodPs : 0;
-            long knownPs;
-            if(!periodsPs.TryGetValue(exception, out knownPs) || knownPs != periodPs)
+            NoteRates();
+            var activation = new Activation
             {
-                periodsPs[exception] = periodPs;
-                Note(Kind.Period, NowPs, exception, periodPs);
+                Exception = exception, RequestedPs = RequestedPs(exception), StartPs = NowPs, StartCycles = Cycles,
+            };
+            enteredPs[exception] = NowPs;
+            if(exception == SysTick.Exception)
+            {
+                core.Nvic.SysTick.RequestedPs = null;
             }
-            var activation = new Activation { Exception = exception, StartPs = NowPs, StartCycles = Cycles };
             active.Push(activation);
             Charge(activation, chained ? TailChainCycles : CortexM0Plus.EntryCycles);
             chained = false;
@@ -100,7 +179,8 @@ namespace Antmicro.Renode.Emgrig
                 active.Peek().PreemptedCycles += spent;
             }
             Note(Kind.Activation, activation.StartPs, activation.Exception, spent - activation.PreemptedCycles,
-                activation.OverheadCycles);
+                activation.OverheadCycles, NowPs - activation.RequestedPs);
+            returnedPs[activation.Exception] = NowPs;
             for(var i = 0; i < watches.Count; i++)
             {
                 if(watches[i].Exception == 0 || watches[i].Exception == activation.Exception)
@@ -126,8 +206,10 @@ namespace Antmicro.Renode.Emgrig
         }
 
         private const int TailChainCycles = 11;
+        private const int Exceptions = 48;
 
         private bool chained;
+        private double clockHz;
 
         private readonly Chip chip;
         private readonly CortexM0Plus core;
@@ -136,7 +218,9 @@ namespace Antmicro.Renode.Emgrig
         private readonly List<Watched> watches = new List<Watched>();
         private readonly Stack<Activation> active = new Stack<Activation>();
         private readonly Dictionary<int, Model> sources = new Dictionary<int, Model>();
-        private readonly Dictionary<int, long> periodsPs = new Dictionary<int, long>();
+        private readonly long[] periodsPs = new long[Exceptions];
+        private readonly long[] enteredPs = new long[Exceptions];
+        private readonly long[] returnedPs = new long[Exceptions];
 
         private enum Kind
         {
@@ -149,12 +233,16 @@ namespace Antmicro.Renode.Emgrig
             Period,
             Watch,
             Pin,
+            UartEnd,
+            DacRelease,
+            Clock,
+            Unfinished,
         }
 
         private sealed class Activation
         {
             public int Exception;
-            public long StartPs, StartCycles, PreemptedCycles, OverheadCycles;
+            public long RequestedPs, StartPs, StartCycles, PreemptedCycles, OverheadCycles;
         }
 
         private sealed class Watched

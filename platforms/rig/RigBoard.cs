@@ -56,7 +56,7 @@ namespace Antmicro.Renode.Emgrig
                 chip.All<Dsu>().Single().DeviceId = (uint)n[0];
                 core.ResetVectorTable = (uint)n[1];
                 chip.ResetNow(ResetCause.PowerOn);
-                recorder.TakeRows();
+                recorder.Forget();
                 break;
             case "feed by time":
                 adc.FeedByTime(request.Text);

@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,8 @@ from emgrig.engines.protocol import Activations, Observations
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.image.variables import Variable
-from emgrig.run.interrupts import InterruptStats
+from emgrig.run.deadlines import Each, in_force, regular_deadlines_s, timer_deadlines_s
+from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import Column, Deferred, Packed, resolved
 from emgrig.run.record import Run
 from emgrig.run.signals import AdcLog, DacLog, Reset, Trace
@@ -22,8 +24,6 @@ from emgrig.units import PS_PER_S
 Conversion = Callable[[NDArray[Any]], NDArray[Any]]
 _Value = TypeVar("_Value")
 _KINDS = ("core", "overhead", "stall", "latency", "response")
-_WITHOUT_DEADLINE = (11, 14, *range(24, 30))  # SVC, PendSV and the SERCOMs, however regular they are.
-_LEAST_INTERVALS, _REGULAR_SHARE, _REGULAR_TOLERANCE = 8, 0.95, 0.02
 
 
 class UnknownNameError(InputError, KeyError):
@@ -78,22 +78,43 @@ def assemble_run(
     def interrupt(exception: int, log: Activations) -> InterruptStats:
         columns = {kind: getattr(log, f"{kind}_cycles") for kind in _KINDS}
         measured = {kind: array(column) for kind, column in columns.items() if column is not None}
-        return InterruptStats(
+        stats = InterruptStats(
             firmware.handler_name(exception),
             exception,
             seconds(log.start_ps),
-            _budget_cycles(exception, log, seen.cpu_hz),
+            None,
             _Named(measured, "was not measured. Figures that were"),
             why_not_measured,
+            timed_responses_s=None if log.response_ps is None else array(log.response_ps, _in_seconds),
         )
+        return _with_deadlines(stats, clock, periods.get(exception))
 
+    def time_s(time_ps: int) -> float:
+        return (time_ps - zero_ps) / PS_PER_S
+
+    clock = Trace(seconds(seen.clock_hz.times_ps), array(seen.clock_hz.values))
+    periods = {
+        exception: Trace(seconds(log.times_ps), array(log.values, _in_seconds))
+        for exception, log in seen.periods_ps.items()
+    }
+    unfinished = tuple(
+        UnfinishedRequest(
+            firmware.handler_name(each.exception),
+            each.exception,
+            time_s(each.requested_ps),
+            time_s(each.until_ps),
+            each.is_being_served,
+            each.is_enabled,
+        )
+        for each in seen.unfinished
+    )
     interrupts = [interrupt(*item) for item in sorted(seen.interrupts.items()) if len(item[1].start_ps)]
     watched = {
         name: Trace(seconds(log.times_ps), array(log.values, partial(_as_declared, variables[name])))
         for name, log in seen.watched.items()
     }
     pins = {name: Trace(seconds(log.times_ps), array(log.values)) for name, log in seen.pins.items()}
-    resets = tuple(Reset((time_ps - zero_ps) / PS_PER_S, cause) for time_ps, cause in seen.resets)
+    resets = tuple(Reset(time_s(time_ps), cause) for time_ps, cause in seen.resets)
     return Run(
         firmware=firmware,
         simulated_s=seen.now_ps / PS_PER_S,
@@ -101,7 +122,10 @@ def assemble_run(
         cpu_hz=seen.cpu_hz,
         instructions=seen.instructions,
         input=signal,
-        dac=DacLog(seconds(seen.dac.times_ps), array(seen.dac.values, _signed), array(seen.dac_channels)),
+        dac=DacLog(
+            *(seconds(seen.dac.times_ps), array(seen.dac.values, _signed), array(seen.dac_channels)),
+            *(seconds(seen.dac_releases.times_ps), array(seen.dac_releases.values)),
+        ),
         adc=AdcLog(
             seconds(seen.adc.times_ps), array(seen.adc.values, _signed), seconds(seen.adc_overruns_ps)
         ),
@@ -117,6 +141,9 @@ def assemble_run(
         asleep_s=None if seen.asleep_ps is None else seen.asleep_ps / PS_PER_S,
         profile=seen.profile,
         why_not_measured=why_not_measured,
+        clock=clock,
+        periods=periods,
+        unfinished=unfinished,
         **identity,
     )
 
@@ -124,6 +151,10 @@ def assemble_run(
 def _frozen(values: NDArray[Any]) -> NDArray[Any]:
     values.flags.writeable = False
     return values
+
+
+def _in_seconds(durations_ps: NDArray[Any]) -> NDArray[np.float64]:
+    return np.asarray(durations_ps / PS_PER_S)
 
 
 def _signed(values: NDArray[Any]) -> NDArray[np.int32]:
@@ -136,15 +167,21 @@ def _as_declared(variable: Variable, bits: NDArray[Any]) -> NDArray[Any]:
     return values if variable.kind == "float" else values.astype(np.int64)
 
 
-def _budget_cycles(exception: int, log: Activations, cpu_hz: int) -> int | None:
+def _with_deadlines(stats: InterruptStats, clock: Trace, period: Trace | None) -> InterruptStats:
     """A timer's period, else the interval between activations if that is regular."""
-    period_ps: float | None = log.period_ps
-    if period_ps is None and exception not in _WITHOUT_DEADLINE and len(log.start_ps) > _LEAST_INTERVALS:
-        intervals = np.diff(np.asarray(log.start_ps)[-10_000:])
-        typical = float(np.median(intervals))
-        if np.mean(abs(intervals - typical) <= _REGULAR_TOLERANCE * typical) >= _REGULAR_SHARE:
-            period_ps = typical
-    return None if period_ps is None else round(period_ps * cpu_hz / PS_PER_S)
+    started_s = stats.times
+    stats = replace(stats, clock_hz=in_force(clock, started_s))
+    is_timed, deadlines_s = "core" in stats.measured, cast(Each, 0.0)
+    if period is not None and period.values.any():
+        requested_s = started_s
+        if "latency" in stats.measured:
+            waited_cycles = np.maximum(stats.latency_cycles.astype(np.int64) - stats.overhead_cycles, 0)
+            requested_s = started_s - waited_cycles / stats.clock_hz
+        deadlines_s = timer_deadlines_s(period, requested_s, started_s, requested_s + stats.responses_s)
+    if not np.any(deadlines_s):
+        busy_s = stats.cycles / stats.clock_hz if is_timed else stats.responses_s
+        deadlines_s = regular_deadlines_s(stats.exception, started_s, busy_s)
+    return stats.with_budgets(np.round(deadlines_s * stats.clock_hz))
 
 
 def _notes(

@@ -1,11 +1,11 @@
 """The Board: what tests and programs hold."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Self, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from emgrig.apps import resolve_firmware
 from emgrig.board.assemble import assemble_run
 from emgrig.board.calls import CallResult, place_arguments
 from emgrig.board.fit import check_fit
+from emgrig.board.logbook import Logbook
 from emgrig.chip.parts import SRAM, find_part
 from emgrig.engines.protocol import Engine, EngineOptions, ProfileLevel, Stopped
 from emgrig.engines.registry import engine_class, engine_name
@@ -21,6 +22,7 @@ from emgrig.errors import InputError
 from emgrig.image.backtrace import backtrace
 from emgrig.image.load import load_firmware
 from emgrig.image.variables import Variable
+from emgrig.run.conduct import read_allowances
 from emgrig.run.record import FirmwareFault, Run
 from emgrig.signals.front_end import FrontEnd, to_pin
 from emgrig.signals.pin import SUPPLY_UV, Feed, PinSignal
@@ -38,7 +40,8 @@ class Board:
     """A powered chip with `firmware` in its flash: a file, or an application built with `settings`.
 
     `profile` is "off", "functions", or "full" to add inlined functions; Renode counts cycles only when it is
-    given. With `stop_on_fault=False` a HardFault or a hang runs on, as on silicon.
+    given. With `stop_on_fault=False` a HardFault or a hang runs on, as on silicon. `allow` names what the
+    firmware does on purpose although it would fail every check, such as "watchdog-reset".
     """
 
     def __init__(
@@ -51,7 +54,9 @@ class Board:
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
         timing: Timing | None = None,
+        allow: str | Iterable[str] | None = None,
     ) -> None:
+        self._logbook = Logbook(read_allowances(allow))
         name = engine_name(engine)
         if profile not in (None, *get_args(ProfileLevel)):
             raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
@@ -109,6 +114,7 @@ class Board:
             raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
         self.engine.feed(signal, by)
         self._signal, self._fed_by, self._zero_ps = signal, by, None
+        self._logbook.fed_ps = self.engine.now_ps
         return signal
 
     def send(self, data: bytes | str) -> None:
@@ -157,8 +163,10 @@ class Board:
             return self._snapshot
         engine = self.engine
         seen = engine.observe()
+        if self._zero_ps is not None:
+            seen = replace(seen, recording_start_ps=self._zero_ps)
         self._snapshot = assemble_run(
-            seen if self._zero_ps is None else replace(seen, recording_start_ps=self._zero_ps),
+            seen,
             self.firmware,
             self._signal,
             self._variables,
@@ -168,6 +176,7 @@ class Board:
             fed_by=self._fed_by,
             wall_s=self._wall_s,
             leaves_out=engine.leaves_out,
+            conduct=self._logbook.conduct(seen.recording_start_ps or 0),
         )
         return self._snapshot
 
@@ -188,8 +197,10 @@ class Board:
         address = self.firmware.symbol(function).address if isinstance(function, str) else function & ~1
         if isinstance(function, str) and self.firmware.symbol(function).kind == "object":
             raise InputError(f"{function} is a variable, not a function. Use read or write.")
+        start_ps = self.engine.now_ps
         with self._simulating():
             returned = self.engine.call(address, *place_arguments(arguments), limit_cycles)
+        self._logbook.note("call", start_ps, self.engine.now_ps)
         return CallResult(returned, self._why_not_measured)
 
     # Memory
@@ -205,6 +216,7 @@ class Board:
     def write(self, location: Location, data: bytes) -> None:
         self._prepare_variables()
         self.engine.write(self._locate(location)[0], bytes(data))
+        self._logbook.note("write", self.engine.now_ps)
 
     def read_variable(self, name: str) -> int | float:
         variable = self.variable(name)
@@ -229,7 +241,8 @@ class Board:
         address, size = self._locate(location)
         if not 0 <= bit < 8 * size:
             raise InputError(f"{location} has bits 0 to {8 * size - 1}, not {bit}.")
-        self.write(address + bit // 8, bytes([self.read(address + bit // 8, 1)[0] ^ 1 << bit % 8]))
+        self.engine.write(address + bit // 8, bytes([self.read(address + bit // 8, 1)[0] ^ 1 << bit % 8]))
+        self._logbook.note("flip", self.engine.now_ps)
 
     def stick_adc(self, level: str | float = "high") -> None:
         """Hold the analog input at "high", "low" or a voltage, until the next feed. Time zero stays."""
@@ -240,6 +253,13 @@ class Board:
         if self._zero_ps is None:
             self._zero_ps = self.engine.observe().recording_start_ps or 0
         self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
+        self._logbook.note("stuck input", self.engine.now_ps)
+
+    def expect_resets(self, cause: Literal["watchdog", "system"]) -> None:
+        """Take the resets of this cause so far, and the stalls that led to them, as the test's own doing."""
+        self._logbook.note(
+            "expected watchdog" if cause == "watchdog" else "expected system", self.engine.now_ps
+        )
 
     def set_clock_error(self, relative_error: float) -> None:
         """Make the internal oscillators run fast or slow: 0.02 is 2 % fast."""
@@ -280,6 +300,8 @@ class Board:
             finally:
                 self._wall_s += time.perf_counter() - started_s
         except Stopped as stopped:
+            if self._logbook.stopped_ps is None:
+                self._logbook.stopped_ps = self.engine.observe().now_ps
             run = self.snapshot()
             places = [self.firmware.place(stopped.pc)]
             if stopped.registers:

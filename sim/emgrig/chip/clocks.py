@@ -68,6 +68,7 @@ class ClockTree:
         hz = round(self.generator_hz(0) / chip.mclk.cpu_divisor)
         if hz:
             chip.cpu_hz = hz
+            chip.log.note_clock(chip.timeline.now_ps, hz)
             self.check_speed()
         elif not (chip.oscctrl.starting or chip.osc32kctrl.starting):
             raise ChipError(

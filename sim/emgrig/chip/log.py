@@ -2,6 +2,8 @@
 
 from array import array
 
+from emgrig.chip.serial_log import SerialLog
+
 TIME = "L" if array("L").itemsize == 8 else "Q"
 """The type code of times. Of those with 64 bits, "L" is the quickest to append to."""
 RELEASED = 2
@@ -15,11 +17,26 @@ class ChipLog:
         self.dac_ps = array(TIME)
         self.dac_codes = array("H")
         self.dac_channels = array("B")
+        self.dac_release_ps = array(TIME)  # when a channel stopped driving its pin
+        self.dac_release_channels = array("B")
         self.adc_ps = array(TIME)  # the start of each result's first conversion
         self.adc_results = array("i")
         self.adc_overruns_ps = array(TIME)
-        self.uart_ps = array(TIME)  # each byte's start bit
-        self.uart_bytes = bytearray()
+        self.uart_ps = array(TIME)  # each frame's start bit
+        self.serial = SerialLog()
+        self.uart_bytes = self.serial.data
         self.pin_ps = array(TIME)
         self.pin_numbers = array("B")  # PAn is n, PBn is 32 + n
         self.pin_levels = array("B")  # 0, 1 or RELEASED
+        self.cpu_hz: list[tuple[int, int]] = []  # the time of each change, and the new rate
+        self.periods_ps: dict[int, list[tuple[int, int]]] = {}  # the same, by a timer's interrupt line
+
+    def note_clock(self, now_ps: int, cpu_hz: int) -> None:
+        if not self.cpu_hz or self.cpu_hz[-1][1] != cpu_hz:
+            self.cpu_hz.append((now_ps, cpu_hz))
+
+    def note_period(self, line: int, now_ps: int, period_ps: int) -> None:
+        """0 says that the timer does not request its interrupt periodically."""
+        changes = self.periods_ps.setdefault(line, [])
+        if period_ps != (changes[-1][1] if changes else 0):
+            changes.append((now_ps, period_ps))

@@ -178,6 +178,11 @@ class Peripheral:
     def update_irq(self) -> None:
         self.drive_irq(self.flags & self.unmasked != 0)
 
+    def note_period(self, period_ps: int | None) -> None:
+        """A timer says how often it requests its interrupt, which gives the handler its deadline."""
+        if self.irq is not None:
+            self.chip.log.note_period(self.irq, self.timeline.now_ps, period_ps or 0)
+
     def rewire(self) -> None:
         """Find the flags that an event channel or a DMA channel waits for."""
         self.wired = 0

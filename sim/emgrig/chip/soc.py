@@ -108,6 +108,8 @@ class Chip:
     def reset(self, cause: str) -> None:
         """`cause` is "power", "external", "system", "watchdog" or "backup"."""
         self.nvmctrl.interrupt_operation(power_lost=cause == "power")
+        for usart in self.usarts:
+            usart.cut_off("a system reset" if cause == "system" else None)
         kept: list[Peripheral] = [] if cause == "power" else [self.rstc, self.rtc, self.osc32kctrl]
         if cause == "backup":
             kept.append(self.supc)
@@ -136,6 +138,9 @@ class Chip:
     def sleep(self) -> None:
         mode = self.pm.SLEEPCFG["SLEEPMODE"]
         if mode == STANDBY:
+            self.dac.enter_standby()
+            for usart in self.usarts:
+                usart.enter_standby()
             self.clocks.standby = True
             self.clocks.update()
         elif mode >= BACKUP:
@@ -149,6 +154,8 @@ class Chip:
     def _power_down(self, keep_backup_domain: bool) -> None:
         """Only a reset ends this."""
         self.nvmctrl.interrupt_operation(power_lost=True)
+        for usart in self.usarts:
+            usart.cut_off("sleep")
         self.in_backup = self.clocks.held = True
         kept: list[Peripheral] = [self.port, self.pm]
         if keep_backup_domain:

@@ -93,6 +93,10 @@ class Core:
     def handlers(self) -> list[tuple[int, int]]:
         """Exception number and start time of each active handler, innermost last."""
     @property
+    def requests(self) -> list[tuple[int, int, bool, bool]]:
+        """Exception number, time of the request, whether it is active, and whether enabled: for each active
+        handler, and each other exception that is pending while enabled or while its line is high."""
+    @property
     def stacks(self) -> list[tuple[int, int, int]]:
         """Top, lowest value and the PC there, for the main stack and then each thread's process stack."""
     @property
@@ -104,6 +108,8 @@ class Core:
     def watch(self, address: int, size: int, exception: int, /) -> None: ...
     def take_watched(self) -> list[tuple[bytes, bytes]]:
         """For each watch, int64 start times (only with exception 0, which is any) and values."""
+    def take_systick_periods(self) -> bytes:
+        """Pairs of int64: a time, and the cycles between SysTick's requests from then on, or 0."""
     def take_activations(self, exception: int, column: int, /) -> bytes:
         """Columns: int64 start, then cycles: core, overhead (uint8), stall, latency, response (uint32)."""
     def start_profile(

@@ -178,6 +178,35 @@ static PyObject *core_handlers(Cpu *cpu, void *closure) {
     return list;
 }
 
+static bool add_request(PyObject *list, unsigned exception, int64_t time_ps, bool active, bool enabled) {
+    PyObject *row = Py_BuildValue("ILNN", exception, (long long)time_ps, PyBool_FromLong(active),
+                                  PyBool_FromLong(enabled));
+    bool added = row && PyList_Append(list, row) == 0;
+    Py_XDECREF(row);
+    return added;
+}
+
+static PyObject *core_requests(Cpu *cpu, void *closure) {
+    PyObject *list = PyList_New(0);
+    uint64_t waiting = cpu->pending & (cpu->enabled | cpu->lines);
+    for (unsigned level = 0; list && level < cpu->depth; level++) {
+        const Activation *active = &cpu->active[level];
+        waiting &= ~BIT(active->exception);
+        if (!add_request(list, active->exception, active->requested_ps, true, true))
+            Py_CLEAR(list);
+    }
+    for (; list && waiting; waiting &= waiting - 1) {
+        unsigned exception = lowest_bit(waiting);
+        if (!add_request(list, exception, cpu->requested_ps[exception], false, cpu->enabled >> exception & 1))
+            Py_CLEAR(list);
+    }
+    return list;
+}
+
+static PyObject *core_take_systick_periods(Cpu *cpu, PyObject *unused) {
+    return take_column(&cpu->systick_periods);
+}
+
 static PyObject *core_systick_period(Cpu *cpu, void *closure) {
     return PyLong_FromUnsignedLong(cpu->systick.zero_cycle == INT64_MAX ? 0 : cpu->systick.reload + 1);
 }
@@ -196,6 +225,7 @@ static PyMethodDef methods[] = {
     METHOD("watch", core_watch, METH_VARARGS),
     METHOD("take_watched", core_take_watched, METH_NOARGS),
     METHOD("take_activations", core_take_activations, METH_VARARGS),
+    METHOD("take_systick_periods", core_take_systick_periods, METH_NOARGS),
     METHOD("start_profile", core_start_profile, METH_VARARGS),
     METHOD("profile", core_profile, METH_NOARGS),
     HOST_METHODS,
@@ -204,9 +234,13 @@ static PyMethodDef methods[] = {
 };
 
 static PyGetSetDef getters[] = {
-    GETTER("fault", core_fault),       GETTER("stacks", core_stacks),
-    GETTER("handlers", core_handlers), GETTER("systick_period_cycles", core_systick_period),
-    GETTER("asleep", core_asleep),     {0},
+    GETTER("fault", core_fault),
+    GETTER("stacks", core_stacks),
+    GETTER("handlers", core_handlers),
+    GETTER("systick_period_cycles", core_systick_period),
+    GETTER("asleep", core_asleep),
+    GETTER("requests", core_requests),
+    {0},
 };
 
 #define MEMBER(name, type, member) {name, type, offsetof(Cpu, member), READONLY, NULL}

@@ -65,7 +65,7 @@ typedef struct {
 /* A handler that has been entered and has not returned. */
 typedef struct {
     unsigned exception;
-    int64_t start_ps, requested_cycle, latency_cycles, overhead_cycles;
+    int64_t start_ps, requested_ps, requested_cycle, latency_cycles, overhead_cycles;
     int64_t awake_mark, stall_mark; /* The counters at its start, moved on by whatever pre-empts it. */
     int64_t awake_start, stall_start;
 } Activation;
@@ -142,7 +142,7 @@ typedef struct {
 
     uint64_t pending, enabled, lines, held; /* By exception number. */
     int priority[EXCEPTIONS];
-    int64_t requested_cycle[EXCEPTIONS];
+    int64_t requested_cycle[EXCEPTIONS], requested_ps[EXCEPTIONS];
     Activation active[EXCEPTIONS];
     unsigned depth;
     uint32_t vector_table, system_control, return_code;
@@ -166,6 +166,8 @@ typedef struct {
     int64_t side_effects;    /* Register writes and exceptions so far. */
 
     Column logs[EXCEPTIONS][LOG_COLUMNS];
+    Column systick_periods;
+    int64_t logged_systick_period;
     Watch *watches;
     size_t watch_count;
     Profiler *profiler;
@@ -257,6 +259,7 @@ void supervisor_call(Cpu *cpu);
 void begin_activation(Cpu *cpu, Activation *activation, unsigned exception);
 void discount_preemption(Cpu *cpu, const Activation *finished);
 void log_activation(Cpu *cpu, const Activation *activation);
+void log_systick_period(Cpu *cpu);
 PyObject *take_column(Column *column);
 void free_logs(Cpu *cpu);
 

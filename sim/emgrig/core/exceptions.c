@@ -25,6 +25,7 @@ void set_pending(Cpu *cpu, unsigned exception, int64_t cycle) {
         return;
     cpu->pending |= BIT(exception);
     cpu->requested_cycle[exception] = cycle;
+    cpu->requested_ps[exception] = cpu->timeline->now_ps;
     if (cpu->system_control & SEND_EVENT_ON_PENDING)
         cpu->event_register = true;
 }
@@ -84,6 +85,7 @@ static void start_handler(Cpu *cpu, unsigned exception, uint32_t return_code, in
     unsigned late = preempting_exception(cpu, cpu->now.primask);
     activation->exception = exception = late ? late : exception;
     activation->requested_cycle = cpu->requested_cycle[exception];
+    activation->requested_ps = cpu->requested_ps[exception];
     cpu->pending &= ~BIT(exception);
     cpu->depth++;
     cpu->side_effects++;

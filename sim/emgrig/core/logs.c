@@ -66,7 +66,17 @@ void log_activation(Cpu *cpu, const Activation *activation) {
         profile_activation_cost(cpu, activation->exception, cycles);
 }
 
+void log_systick_period(Cpu *cpu) {
+    const SysTick *systick = &cpu->systick;
+    bool requests = systick->enabled && systick->interrupts && systick->reload;
+    int64_t change[] = {cpu_time_ps(cpu), requests ? systick->reload + 1 : 0};
+    if (change[1] != cpu->logged_systick_period)
+        append(cpu, &cpu->systick_periods, change, sizeof change);
+    cpu->logged_systick_period = change[1];
+}
+
 void free_logs(Cpu *cpu) {
+    free(cpu->systick_periods.bytes);
     for (int exception = 0; exception < EXCEPTIONS; exception++)
         for (int column = 0; column < LOG_COLUMNS; column++)
             free(cpu->logs[exception][column].bytes);

@@ -135,6 +135,7 @@ void reset(Cpu *cpu, uint32_t vector_table) {
     cpu->vector_table = vector_table;
     cpu->event_register = cpu->calling = cpu->locked_up = cpu->in_deep_sleep = false;
     cpu->systick = (SysTick){.zero_cycle = INT64_MAX};
+    log_systick_period(cpu);
     cpu->event = EVENT_NONE;
     cpu->stop = RUNNING;
     cpu->resume_pc = NO_PC;

@@ -149,6 +149,7 @@ static void write_systick(Cpu *cpu, uint32_t address, uint32_t value) {
         systick->counted = false;
     }
     restart_systick(systick, current, cpu->cycles);
+    log_systick_period(cpu);
 }
 
 bool system_write(Cpu *cpu, uint32_t address, uint32_t value) {

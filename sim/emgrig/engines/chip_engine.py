@@ -71,7 +71,7 @@ class ChipEngine(ABC):
         self.chip.set_clock_error(relative_error)
 
     def uart_since(self, offset: int) -> bytes:
-        return bytes(self.chip.log.uart_bytes[offset:])
+        return self.chip.log.serial.sent_since(offset)
 
     def read(self, address: int, size: int) -> bytes:
         if self.chip.part.holds(address, size):
@@ -126,6 +126,8 @@ class ChipEngine(ABC):
         for log in vars(self.chip.log).values():
             if isinstance(log, array):
                 del log[:]
+        for changes in (self.chip.log.cpu_hz, *self.chip.log.periods_ps.values()):
+            del changes[:-1]
 
     def observations(
         self, now_ps: int, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
@@ -134,6 +136,7 @@ class ChipEngine(ABC):
         self.collect_logs()
         log, long = self.chip.log, self._long_logs
         pin_ps, pin_numbers, pin_levels = map(_copy, (log.pin_ps, log.pin_numbers, log.pin_levels))
+        uart_ps = log.serial.kept(np.asarray(long["uart_ps"])) if log.serial.has_lost_frames else None
         return Observations(
             now_ps=now_ps,
             recording_start_ps=self.chip.recording_start_ps,
@@ -142,7 +145,12 @@ class ChipEngine(ABC):
             dac_channels=long["dac_channels"],
             adc=Log(long["adc_ps"], long["adc_results"]),
             adc_overruns_ps=_copy(log.adc_overruns_ps),
-            uart=Log(long["uart_ps"], np.frombuffer(bytes(log.uart_bytes), np.uint8)),
+            uart=Log(
+                long["uart_ps"] if uart_ps is None else uart_ps,
+                np.frombuffer(bytes(log.uart_bytes), np.uint8),
+            ),
+            clock_hz=Log.of(log.cpu_hz),
+            dac_releases=Log(_copy(log.dac_release_ps), _copy(log.dac_release_channels)),
             pins={
                 pin_name(number): Log(pin_ps[pin_numbers == number], pin_levels[pin_numbers == number])
                 for number in sorted(set(log.pin_numbers))

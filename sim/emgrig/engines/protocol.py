@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
 
 from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
@@ -30,6 +32,10 @@ class Log:
     times_ps: Column
     values: Column
 
+    @classmethod
+    def of(cls, rows: Sequence[tuple[int, int]]) -> "Log":
+        return cls(*np.array(rows, np.int64).reshape(-1, 2).T)
+
 
 @dataclass(frozen=True)
 class Activations:
@@ -45,8 +51,19 @@ class Activations:
     """From the request to the handler's first instruction."""
     response_cycles: Column | None = None
     """From the request to the end of the return, pre-emption included."""
-    period_ps: int | None = None
-    """The period of the timer that requests it."""
+    response_ps: Column | None = None
+    """The same as a time, from an engine that does not count it in cycles."""
+
+
+class Unfinished(NamedTuple):
+    """A request that was waiting, or being served, when a reset came or the run ended."""
+
+    exception: int
+    requested_ps: int
+    is_being_served: bool
+    is_enabled: bool
+    """In the NVIC."""
+    until_ps: int
 
 
 @dataclass(frozen=True)
@@ -78,6 +95,13 @@ class Observations:
     profile: Profile | None = None
     notes: Sequence[tuple[str, int | None]] = field(default=())
     """Things that did not stop the run but that the user should know, each with its instruction's address."""
+    clock_hz: Log = field(default_factory=lambda: Log.of(()))
+    """Each change of the CPU's clock."""
+    periods_ps: Mapping[int, Log] = field(default_factory=dict)
+    """By exception number, each change in the period of the timer behind it; 0 while there is none."""
+    unfinished: Sequence[Unfinished] = ()
+    dac_releases: Log = field(default_factory=lambda: Log.of(()))
+    """The values are the channels that stopped driving their pins."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +132,7 @@ class Engine(Protocol):
     name: str
     leaves_out: str
     """What this engine's cycle figures do not include."""
+    now_ps: int
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None: ...
 

@@ -3,11 +3,21 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from emgrig.chip.parts import SRAM, Part
 from emgrig.core._native import Timeline
 from emgrig.engines.chip_engine import ChipEngine
 from emgrig.engines.core_protocol import SteppingCore
-from emgrig.engines.protocol import Activations, EngineOptions, Log, Observations, Returned, Stopped
+from emgrig.engines.protocol import (
+    Activations,
+    EngineOptions,
+    Log,
+    Observations,
+    Returned,
+    Stopped,
+    Unfinished,
+)
 from emgrig.engines.supervisor import PC, Supervisor
 from emgrig.errors import ChipError
 from emgrig.image.firmware import Firmware
@@ -33,6 +43,8 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         self._stops_on_fault = options.stop_on_fault
         self._supervisor = Supervisor(core, self.chip, firmware)
         self._has_run = False
+        self._ended_by_resets: list[Unfinished] = []
+        self._systick_periods = bytearray()
         self.reset_core()
 
     @property
@@ -44,6 +56,14 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
             self.firmware.vector_table if self.firmware.vector_table < self.chip.part.flash_bytes - 8 else 0
         )
         self._supervisor.forget()
+
+    def restart(self, cause: str) -> None:
+        self._ended_by_resets += self._unfinished(self.timeline.now_ps)
+        super().restart(cause)
+
+    def discard_logs(self) -> None:
+        super().discard_logs()
+        self.core.take_systick_periods()
 
     def read_system(self, address: int) -> int:
         return self.core.read_system(address)
@@ -70,6 +90,8 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
                     self.collect_logs()
                 if stop == "time" and self._stops_on_fault:
                     stop = supervisor.check(until_ps)
+                elif stop == "time":
+                    supervisor.notice_sleep()
                 if stop in ("fault", "lockup", "reset"):
                     self._handle(stop)
                 elif stop and stop != "time":
@@ -120,15 +142,37 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
             self.now_ps = self.timeline.now_ps
         return Returned(r0, r1)
 
-    def periods_ps(self) -> dict[int, int]:
-        """By exception number, for the timers that interrupt periodically."""
-        periods_ps = {FIRST_IRQ_EXCEPTION + line: ps for line, ps in self.chip.timer_periods_ps().items()}
-        if self.core.systick_period_cycles:
-            periods_ps[SYSTICK] = self.core.systick_period_cycles * PS_PER_S // self.chip.cpu_hz
-        return periods_ps
+    def _unfinished(self, now_ps: int) -> list[Unfinished]:
+        return [
+            Unfinished(exception, self._supervisor.busy_since_ps(exception, time_ps), active, enabled, now_ps)
+            for exception, time_ps, active, enabled in self.core.requests
+        ]
+
+    def _periods_ps(self) -> dict[int, Log]:
+        timers = self.chip.log.periods_ps
+        periods_ps = {FIRST_IRQ_EXCEPTION + line: Log.of(changes) for line, changes in timers.items()}
+        return {**periods_ps, SYSTICK: self._systick_periods_ps()}
+
+    def _systick_periods_ps(self) -> Log:
+        """SysTick counts cycles, so its period changes with the CPU's clock too."""
+        self._systick_periods += self.core.take_systick_periods()
+        reload_ps, cycles = np.frombuffer(bytes(16) + self._systick_periods, np.int64).reshape(-1, 2).T
+        clock_ps, hz = np.array(self.chip.log.cpu_hz, np.int64).T
+        times_ps = np.sort(np.concatenate((reload_ps, clock_ps)))
+        cycles = cycles[np.searchsorted(reload_ps, times_ps, side="right") - 1]
+        hz = hz[np.searchsorted(clock_ps, times_ps, side="right") - 1]
+        return Log(times_ps, np.round(cycles * (PS_PER_S / hz)).astype(np.int64))
 
     def observed(
         self, interrupts: Mapping[int, Activations], watched: Mapping[str, Log], **counts: Any
     ) -> Observations:
         notes = (*self.notes, *self._supervisor.last_seen())
-        return self.observations(self.now_ps, interrupts, watched, notes=notes, **counts)
+        return self.observations(
+            self.now_ps,
+            interrupts,
+            watched,
+            notes=notes,
+            periods_ps=self._periods_ps(),
+            unfinished=(*self._ended_by_resets, *self._unfinished(self.now_ps)),
+            **counts,
+        )

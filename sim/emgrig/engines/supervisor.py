@@ -61,15 +61,24 @@ class Supervisor:
         entering = self._core.read_system(ICSR) >> 12 & 0x3F == HARDFAULT
         return entering or any(exception == HARDFAULT for exception, _ in self._core.handlers)
 
+    def notice_sleep(self) -> bool:
+        """Whether the core has slept since the last call."""
+        core = self._core
+        slept, self._slept_cycles = core.slept_cycles != self._slept_cycles, core.slept_cycles
+        if slept or core.asleep:
+            self._slept_ps = self._chip.timeline.now_ps
+        return slept
+
+    def busy_since_ps(self, exception: int, start_ps: int) -> int:
+        """A scheduler may idle in SVC or PendSV."""
+        return max(start_ps, self._slept_ps) if exception in (SVC, PENDSV) else start_ps
+
     def check(self, until_ps: int) -> str | None:
         """Raises Stopped on a hang. It may step the core, and returns any stop that this runs into."""
         core, now_ps = self._core, self._chip.timeline.now_ps
-        slept, self._slept_cycles = core.slept_cycles != self._slept_cycles, core.slept_cycles
-        if slept or core.asleep:
-            self._slept_ps = now_ps
+        slept = self.notice_sleep()
         for exception, start_ps in core.handlers:
-            if exception in (SVC, PENDSV):  # A scheduler may idle in these.
-                start_ps = max(start_ps, self._slept_ps)
+            start_ps = self.busy_since_ps(exception, start_ps)
             if exception == HARDFAULT and self.fault and now_ps - start_ps >= FAULT_GRACE_PS:
                 raise self.fault
             if now_ps - start_ps >= PATIENCE_PS:

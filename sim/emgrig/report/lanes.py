@@ -73,7 +73,8 @@ def _all_lanes(run: Run) -> Iterator[Lane]:
     for name, trace in sorted(run.watched.items(), key=lambda item: item[0] == "decision"):
         yield Lane(name, "decision" if name == "decision" else "watched", "", trace.times, trace.values)
     for channel, dac in dac_channels(run):
-        yield Lane(f"DAC{channel}", "dac", "code", dac.times, dac.codes)
+        pin = dac.pin()
+        yield Lane(f"DAC{channel}", "dac", "code", pin.times, pin.values)
     for stats in [*filter(is_timed, by_importance(run).values())][:_INTERRUPT_LANES]:
         yield Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles)
 

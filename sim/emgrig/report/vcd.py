@@ -72,7 +72,8 @@ def _signals(run: Run) -> Iterator[_Signal]:
         yield _Signal("chip", "input_mv", 0, times, millivolts)
     yield _Signal("chip", "adc", 16, run.adc.times, run.adc.results)
     for channel, dac in dac_channels(run):
-        yield _Signal("chip", f"dac{channel}", 16, dac.times, dac.codes)
+        pin = dac.pin()
+        yield _Signal("chip", f"dac{channel}", 16, pin.times, pin.values)
     yield _Signal("chip", "uart", 8, run.uart_times, np.frombuffer(run.uart, np.uint8))
     for name, trace in run.pins.items():
         yield _Signal("pins", name, 1, trace.times, np.array(["0", "1", "z"])[trace.values])
@@ -82,7 +83,7 @@ def _signals(run: Run) -> Iterator[_Signal]:
         if is_timed(stats) and run.cpu_hz:
             yield _Signal("interrupts", f"{name}_cycles", 32, stats.times, stats.cycles)
             ends = np.minimum(
-                stats.times + _span_cycles(stats) / run.cpu_hz, np.append(stats.times[1:], np.inf)
+                stats.times + _span_cycles(stats) / stats.clock_hz, np.append(stats.times[1:], np.inf)
             )
             edges = np.column_stack((stats.times, ends)).ravel()
             yield _Signal("interrupts", name, 1, edges, np.tile(np.array([1, 0], np.uint8), stats.count))

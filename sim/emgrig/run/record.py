@@ -1,12 +1,15 @@
 """A whole run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
+
+import numpy as np
 
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
-from emgrig.run.interrupts import InterruptStats
+from emgrig.run.conduct import Conduct
+from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
 from emgrig.run.profile import FunctionStats, Profile
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
@@ -49,6 +52,12 @@ class Run(MayDefer):
     """What this engine's cycle figures do not include."""
     why_not_measured: str
     fault: str | None = None
+    clock: Trace = field(default_factory=lambda: Trace(np.empty(0), np.empty(0)))
+    """The CPU's clock in Hz, at each change."""
+    periods: Mapping[int, Trace] = field(default_factory=dict)
+    """By exception number, the period in seconds of the timer behind it; 0 while that requests nothing."""
+    unfinished: tuple[UnfinishedRequest, ...] = ()
+    conduct: Conduct = field(default_factory=Conduct)
 
     def time_s(self, since_power_on_ps: int) -> float:
         return (since_power_on_ps - self.zero_ps) / PS_PER_S

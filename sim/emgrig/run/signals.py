@@ -1,10 +1,10 @@
 """What went in and out of the chip. Times are seconds from the recording's start, or from power-on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from emgrig.run.packing import MayDefer
 
@@ -16,22 +16,47 @@ class Trace(MayDefer):
     times: Times
     values: NDArray[Any]
 
+    def at(self, times_s: ArrayLike) -> NDArray[Any]:
+        """The value that holds at each time; 0 before the first."""
+        held = np.concatenate((np.zeros(1, self.values.dtype), self.values))
+        return held[np.searchsorted(self.times, times_s, side="right")]
+
+    def between(self, start_s: float, end_s: float) -> NDArray[Any]:
+        """Every value that holds at some time between the two."""
+        first, last = np.searchsorted(self.times, (start_s, end_s), side="right")
+        return np.concatenate((self.at([start_s]), self.values[first:last]))
+
 
 @dataclass(frozen=True, eq=False)
 class DacLog(MayDefer):
-    """One entry for each write. A code holds until the next."""
+    """One entry for each write. A code holds until the next, or until the DAC lets go of the pin."""
 
     times: Times
     codes: NDArray[np.int32]
     channels: NDArray[np.uint8]
+    released_times: Times = field(default_factory=lambda: np.empty(0))
+    """When a channel stopped driving its pin: at a reset, in standby, or when it was disabled."""
+    released_channels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
     def channel(self, index: int) -> "DacLog":
-        chosen = self.channels == index
-        return DacLog(self.times[chosen], self.codes[chosen], self.channels[chosen])
+        chosen, released = self.channels == index, self.released_channels == index
+        return DacLog(
+            *(self.times[chosen], self.codes[chosen], self.channels[chosen]),
+            *(self.released_times[released], self.released_channels[released]),
+        )
+
+    def pin(self, undriven: int = 0) -> Trace:
+        """The output from the first write on, with the value `undriven` wherever nothing drives it."""
+        if not len(self.released_times):
+            return Trace(self.times, self.codes)
+        places = np.searchsorted(self.times, self.released_times, side="right")
+        return Trace(
+            np.insert(self.times, places, self.released_times), np.insert(self.codes, places, undriven)
+        )
 
     def at(self, times_s: Times) -> NDArray[np.int32]:
-        """The code on the output at each time; 0 before the first write."""
-        return np.concatenate(([np.int32(0)], self.codes))[np.searchsorted(self.times, times_s, side="right")]
+        """The code on the output at each time; 0 while nothing drives it."""
+        return self.pin().at(times_s)
 
 
 @dataclass(frozen=True, eq=False)

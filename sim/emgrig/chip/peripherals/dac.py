@@ -23,7 +23,7 @@ REFSEL_INTERNAL = 3
 
 
 class Dac(Peripheral):
-    """A code is logged when it is written."""
+    """A code is logged when it is written, and stays on the pin until the channel is switched off."""
 
     CTRLA = control_register(8)
     CTRLB = Register(0x01, 8, protected=True, unmodelled=("DIFF",), DIFF=0, REFSEL=(1, 2))
@@ -45,9 +45,12 @@ class Dac(Peripheral):
         self.log = self.chip.log
         self.triggers = {EMPTY0: 38, EMPTY0 << 1: 39}
         self.was_measured = False  # tells the ADC that its input moves with this output
+        self.drives = [False, False]
 
     def reset(self) -> None:
         super().reset()
+        for channel in CHANNELS:
+            self._release(channel)
         self.on = [False, False]
         self.shifts, self.codes = [0, 0], [0, 0]
         self.ready_ps, self.loaded_ps = [NEVER_PS] * 2, [NEVER_PS] * 2
@@ -65,9 +68,21 @@ class Dac(Peripheral):
             enabled = self.enabled and control["ENABLE"]
             self.on[channel] = bool(enabled and self.clock_hz)
             if not enabled:
+                self._release(channel)
                 self.ready_ps[channel] = self.loaded_ps[channel] = NEVER_PS
             elif self.on[channel]:
                 self._start(channel)
+
+    def enter_standby(self) -> None:
+        for channel, control in enumerate(self.DACCTRL):
+            if not control["RUNSTDBY"]:
+                self._release(channel)
+
+    def _release(self, channel: int) -> None:
+        if self.drives[channel]:
+            self.drives[channel] = False
+            self.log.dac_release_ps.append(self.timeline.now_ps)
+            self.log.dac_release_channels.append(channel)
 
     def _start(self, channel: int) -> None:
         fastest_hz = FASTEST_HZ[self.DACCTRL[channel]["CCTRL"]]
@@ -92,6 +107,7 @@ class Dac(Peripheral):
             return
         self.codes[channel] = code = value >> self.shifts[channel] & 0xFFF
         self.loaded_ps[channel] = now_ps = self.timeline.now_ps
+        self.drives[channel] = True
         log = self.log
         log.dac_ps.append(now_ps)
         log.dac_codes.append(code)

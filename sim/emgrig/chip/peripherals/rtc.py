@@ -86,6 +86,7 @@ class Rtc(Peripheral):
 
     def rewire(self) -> None:
         super().rewire()
+        self.note_period(self.interrupt_period_ps())
         self._plan()
 
     def _targets(self) -> dict[int, int | None]:
@@ -138,6 +139,7 @@ class Rtc(Peripheral):
 
     def update_irq(self) -> None:
         super().update_irq()
+        self.note_period(self.interrupt_period_ps())
         self._plan()
 
     def interrupt_period_ps(self) -> int | None:

@@ -118,6 +118,7 @@ class Tc(Peripheral):
 
     def rewire(self) -> None:
         super().rewire()
+        self.note_period(self.interrupt_period_ps())
         self._plan()
 
     def _distances(self) -> dict[int, int]:
@@ -182,6 +183,7 @@ class Tc(Peripheral):
 
     def update_irq(self) -> None:
         super().update_irq()
+        self.note_period(self.interrupt_period_ps())
         self._plan()
 
     def interrupt_period_ps(self) -> int | None:

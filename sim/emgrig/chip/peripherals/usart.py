@@ -51,6 +51,7 @@ class Usart(Peripheral):
 
     def reset(self) -> None:
         super().reset()
+        self.cut_off("a software reset")
         self.buffered: int | None = None
         self.received: deque[int] = deque()
         self.transmitting = self.receiving = False
@@ -77,6 +78,7 @@ class Usart(Peripheral):
             self.received.clear()
             super().clear_flags(RXC)
         if not self.enabled:
+            self.cut_off("disabling it")
             self.frame_sent.cancel()
             self.buffered = None
             super().clear_flags(DRE)
@@ -138,12 +140,22 @@ class Usart(Peripheral):
         if self.buffered is not None and self.transmitting and not self.frame_sent.armed:
             log = self.chip.log
             log.uart_ps.append(self.timeline.now_ps)
-            log.uart_bytes.append(self.buffered & self.character_mask)
+            log.serial.begin(self.name, self.buffered & self.character_mask)
             self.buffered = None
             self.frame_sent.after(self.frame_ps)
             self.raise_flags(DRE)
 
+    def cut_off(self, by: str | None) -> None:
+        """The frame under way never arrives. Without `by` that is not the firmware's doing."""
+        if self.chip.log.serial.cut_off(self.name) and by:
+            self.chip.warn(f"A byte from {self.name} was cut off by {by}. Wait for INTFLAG.TXC first.")
+
+    def enter_standby(self) -> None:
+        if not self.runs_in_standby():
+            self.cut_off("standby")
+
     def _end_frame(self) -> None:
+        self.chip.log.serial.end(self.name)
         if self.buffered is None:
             self.raise_flags(TXC)
         else:

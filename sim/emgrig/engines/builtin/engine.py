@@ -58,7 +58,7 @@ class BuiltinEngine(SupervisedEngine[Core]):
         self._logs.collect()
         instructions, core_cycles, stall_cycles = self._counters()
         return self.observed(
-            self._logs.activations(self.periods_ps()),
+            self._logs.activations(),
             self._logs.watched(),
             instructions=instructions,
             core_cycles=core_cycles,

@@ -1,6 +1,5 @@
 """Collecting the core's logs, which it hands over in pieces."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -60,11 +59,8 @@ class CoreLogs:
         for exception, column in product(_EXCEPTIONS, range(len(_COLUMN_TYPES))):
             self._core.take_activations(exception, column)
 
-    def activations(self, periods_ps: Mapping[int, int]) -> dict[int, Activations]:
-        return {
-            exception: Activations(start, core, overhead, stall, latency, response, periods_ps.get(exception))
-            for exception, (start, core, overhead, stall, latency, response) in self._columns.items()
-        }
+    def activations(self) -> dict[int, Activations]:
+        return {exception: Activations(*columns) for exception, columns in self._columns.items()}
 
     def watched(self) -> dict[str, Log]:
         return {watch.name: Log(self._times_ps(watch), watch.values) for watch in self._watches}

@@ -31,7 +31,7 @@ class QemuCore(QemuHost):
         self._context = self.cpu.registers(*_CONTEXT)
         self._primask = self.cpu.registers("primask")
         self._pc = self.cpu.registers("pc")
-        self.on_return: Callable[[int, int], object] = lambda exception, start_ps: None
+        self.on_return: Callable[[int, int, int], object] = lambda exception, start_ps, response_ps: None
         self.fault: tuple[str, tuple[int, ...]] = ("", ())
         """The latest fault's cause, and r0 to r15 then."""
         self.last_jump_pc = 0
@@ -47,6 +47,7 @@ class QemuCore(QemuHost):
         self.system.vector_table, self.system.sleep_control = vector_table, 0
         self.unblock_flash()
         self._starts_ps: list[int] = []
+        self._requests_ps: list[int] = []
         self._waiting: Stop | None = None
         self._before_call: tuple[list[int], int, Stop | None, int] | None = None
         self.reset_requested = self._locked_up = self._in_deep_sleep = False
@@ -86,6 +87,22 @@ class QemuCore(QemuHost):
     @property
     def handlers(self) -> list[tuple[int, int]]:
         return list(zip(self.nvic.active, self._starts_ps, strict=True))
+
+    @property
+    def requests(self) -> list[tuple[int, int, bool, bool]]:
+        nvic = self.nvic
+        waiting = nvic.pending & (nvic.enabled | nvic.high)
+        served = zip(nvic.active, self._requests_ps, strict=True)
+        return [(number, time_ps, True, True) for number, time_ps in served] + [
+            (number, time_ps, False, bool(nvic.enabled >> number & 1))
+            for number, time_ps in enumerate(nvic.requested_ps)
+            if waiting >> number & 1 and number not in nvic.active
+        ]
+
+    def take_systick_periods(self) -> bytes:
+        taken = self.systick.periods.tobytes()
+        del self.systick.periods[:]
+        return taken
 
     def run(self, until_ps: int, single_step: bool = False) -> Outcome:
         """A step is a block of instructions, or an exception entry."""
@@ -186,6 +203,7 @@ class QemuCore(QemuHost):
             return self._fault(str(error), locks_up=True)
         self.nvic.activate(exception)
         self._starts_ps.append(self.executor.cpu_ps)
+        self._requests_ps.append(self.nvic.requested_ps[exception])
         self._position = handler
         self._hooks.event = True
         self.executor.charge_exception()
@@ -201,7 +219,7 @@ class QemuCore(QemuHost):
             return self._fault(str(error))
         finished = active[-1]
         self.nvic.deactivate(finished)
-        self.on_return(finished, self._starts_ps.pop())
+        self.on_return(finished, self._starts_ps.pop(), self.executor.cpu_ps - self._requests_ps.pop())
         self._hooks.event = True
         self.executor.charge_exception()
         if self.system.sleep_control & SLEEP_ON_EXIT and not active:
@@ -244,5 +262,5 @@ class QemuCore(QemuHost):
         context, self._position, self._waiting, depth = self._before_call
         self._context.write(*context)
         self._before_call, self._locked_up, self.nvic.held = None, False, 0
-        del self.nvic.active[depth:], self._starts_ps[depth:]
+        del self.nvic.active[depth:], self._starts_ps[depth:], self._requests_ps[depth:]
         self.nvic.unpend(1 << HARD_FAULT)

@@ -35,4 +35,4 @@ class QemuEngine(SupervisedEngine[QemuCore]):
         self._logs.watch(name, address, size, exception)
 
     def observe(self) -> Observations:
-        return self.observed(self._logs.activations(self.periods_ps()), self._logs.watched())
+        return self.observed(self._logs.activations(), self._logs.watched())

@@ -17,7 +17,7 @@ class QemuHost:
 
     def __init__(self, part: Part, timeline: Timeline) -> None:
         self.timeline = timeline
-        self.nvic = Nvic()
+        self.nvic = Nvic(timeline)
         self.systick = SysTick(timeline, self.nvic)
         self.system = SystemControl(self.nvic, self.systick, lambda: self.chip.request_reset("system"))
         flash = (FLASH, part.flash_bytes, False), (RWWEE, part.rwwee_bytes, False)

@@ -2,7 +2,6 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Mapping
 from mmap import mmap
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ class HandlerLogs:
     def __init__(self, cpu: Cpu) -> None:
         self._cpu = cpu
         self._starts_ps: dict[int, array[int]] = defaultdict(lambda: array("q"))
+        self._responses_ps: dict[int, array[int]] = defaultdict(lambda: array("q"))
         self._watches: dict[str, _Watch] = {}
 
     def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
@@ -32,16 +32,17 @@ class HandlerLogs:
             exception, memory.data, slice(offset, offset + size), array("q"), bytearray()
         )
 
-    def log_return(self, exception: int, start_ps: int) -> None:
+    def log_return(self, exception: int, start_ps: int, response_ps: int) -> None:
         self._starts_ps[exception].append(start_ps)
+        self._responses_ps[exception].append(response_ps)
         for wanted, memory, span, starts_ps, values in self._watches.values():
             if wanted == exception or wanted is None:
                 starts_ps.append(start_ps)
                 values += memory[span]
 
-    def activations(self, periods_ps: Mapping[int, int]) -> dict[int, Activations]:
+    def activations(self) -> dict[int, Activations]:
         return {
-            exception: Activations(np.array(starts_ps, np.int64), period_ps=periods_ps.get(exception))
+            exception: Activations(np.array(starts_ps), response_ps=np.array(self._responses_ps[exception]))
             for exception, starts_ps in self._starts_ps.items()
         }
 

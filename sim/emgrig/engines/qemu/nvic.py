@@ -1,5 +1,6 @@
 """Which exception runs next. ARMv6-M Architecture Reference Manual, B1.5.4 and B3.4."""
 
+from emgrig.core._native import Timeline
 from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
 
 NMI, HARD_FAULT, SVC, PEND_SV, SYSTICK = 2, 3, 11, 14, 15
@@ -11,7 +12,10 @@ _ALWAYS_ENABLED = (1 << FIRST_IRQ_EXCEPTION) - 1
 class Nvic:
     """Every set is a mask with one bit for each exception number."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self.requested_ps = [0] * EXCEPTIONS
+        """When each last became pending."""
         self.reset()
 
     def reset(self) -> None:
@@ -48,7 +52,11 @@ class Nvic:
         self.ready = 0 if blocked else first
 
     def pend(self, mask: int) -> None:
-        if mask & ~self.pending:
+        if fresh := mask & ~self.pending:
+            while fresh:
+                number = fresh.bit_length() - 1
+                fresh ^= 1 << number
+                self.requested_ps[number] = self._timeline.now_ps
             self.pending |= mask
             self.newly_pending = True
             self.update()

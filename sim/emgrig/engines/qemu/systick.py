@@ -1,5 +1,7 @@
 """The system timer. ARMv6-M Architecture Reference Manual, B3.3."""
 
+from array import array
+
 from emgrig.core._native import Timeline
 from emgrig.engines.qemu.nvic import SYSTICK, Nvic
 from emgrig.units import PS_PER_S
@@ -15,7 +17,9 @@ class SysTick:
         self._timeline = timeline
         self._nvic = nvic
         self._alarm = timeline.alarm(self._reach_zero)
-        self._clock_hz = 0
+        self._clock_hz = self._logged_period = 0
+        self.periods = array("q")
+        """Pairs of a time, and the cycles between requests from then on."""
         self.reset()
 
     def reset(self) -> None:
@@ -23,6 +27,13 @@ class SysTick:
         self._control = self.reload = self._value = 0
         self._paused = False
         self._restart()
+        self._log_period()
+
+    def _log_period(self) -> None:
+        period = self.period_cycles if self._control & _TICKINT else 0
+        if period != self._logged_period:
+            self._logged_period = period
+            self.periods.extend((self._timeline.now_ps, period))
 
     def _restart(self) -> None:
         self._origin_ps, self._ticks = self._timeline.now_ps, 0
@@ -85,11 +96,13 @@ class SysTick:
     def write_control(self, value: int) -> None:
         self._catch_up()
         self._control = self._control & _COUNTFLAG | value & (_ENABLE | _TICKINT)
+        self._log_period()
         self._schedule()
 
     def write_reload(self, value: int) -> None:
         self._catch_up()
         self.reload = value & _COUNTER_MASK
+        self._log_period()
         self._schedule()
 
     def read_value(self) -> int:

@@ -54,6 +54,7 @@ class RenodeEngine:
                 "Renode counts cycles with the default timing only. Use the builtin engine for another."
             )
         self._events = Events()
+        self.now_ps = 0
         self._watches: dict[str, int] = {}
         self._watch_numbers = itertools.count()
         self._notes: list[tuple[str, int | None]] = []
@@ -127,7 +128,7 @@ class RenodeEngine:
         self._ask("release pin" if level is None else "drive pin", pin_number(name, self._part), bool(level))
 
     def uart_since(self, offset: int) -> bytes:
-        return bytes(self._events.uart[offset:])
+        return self._events.serial.sent_since(offset)
 
     def observe(self) -> Observations:
         state = self._catch_up()
@@ -141,7 +142,7 @@ class RenodeEngine:
             dac_channels=events.rows(Kind.DAC)[:, 2].astype(np.uint8),
             adc=events.log(Kind.ADC, np.int32),
             adc_overruns_ps=events.rows(Kind.OVERRUN)[:, 0],
-            uart=events.log(Kind.UART, np.uint8),
+            uart=events.uart(),
             interrupts=events.interrupts(self._counts_cycles),
             watched=events.logs(Kind.WATCH, self._watches, np.uint32),
             pins=events.pins(),
@@ -149,6 +150,10 @@ class RenodeEngine:
             core_cycles=state.core_cycles if self._counts_cycles else None,
             asleep_ps=state.asleep_ps,
             notes=self._notes,
+            clock_hz=events.log(Kind.CLOCK, np.int64),
+            periods_ps=events.periods_ps(),
+            unfinished=events.unfinished(),
+            dac_releases=events.log(Kind.DAC_RELEASE, np.uint8),
         )
 
     def close(self) -> None:
@@ -161,7 +166,9 @@ class RenodeEngine:
         self._events.add(reply.numbers[fields:])
         lines = (line.partition(" ") for line in reply.text.splitlines())
         self._notes = [(explain(text, self._firmware), int(pc)) for pc, _, text in lines]
-        return _State(*reply.numbers[:fields].tolist())
+        state = _State(*reply.numbers[:fields].tolist())
+        self.now_ps = state.now_ps
+        return state
 
     def _ask(self, word: str, *numbers: int, data: bytes = b"") -> Reply:
         reply = self._process.ask(word, (self._number, *numbers), data)

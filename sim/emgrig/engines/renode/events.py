@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.chip.pins import pin_name
-from emgrig.engines.protocol import Activations, Log
+from emgrig.chip.serial_log import SerialLog
+from emgrig.engines.protocol import Activations, Log, Unfinished
 
 RESET_CAUSES = {0x01: "power", 0x10: "external", 0x20: "watchdog", 0x40: "system"}
 """By their bit in RSTC.RCAUSE."""
@@ -16,29 +17,46 @@ class Kind(IntEnum):
     ADC = 0  # result
     OVERRUN = 1
     DAC = 2  # code, channel
-    UART = 3  # byte
+    UART = 3  # byte, line
     RESET = 4  # cause
-    ACTIVATION = 5  # exception, core cycles, overhead cycles
+    ACTIVATION = 5  # exception, core cycles, overhead cycles, picoseconds from request to return
     PERIOD = 6  # exception, picoseconds
     WATCH = 7  # value, the watch's number
     PIN = 8  # level, pin
+    UART_END = 9  # whether the frame was cut off, line
+    DAC_RELEASE = 10  # channel
+    CLOCK = 11  # hertz
+    UNFINISHED = 12  # exception, time of the request, whether it is being served, whether enabled
+
+
+_VALUES = 4
 
 
 class Events:
-    """Rows of a time and three values, kept by kind."""
+    """Rows of a time and four values, kept by kind."""
 
     def __init__(self) -> None:
         self._rows = {kind: bytearray() for kind in Kind}
-        self.uart = bytearray()
+        self.serial = SerialLog()
+        self._unfinished_now = np.empty((0, 1 + _VALUES), np.int64)
 
     def add(self, numbers: NDArray[np.int64]) -> None:
-        rows = numbers.reshape(-1, 5)
+        """The rows that are new, after the count and the rows of what is unfinished for now."""
+        rows = numbers[1:].reshape(-1, 2 + _VALUES)
+        self._unfinished_now, rows = rows[: numbers[0], 1:], rows[numbers[0] :]
         for kind in np.unique(rows[:, 0]):
             self._rows[Kind(kind)] += rows[rows[:, 0] == kind, 1:].tobytes()
-        self.uart += rows[rows[:, 0] == Kind.UART, 2].astype(np.uint8).tobytes()
+        frames = rows[(rows[:, 0] == Kind.UART) | (rows[:, 0] == Kind.UART_END)]
+        for kind, _, value, line in frames[:, :4].tolist():
+            if kind == Kind.UART:
+                self.serial.begin(line, value)
+            elif value:
+                self.serial.cut_off(line)
+            else:
+                self.serial.end(line)
 
     def rows(self, kind: Kind) -> NDArray[np.int64]:
-        return np.frombuffer(bytes(self._rows[kind]), np.int64).reshape(-1, 4)
+        return np.frombuffer(bytes(self._rows[kind]), np.int64).reshape(-1, 1 + _VALUES)
 
     def log(self, kind: Kind, dtype: type[np.integer]) -> Log:
         rows = self.rows(kind)
@@ -55,10 +73,25 @@ class Events:
         return self.logs(Kind.PIN, {pin_name(pin): pin for pin in outputs}, np.uint8)
 
     def resets(self) -> list[tuple[int, str]]:
-        return [(time_ps, RESET_CAUSES[cause]) for time_ps, cause, _, _ in self.rows(Kind.RESET).tolist()]
+        return [(time_ps, RESET_CAUSES[cause]) for time_ps, cause, *_ in self.rows(Kind.RESET).tolist()]
+
+    def uart(self) -> Log:
+        data = np.frombuffer(bytes(self.serial.data), np.uint8)
+        return Log(self.serial.kept(self.rows(Kind.UART)[:, 0]), data)
+
+    def periods_ps(self) -> dict[int, Log]:
+        rows = self.rows(Kind.PERIOD)
+        chosen = {exception: rows[rows[:, 1] == exception] for exception in np.unique(rows[:, 1]).tolist()}
+        return {exception: Log(own[:, 0], own[:, 2]) for exception, own in chosen.items()}
+
+    def unfinished(self) -> list[Unfinished]:
+        rows = self.rows(Kind.UNFINISHED).tolist() + self._unfinished_now.tolist()
+        return [
+            Unfinished(exception, requested_ps, bool(active), bool(enabled), until_ps)
+            for until_ps, exception, requested_ps, active, enabled in rows
+        ]
 
     def interrupts(self, with_cycles: bool) -> dict[int, Activations]:
-        periods_ps = {exception: period for _, exception, period, _ in self.rows(Kind.PERIOD).tolist()}
         rows = self.rows(Kind.ACTIVATION)
         found = {}
         for exception in np.unique(rows[:, 1]).tolist():
@@ -67,6 +100,6 @@ class Events:
                 start_ps=own[:, 0],
                 core_cycles=own[:, 2].astype(np.uint32) if with_cycles else None,
                 overhead_cycles=own[:, 3].astype(np.uint32) if with_cycles else None,
-                period_ps=periods_ps.get(exception) or None,
+                response_ps=own[:, 4],
             )
         return found

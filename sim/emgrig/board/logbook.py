@@ -1,0 +1,34 @@
+"""The board's record of what the test did to it."""
+
+from emgrig.run.conduct import Action, ActionKind, Conduct
+from emgrig.units import PS_PER_S
+
+
+class Logbook:
+    """Times are since power-on, because time zero moves with each feed."""
+
+    def __init__(self, allowed: frozenset[str]) -> None:
+        self.allowed = allowed
+        self.fed_ps: int | None = None
+        self.stopped_ps: int | None = None
+        self._actions: list[tuple[ActionKind, int, int]] = []
+
+    def note(self, kind: ActionKind, start_ps: int, end_ps: int | None = None) -> None:
+        """Calls that follow each other at once are one, however many writes lie between them."""
+        end_ps = start_ps if end_ps is None else end_ps
+        for index in range(max(len(self._actions) - 2, 0), len(self._actions)):
+            if self._actions[index][::2] == (kind, start_ps):
+                self._actions[index] = (kind, self._actions[index][1], end_ps)
+                return
+        self._actions.append((kind, start_ps, end_ps))
+
+    def conduct(self, zero_ps: int) -> Conduct:
+        def seconds(time_ps: int) -> float:
+            return (time_ps - zero_ps) / PS_PER_S
+
+        return Conduct(
+            tuple(Action(kind, seconds(start), seconds(end)) for kind, start, end in self._actions),
+            self.allowed,
+            None if self.fed_ps is None else seconds(self.fed_ps),
+            None if self.stopped_ps is None else seconds(self.stopped_ps),
+        )

@@ -1,0 +1,44 @@
+"""What the test itself did to the board, and what it lets the firmware do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal, NamedTuple, get_args
+
+from emgrig.errors import InputError
+
+Allowance = Literal[
+    "watchdog-reset", "system-reset", "stalled-interrupt", "sampling-pause", "stack-overflow", "undriven-dac"
+]
+"""What fails every check, unless the firmware is said to do it on purpose."""
+
+ActionKind = Literal["flip", "write", "stuck input", "call", "expected watchdog", "expected system"]
+
+
+class Action(NamedTuple):
+    kind: ActionKind
+    start_s: float
+    end_s: float
+    """Only a call takes time."""
+
+
+@dataclass(frozen=True)
+class Conduct:
+    actions: tuple[Action, ...] = ()
+    """In order of time. Resets by the test are known by their cause."""
+    allowed: frozenset[str] = frozenset()
+    fed_s: float | None = None
+    """When the latest recording was put on the input."""
+    stopped_s: float | None = None
+    """When a fault or a hang first ended the run with an error."""
+
+
+def read_allowances(names: str | Iterable[str] | None) -> frozenset[str]:
+    """From a list, or from text with commas."""
+    texts = [names] if isinstance(names, str) else [str(name) for name in names or ()]
+    given = {word.casefold().replace("_", "-") for text in texts for word in text.replace(",", " ").split()}
+    known = get_args(Allowance)
+    for name in sorted(given - set(known)):
+        hint = "".join(f"Did you mean {similar}? " for similar in get_close_matches(name, known, n=1))
+        raise InputError(f"{name!r} cannot be allowed. {hint}Choose from: {', '.join(known)}.")
+    return frozenset(given)
