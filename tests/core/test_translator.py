@@ -103,7 +103,8 @@ def nested_scopes(rng, start, end):
 
     def add(parent, low, high, depth):
         index = len(scopes)
-        scopes.append((index if parent is None else parent, low, rng.randrange(index + 1)))
+        other_starts = (high + 4, low + 6)[: rng.randrange(3)]
+        scopes.append((index if parent is None else parent, low, rng.randrange(index + 1), other_starts))
         ranges.append((low, high, index))
         if parent is not None and rng.random() < 0.3:
             ranges.append((high + 4, high + 8, index))

@@ -113,9 +113,10 @@ class Core:
     def take_activations(self, exception: int, column: int, /) -> bytes:
         """Columns: int64 start, then cycles: core, overhead (uint8), stall, latency, response (uint32)."""
     def start_profile(
-        self, scopes: list[tuple[int, int, int]], ranges: list[tuple[int, int, int]], /
+        self, scopes: list[tuple[int, int, int, tuple[int, ...]]], ranges: list[tuple[int, int, int]], /
     ) -> None:
-        """Scopes are (parent, entry address, name's index), ranges (start, end, scope). See profiler.h."""
+        """Scopes are (parent, entry address, name's index, further entries if any), ranges (start, end,
+        scope). See profiler.h."""
     def profile(self) -> tuple[Rows, Rows, Rows, Rows, Rows] | None:
         """Bins (name, figure, cycles, count); slowest calls (name, stalls, end_ps); nodes (parent, scope,
         exception, cycles, stalls); slowest activations (exception, node, cycles, stalls); coverage (address,

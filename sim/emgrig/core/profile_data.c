@@ -19,6 +19,7 @@ void free_profiler(Profiler *profiler) {
     for (int exception = 0; exception < EXCEPTIONS; exception++)
         free(profiler->worst_shares[exception].items);
     free(profiler->nodes.items);
+    free(profiler->starts.items);
     free(profiler->bins);
     free(profiler->worst_calls);
     free(profiler->spare_tallies);
@@ -26,13 +27,28 @@ void free_profiler(Profiler *profiler) {
     free(profiler);
 }
 
-/* Reads (parent, entry, name) for each scope. A function is its own parent. */
+static bool read_starts(Profiler *profiler, Scope *scope, PyObject *others) {
+    Py_ssize_t count = others ? PyTuple_GET_SIZE(others) : 0;
+    if (!RESERVE(profiler, profiler->starts, (size_t)count + 1))
+        return PyErr_NoMemory(), false;
+    scope->first_start = (uint32_t)profiler->starts.count;
+    profiler->starts.items[profiler->starts.count++] = scope->entry_pc;
+    for (Py_ssize_t index = 0; index < count; index++)
+        profiler->starts.items[profiler->starts.count++] =
+            (uint32_t)PyLong_AsUnsignedLong(PyTuple_GET_ITEM(others, index));
+    scope->end_start = (uint32_t)profiler->starts.count;
+    return !PyErr_Occurred();
+}
+
+/* Reads (parent, entry, name) for each scope, and any other starts. A function is its own parent. */
 static bool read_scopes(Profiler *profiler, PyObject *list) {
     Scope *scopes = profiler->scopes;
     for (uint32_t index = 0; index < profiler->scope_count; index++) {
         Scope *scope = &scopes[index];
-        if (!PyArg_ParseTuple(PyList_GET_ITEM(list, index), "III", &scope->parent, &scope->entry_pc,
-                              &scope->name))
+        PyObject *other_starts = NULL;
+        if (!PyArg_ParseTuple(PyList_GET_ITEM(list, index), "III|O!", &scope->parent, &scope->entry_pc,
+                              &scope->name, &PyTuple_Type, &other_starts) ||
+            !read_starts(profiler, scope, other_starts))
             return false;
         bool in_order =
             scope->parent == index || (scope->parent < index && scopes[scope->parent].last == index - 1);

@@ -144,7 +144,7 @@ static void enter_scope(Cpu *cpu, Frame *frame, uint32_t scope) {
 }
 
 static void change_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t scope, uint32_t pc) {
-    uint32_t called = called_scope(cpu->profiler->scopes, frame->scope, scope, pc);
+    uint32_t called = called_scope(cpu->profiler, frame->scope, scope, pc);
     if (called != NO_SCOPE && tally_of(frame, called)->entered_cycle)
         close_scope(cpu, shadow, frame, called);
     enter_scope(cpu, frame, scope);

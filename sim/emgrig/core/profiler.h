@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     uint32_t parent, function, last; /* `last` is the last scope within it. */
     uint32_t entry_pc, name, bytes_to_parents_tally;
+    uint32_t first_start, end_start;      /* Of inlined code: its part of the profiler's `starts`. */
     uint32_t latest_caller, latest_nodes; /* Nodes, of a function that has been called; else 0. */
 } Scope;
 
@@ -99,6 +100,7 @@ typedef struct {
 struct Profiler {
     Scope *scopes;
     uint32_t scope_count;
+    LIST(uint32_t) starts; /* The addresses at which calls of inlined code can start. */
     Shadow *thread, *running;
     bool metering; /* The current scope of `running` has been started. */
     bool out_of_memory;
@@ -120,11 +122,13 @@ static inline bool is_within(const Scope *scopes, uint32_t inner, uint32_t outer
 }
 
 /* The outermost scope of which a new call starts when control goes on, within a function, to `pc`.
- * Compilers interleave inlined code, so only its entry, reached from outside, starts one. */
-static inline uint32_t called_scope(const Scope *scopes, uint32_t from, uint32_t to, uint32_t pc) {
+ * Compilers interleave inlined code, so only one of its starts, reached from outside, does that. */
+static inline uint32_t called_scope(const Profiler *profiler, uint32_t from, uint32_t to, uint32_t pc) {
+    const Scope *scopes = profiler->scopes;
     uint32_t called = NO_SCOPE;
     for (uint32_t outer = to; !is_within(scopes, from, outer); outer = scopes[outer].parent)
-        called = scopes[outer].entry_pc == pc ? outer : called;
+        for (uint32_t start = scopes[outer].first_start; start < scopes[outer].end_start; start++)
+            called = profiler->starts.items[start] == pc ? outer : called;
     return called;
 }
 

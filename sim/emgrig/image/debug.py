@@ -11,12 +11,14 @@ from typing import Any, TypeVar
 from elftools.elf.elffile import ELFFile
 
 from emgrig.image.dwarf.entries import Dwarf, Entry, Unit
+from emgrig.image.dwarf.functions import FunctionNames, declaration, inherited, subprograms
 from emgrig.image.dwarf.lines import LineProgram
 from emgrig.image.dwarf.ranges import code_ranges
 from emgrig.image.firmware import Firmware
 from emgrig.image.variables import Variable, find_variable
 
 _Item = TypeVar("_Item")
+_C_LANGUAGES = (0x01, 0x02, 0x0C, 0x1D, 0x2C)  # Values of DW_AT_language.
 _SECTIONS = (
     "info",
     "types",
@@ -51,6 +53,8 @@ class Inlined:
     call_file: str
     call_line: int
     children: tuple["Inlined", ...]
+    is_rest: bool = False
+    """No call: GCC split the function in two, and this is the second part within the first."""
 
 
 class DebugInfo:
@@ -129,32 +133,39 @@ class DebugInfo:
                     if end > address and line:
                         yield Line(address, end, program.files.get(file, "?"), line)
 
+    @cached_property
+    def _function_names(self) -> FunctionNames:
+        return FunctionNames(self._firmware, self._from_each_unit(_subprograms))
+
     def _inlined_of(self, unit: Unit) -> Iterator[Inlined]:
         files = LineProgram(unit).files if "stmt_list" in unit.top else {}
-        for function in unit.top.children():
-            ranges = code_ranges(function) if function.tag == "subprogram" else ()
+        for _, function in _subprograms(unit):
+            ranges = code_ranges(function)
             if ranges and self._is_kept(ranges[0][0]):
-                yield from _inlined_within(function, files)
+                yield from self._inlined_within(function, function, files)
+
+    def _inlined_within(self, entry: Entry, caller: Entry, files: dict[int, str]) -> Iterator[Inlined]:
+        for child in entry.children():
+            if child.tag == "lexical_block":
+                yield from self._inlined_within(child, caller, files)
+            elif child.tag == "inlined_subroutine" and (ranges := code_ranges(child)):
+                yield Inlined(
+                    self._function_names.of(child),
+                    ranges,
+                    entry=min(ranges)[0],
+                    call_file=files.get(child.get("call_file"), "?"),
+                    call_line=child.get("call_line", 0),
+                    children=tuple(self._inlined_within(child, child, files)),
+                    is_rest=_is_rest(child, caller),
+                )
 
 
-def _inlined_within(entry: Entry, files: dict[int, str]) -> Iterator[Inlined]:
-    for child in entry.children():
-        if child.tag == "lexical_block":
-            yield from _inlined_within(child, files)
-        elif child.tag == "inlined_subroutine" and (ranges := code_ranges(child)):
-            yield Inlined(
-                _name_of(child),
-                ranges,
-                entry=min(ranges)[0],
-                call_file=files.get(child.get("call_file"), "?"),
-                call_line=child.get("call_line", 0),
-                children=tuple(_inlined_within(child, files)),
-            )
+def _subprograms(unit: Unit) -> Iterator[tuple[tuple[str, ...], Entry]]:
+    return subprograms(unit.top, nested=unit.top.get("language") not in _C_LANGUAGES)
 
 
-def _name_of(entry: Entry) -> str:
-    for _ in range(8):  # A damaged file may link in a circle.
-        if "name" in entry:
-            return str(entry["name"].decode(errors="replace"))
-        entry = entry.get("abstract_origin") or entry.get("specification") or entry
-    return "?"
+def _is_rest(call: Entry, caller: Entry) -> bool:
+    """The function seems to call itself, from where its own name is written."""
+    return declaration(call).position == declaration(caller).position and all(
+        call.get(f"call_{part}") == inherited(call, f"decl_{part}") for part in ("line", "column")
+    )

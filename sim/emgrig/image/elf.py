@@ -11,6 +11,7 @@ from elftools.elf.elffile import ELFFile
 
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware, Section, Symbol
+from emgrig.image.names import overloaded
 
 _WRITE, _ALLOC, _EXECUTE = 1, 2, 4
 _KINDS: dict[int, Literal["label", "object", "function"]] = {0: "label", 1: "object", 2: "function"}
@@ -106,6 +107,8 @@ def _symbols(table: bytes, names: bytes, sections: tuple[Section, ...]) -> tuple
         if kind and section_index and name and not name.startswith("$"):
             address = value & ~1 if kind == "function" else value
             symbols.append(Symbol(name, address, size, kind, info >> 4 == _WEAK, info >> 4 == _LOCAL))
+    overloads = overloaded(symbol.name for symbol in symbols)
+    symbols = [replace(s, overloaded=True) if s.name in overloads else s for s in symbols]
     # Assembly often leaves out .type and .size: such a function lasts until the next thing that has a name.
     symbols = [replace(s, kind="function") if _is_bare_function(s, symbols, sections) else s for s in symbols]
     ends = {symbol.address for symbol in symbols if symbol.kind != "label"}

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from emgrig.errors import InputError
+from emgrig.image.names import demangled
 from emgrig.image.vectors import standard_handler_name
 
 if TYPE_CHECKING:
@@ -39,11 +40,12 @@ class Symbol:
     kind: Literal["function", "object", "label"]
     weak: bool = False
     local: bool = False
+    overloaded: bool = False
 
     @property
     def source_name(self) -> str:
-        """Without what GCC appends to a function that it has specialised."""
-        return re.sub(r"(\.(isra|constprop|lto_priv)\.\d+)+$", "", self.name)
+        """Demangled, and without what GCC appends to a function that it has specialised."""
+        return demangled(re.sub(r"(\.(isra|constprop|lto_priv)\.\d+)+$", "", self.name), self.overloaded)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,8 +71,14 @@ class Firmware:
 
     @cached_property
     def symbols(self) -> Mapping[str, Symbol]:
-        """By name; a global one hides static ones."""
-        return {symbol.name: symbol for symbol in sorted(self.all_symbols, key=lambda s: not s.local)}
+        """By name, and in C++ by the source's name too; a global one hides static ones."""
+        ordered = sorted(self.all_symbols, key=lambda s: not s.local)
+        by_source = {
+            demangled(symbol.name, parameters): symbol
+            for symbol in ordered
+            for parameters in (True, symbol.overloaded)
+        }
+        return by_source | {symbol.name: symbol for symbol in ordered}
 
     @cached_property
     def functions(self) -> tuple[Symbol, ...]:

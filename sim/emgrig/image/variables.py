@@ -8,14 +8,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emgrig.errors import InputError
+from emgrig.image.dwarf.cursor import Cursor
 from emgrig.image.dwarf.entries import Entry, Unit
 from emgrig.image.firmware import Firmware, Symbol
 
-_EXPRESSION = re.compile(r"([A-Za-z_]\w*(?:\.\d+)?)((?:\.[A-Za-z_]\w*|\[\d+\])*)")
+_EXPRESSION = re.compile(r"([A-Za-z_](?:\w*|.*::\w+)(?:\.\d+)?)((?:\.[A-Za-z_]\w*|\[\d+\])*)")
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]")
 _WRAPPERS = ("typedef", "const_type", "volatile_type", "atomic_type")
 _KINDS: dict[int, Literal["float", "int"]] = {4: "float", 5: "int", 6: "int"}  # By DW_AT_encoding.
-_DW_OP_ADDR = 3
+_DW_OP_ADDR, _DW_OP_ADDRX = b"\x03", b"\xa1"
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,7 @@ def find_variable(firmware: Firmware, units: Sequence[Unit], expression: str) ->
     match = _EXPRESSION.fullmatch(expression.strip())
     if not match:
         raise InputError(f"{expression!r} is no variable. Write name, name.member or name[3].")
-    # GCC calls a function's static variable `name.0`.
-    numbered = [name for name in firmware.symbols if re.fullmatch(rf"{re.escape(match[1])}\.\d+", name)]
-    symbol = firmware.symbol(
-        numbered[0] if len(numbered) == 1 and match[1] not in firmware.symbols else match[1]
-    )
+    symbol = firmware.symbols.get(match[1]) or _only_one_called(firmware, match[1])
     try:
         declared = _declared_type(units, symbol)
         if declared is not None:
@@ -69,15 +66,33 @@ def find_variable(firmware: Firmware, units: Sequence[Unit], expression: str) ->
     return Variable(expression, symbol.address, symbol.size or 4, "uint")
 
 
+def _only_one_called(firmware: Firmware, name: str) -> Symbol:
+    """GCC calls a function's static variable `name.0`; in C++ the namespace or function may be left out."""
+    pattern = re.compile(rf"(.*::)?{re.escape(name)}(\.\d+)?")
+    found = {s.source_name: s for s in firmware.all_symbols if pattern.fullmatch(s.source_name)}
+    if len(found) > 1:
+        raise InputError(f"{firmware.name} has several of {name!r}. Write {' or '.join(sorted(found))}.")
+    return next(iter(found.values()), None) or firmware.symbol(name)
+
+
 def _declared_type(units: Sequence[Unit], symbol: Symbol) -> Entry | None:
-    location = bytes([_DW_OP_ADDR, *symbol.address.to_bytes(4, "little")])
     for entry in _entries(units):
-        if entry.tag == "variable" and entry.get("location") == location:
+        if entry.tag == "variable" and _address_of(entry) == symbol.address:
             for link in ("abstract_origin", "specification"):
                 if "type" not in entry and link in entry:
                     entry = entry[link]
             return _type_of(entry)
     return None
+
+
+def _address_of(variable: Entry) -> int | None:
+    """Where it is one fixed address. Clang gives that by its number in a table."""
+    location = variable.get("location")
+    if not isinstance(location, bytes) or location[:1] not in (_DW_OP_ADDR, _DW_OP_ADDRX):
+        return None
+    cursor = Cursor(location, 1)
+    address = cursor.address() if location[:1] == _DW_OP_ADDR else variable.unit.address(cursor.uleb())
+    return address if cursor.position == len(location) else None
 
 
 def _entries(units: Sequence[Unit]) -> Iterator[Entry]:
@@ -107,9 +122,11 @@ def _size(element: Entry, lengths: list[int]) -> int:
 
 
 def _members(aggregate: Entry) -> dict[str, tuple[int, Entry]]:
-    """Offsets and entries by name, those of anonymous structures and unions included."""
+    """Offsets and entries by name, those of base classes and of anonymous structures and unions included."""
     members = {}
-    for child in (child for child in aggregate.children() if child.tag == "member"):
+    for child in aggregate.children():
+        if child.tag not in ("member", "inheritance") or "declaration" in child or "virtuality" in child:
+            continue
         offset = child.get("data_member_location", 0)
         if "name" in child:
             members[child["name"].decode()] = (offset, child)

@@ -47,7 +47,7 @@ void flow_between(Block *block, const Op *from, uint32_t pc) {
         report_flow(block, from, pc);
         return;
     }
-    uint32_t called = called_scope(scopes, from->scope, to, pc);
+    uint32_t called = called_scope(block->cpu->profiler, from->scope, to, pc);
     x86(code, X_LOAD | BITS_64, RDX, CPU_FIELD(scratch.tallies));
     if (called == NO_SCOPE) {
         move_meter(block, scopes, from->scope, to);

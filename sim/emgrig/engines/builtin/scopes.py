@@ -2,18 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
 from emgrig.core._native import Core
+from emgrig.engines.builtin.inlined_calls import InlinedCall, inlined_calls
 from emgrig.image.debug import Inlined
-from emgrig.image.firmware import Firmware
+from emgrig.image.firmware import Firmware, Symbol
+from emgrig.image.names import ByName
 from emgrig.run.profile import CallPath, Coverage, Distribution, FunctionStats, Profile, StackUse
 
 Rows = list[tuple[int, ...]]
 
 UNKNOWN = "(no symbol)"
 _INCLUSIVE, _OWN, _CORE = range(3)
+_NOWHERE = 1  # Odd, so no instruction is there.
 
 
 class Scopes:
@@ -21,28 +25,25 @@ class Scopes:
 
     def __init__(self, firmware: Firmware, inlined: bool) -> None:
         self._names = {UNKNOWN: 0}
-        self._scopes = [(0, 0, 0)]
+        self._scopes: list[tuple[int, int, int, tuple[int, ...]]] = [(0, 0, 0, ())]
         self._ranges: list[tuple[int, int, int]] = []
         self._inlined_names: set[str] = set()
-        calls_in: dict[int, list[Inlined]] = defaultdict(list)
-        for call in firmware.debug.inlined if inlined else ():
-            if function := firmware.function_at(call.entry):
-                calls_in[function.address].append(call)
+        calls_in = _inlined_by_function(firmware) if inlined else {}
         for function in firmware.functions:
             span = (function.address, function.address + function.size)
-            scope = self._add(function.source_name, len(self._scopes), function.address, [span])
-            self._add_inlined(calls_in[function.address], scope)
+            scope = self._add(function.source_name, len(self._scopes), (function.address,), [span])
+            self._add_inlined(calls_in.get(function, ()), scope)
 
-    def _add(self, name: str, parent: int, entry: int, ranges: Iterable[tuple[int, int]]) -> int:
-        scope = len(self._scopes)
-        self._scopes.append((parent, entry, self._names.setdefault(name, len(self._names))))
+    def _add(self, name: str, parent: int, starts: tuple[int, ...], ranges: Iterable[tuple[int, int]]) -> int:
+        scope, entry = len(self._scopes), starts[0] if starts else _NOWHERE
+        self._scopes.append((parent, entry, self._names.setdefault(name, len(self._names)), starts[1:]))
         self._ranges += [(start, end, scope) for start, end in ranges]
         return scope
 
-    def _add_inlined(self, calls: Iterable[Inlined], parent: int) -> None:
+    def _add_inlined(self, calls: Iterable[InlinedCall], parent: int) -> None:
         for call in calls:
             self._inlined_names.add(call.name)
-            self._add_inlined(call.children, self._add(call.name, parent, call.entry, call.ranges))
+            self._add_inlined(call.children, self._add(call.name, parent, call.starts, call.ranges))
 
     def start(self, core: Core) -> None:
         core.start_profile(self._scopes, self._ranges)
@@ -77,7 +78,7 @@ class Scopes:
             return Distribution(*np.array(series[name, figure], np.int64).T)
 
         names = list(self._names)
-        return {
+        stats = {
             names[name]: FunctionStats(
                 names[name],
                 distribution(name, _INCLUSIVE),
@@ -89,6 +90,16 @@ class Scopes:
             )
             for name, stalls, end_ps in slowest
         }
+        return ByName(stats)
+
+
+@lru_cache(maxsize=16)
+def _inlined_by_function(firmware: Firmware) -> dict[Symbol, tuple[InlinedCall, ...]]:
+    calls_in: dict[Symbol, list[Inlined]] = defaultdict(list)
+    for call in firmware.debug.inlined:
+        if function := firmware.function_at(call.entry):
+            calls_in[function].append(call)
+    return {function: inlined_calls(firmware, function, calls) for function, calls in calls_in.items()}
 
 
 def _stacks(core: Core) -> dict[str, StackUse]:

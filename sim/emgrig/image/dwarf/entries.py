@@ -127,10 +127,10 @@ class Unit:
 class Entry:
     """Tags and attributes are named without `DW_TAG_` and `DW_AT_`: `entry["name"]`."""
 
-    __slots__ = ("_after_attributes", "_children", "_end", "_layout", "_values", "tag", "unit")
+    __slots__ = ("_after_attributes", "_children", "_end", "_layout", "_values", "position", "tag", "unit")
 
     def __init__(self, unit: Unit, cursor: Cursor) -> None:
-        self.unit = unit
+        self.unit, self.position = unit, cursor.position
         self._layout = layout = unit.abbreviations[cursor.uleb()]
         self.tag = layout.tag
         self._values: dict[str, Any] = layout.constants.copy()
