@@ -67,7 +67,7 @@ def loops_in(pieces: list[Piece], outer_heads: Collection[Piece] = ()) -> Iterat
                 heads = frozenset([p for p in ordered if not body.issuperset(p.preceding)] or ordered[:1])
                 yield Loop(body, heads)
                 yield from loops_in(ordered, heads)
-                left -= body
+                left.difference_update(body)
 
 
 def _leading_to(piece: Piece, among: set[Piece]) -> frozenset[Piece]:
