@@ -2,6 +2,12 @@
 
 from emgrig.old_paths import OldPaths, Table
 
-MOVED: Table = {}
+MOVED: Table = {
+    "board.playing": "board.run_to_end",
+    "budget.again": "budget.reboot",
+    "budget.verdict": "checks.verdict",
+    "budget.wording": "formatting",
+    "budget.worst": "run.slowest_activation",
+}
 
 OldPaths("emgrig", MOVED).install()

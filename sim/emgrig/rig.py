@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from emgrig.board.board import Board
-from emgrig.board.playing import play
+from emgrig.board.run_to_end import play
 from emgrig.checks.dac import on_dac_channel
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name

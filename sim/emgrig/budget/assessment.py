@@ -14,10 +14,10 @@ from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
 from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, estimate_power
 from emgrig.budget.search import Search, search_checks
-from emgrig.budget.verdict import Check
-from emgrig.budget.worst import call_tree, worst_paths
 from emgrig.checks.amounts import Amount
+from emgrig.checks.verdict import Check
 from emgrig.run.record import Run
+from emgrig.run.slowest_activation import call_tree, worst_paths
 
 _WORST_CASE_DEPTH, _WORST_CASE_STEPS = 16, 200
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from emgrig.budget.document import FORMAT
 from emgrig.budget.limits import Limits
-from emgrig.budget.verdict import Check, exceeds
-from emgrig.budget.wording import counted, listed, number
 from emgrig.checks.amounts import Amount
+from emgrig.checks.verdict import Check, exceeds
 from emgrig.errors import InputError
 from emgrig.files import read_text
+from emgrig.formatting import counted, listed, number
 
 Document = Mapping[str, Any]
 

@@ -9,7 +9,7 @@ from emgrig.budget.figures import measure
 from emgrig.budget.judge import Judge
 from emgrig.budget.limits import LimitsSource, read_limits
 from emgrig.budget.search import Search
-from emgrig.budget.verdict import require
+from emgrig.checks.verdict import require
 from emgrig.errors import NotMeasuredError
 from emgrig.run.record import Run
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from emgrig.budget.code import Code, Instruction
 from emgrig.budget.figures import by_importance
-from emgrig.budget.wording import counted
+from emgrig.formatting import counted
 from emgrig.image.firmware import Firmware, Symbol
 from emgrig.run.profile import Profile
 from emgrig.run.record import Run

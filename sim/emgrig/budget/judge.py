@@ -11,12 +11,12 @@ from emgrig.budget.figures import Figures, sample_handler
 from emgrig.budget.limits import Limit, Limits
 from emgrig.budget.names import find_functions, find_interrupt
 from emgrig.budget.power import SOURCE, estimate_power
-from emgrig.budget.verdict import Check, exceeds
-from emgrig.budget.wording import counted, listed, moment, number, percent
-from emgrig.budget.worst import where_it_went
 from emgrig.checks.amounts import Amount
+from emgrig.checks.verdict import Check, exceeds
 from emgrig.errors import InputError, NotMeasuredError
+from emgrig.formatting import counted, listed, moment, number, percent
 from emgrig.run.record import Run
+from emgrig.run.slowest_activation import where_it_went
 from emgrig.units import format_seconds
 
 _T = TypeVar("_T")

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from emgrig.budget.limits import Limit, suggestion
-from emgrig.budget.wording import listed
 from emgrig.errors import InputError
+from emgrig.formatting import listed
 from emgrig.image.debug import Inlined
 from emgrig.image.vectors import standard_handler_name
 from emgrig.run.record import Run

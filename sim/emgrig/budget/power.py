@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-SOURCE = "Roland et al. 2019, Table 7"
-DEFAULT_BATTERY_MAH = 100.0
+from emgrig import gate_defaults
+from emgrig.run.record import Run
 
-_BATTERY_V = 3.7
-# The published sensor, analog parts included. The point at 0 MHz continues the line through the next two.
-_CLOCKS_MHZ = (0, 2, 4, 8, 16, 48)
-_POWERS_MW = (13.0, 13.7, 14.4, 15.9, 20.5, 31.5)
-# Assumed: the table is of a core that never sleeps, and sleep leaves this much of what the clock adds.
-_ASLEEP_SHARE = 1 / 3
+SOURCE = gate_defaults.POWER_SOURCE
+DEFAULT_BATTERY_MAH = gate_defaults.BATTERY_MAH
+
+_CLOCKS_MHZ, _POWERS_MW = zip(*gate_defaults.POWER_MW_BY_CLOCK_MHZ.items(), strict=True)
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,20 @@ class PowerEstimate:
 def estimate_power(
     cpu_hz: int, load_percent: float, battery_mah: float = DEFAULT_BATTERY_MAH
 ) -> PowerEstimate:
-    awake_mw = float(np.interp(cpu_hz / 1e6, _CLOCKS_MHZ, _POWERS_MW))
-    asleep_mw = _POWERS_MW[0] + _ASLEEP_SHARE * (awake_mw - _POWERS_MW[0])
+    return _estimate(float(np.interp(cpu_hz / 1e6, _CLOCKS_MHZ, _POWERS_MW)), load_percent, battery_mah)
+
+
+def power_of_run(run: Run, load_percent: float, battery_mah: float = DEFAULT_BATTERY_MAH) -> PowerEstimate:
+    """Each clock counts for as long as it was in force."""
+    powers_mw = np.interp(run.clock.values / 1e6, _CLOCKS_MHZ, _POWERS_MW)
+    lasted_s = np.diff(np.minimum(run.clock.times, run.end_s), append=run.end_s)
+    if not lasted_s.sum():
+        return estimate_power(run.cpu_hz, load_percent, battery_mah)
+    return _estimate(float(np.average(powers_mw, weights=lasted_s)), load_percent, battery_mah)
+
+
+def _estimate(awake_mw: float, load_percent: float, battery_mah: float) -> PowerEstimate:
+    asleep_mw = _POWERS_MW[0] + gate_defaults.ASLEEP_POWER_SHARE * (awake_mw - _POWERS_MW[0])
     mean_mw = asleep_mw + load_percent / 100 * (awake_mw - asleep_mw)
-    return PowerEstimate(mean_mw, awake_mw, asleep_mw, battery_mah, battery_mah * _BATTERY_V / mean_mw)
+    hours = battery_mah * gate_defaults.BATTERY_V / mean_mw
+    return PowerEstimate(mean_mw, awake_mw, asleep_mw, battery_mah, hours)

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from emgrig.budget import probes
-from emgrig.budget.again import Boot, boot_like
 from emgrig.budget.figures import is_timed, measure, sample_handler
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limit, Limits
 from emgrig.budget.names import find_interrupt
 from emgrig.budget.probes import Codes
-from emgrig.budget.verdict import Check
+from emgrig.budget.reboot import Boot, boot_like
+from emgrig.checks.verdict import Check
 from emgrig.errors import InputError, NotMeasuredError
 from emgrig.run.profile import Profile
 from emgrig.run.record import FirmwareFault, Run

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from emgrig.checks.window import SignalCheckError, window
 from emgrig.errors import CheckError, InputError
+from emgrig.gate_defaults import IDLE_CODE
 from emgrig.run.record import Run
 from emgrig.run.signals import Times
 from emgrig.units import Duration, format_seconds
 
-IDLE_CODE = 113
 HIGHEST_CODE = 4095
 
 

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emgrig.checks.dac import IDLE_CODE, dac_steps
+from emgrig.checks.dac import dac_steps
 from emgrig.checks.window import SignalCheckError
 from emgrig.errors import InputError
+from emgrig.gate_defaults import IDLE_CODE, SETTLING
 from emgrig.run.record import Run
 from emgrig.signals.labels import CONTRACTION, Stretch
 from emgrig.units import Duration, seconds
-
-SETTLING = "150 ms"
-"""The time after each change that Roland 2020 leaves out of the score."""
 
 
 def drive_is_on(

@@ -11,7 +11,7 @@ from robotlibcore import keyword
 
 from emgrig.budget import checks
 from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
-from emgrig.budget.verdict import require
+from emgrig.checks.verdict import require
 from emgrig.keywords.base import KeywordGroup
 
 

@@ -6,10 +6,9 @@ from robot.api import logger
 from robotlibcore import keyword
 
 from emgrig import checks
-from emgrig.checks.dac import IDLE_CODE
-from emgrig.checks.gating import SETTLING
 from emgrig.checks.window import window
 from emgrig.errors import InputError
+from emgrig.gate_defaults import IDLE_CODE, SETTLING
 from emgrig.keywords.base import KeywordGroup, Time, percent
 from emgrig.keywords.failures import log_waveform
 from emgrig.units import seconds, split_quantity, volts

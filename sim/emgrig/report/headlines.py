@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from emgrig.budget.assessment import Budget
-from emgrig.budget.wording import counted, megahertz, number, percent
+from emgrig.formatting import counted, megahertz, number, percent
 from emgrig.units import format_seconds
 
 

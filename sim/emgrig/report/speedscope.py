@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 
 from emgrig.budget.figures import by_importance
-from emgrig.budget.worst import worst_paths
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
+from emgrig.run.slowest_activation import worst_paths
 
 _DEEPEST = 100
 """Deeper calls, as of runaway recursion, count as the last one shown."""

@@ -1,7 +1,7 @@
 """A run in a few lines, for the terminal."""
 
 from emgrig.budget.figures import by_importance, interrupt_figures, load_percent
-from emgrig.budget.wording import counted, megahertz, moment, number, percent
+from emgrig.formatting import counted, megahertz, moment, number, percent
 from emgrig.report.lanes import dac_channels
 from emgrig.report.text import Table, aligned, printable
 from emgrig.run.record import Run

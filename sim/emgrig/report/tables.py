@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from emgrig.budget.assessment import Budget
 from emgrig.budget.figures import InterruptFigures, interrupt_figures
-from emgrig.budget.wording import megahertz, moment, number, percent
-from emgrig.budget.worst import call_tree, worst_paths
+from emgrig.formatting import megahertz, moment, number, percent
 from emgrig.report.text import Table
 from emgrig.run.profile import CallPath
+from emgrig.run.slowest_activation import call_tree, worst_paths
 
 INDENT = "\N{NO-BREAK SPACE}" * 2
 

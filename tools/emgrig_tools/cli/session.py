@@ -11,7 +11,7 @@ import typer
 
 from emgrig import Board, Channel, FirmwareFault, InputError, Run
 from emgrig.apps import app_names
-from emgrig.board.playing import advance_with_progress, play
+from emgrig.board.run_to_end import advance_with_progress, play
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch

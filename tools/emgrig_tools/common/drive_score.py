@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig.checks.dac import IDLE_CODE
-from emgrig.checks.gating import SETTLING
 from emgrig.errors import InputError
+from emgrig.gate_defaults import IDLE_CODE, SETTLING
 from emgrig.run.signals import DacLog
 from emgrig.signals.labels import CONTRACTION, Stretch, label_mask
 from emgrig.units import seconds

@@ -5,8 +5,8 @@ from itertools import groupby
 import numpy as np
 
 from emgrig import Board, CheckError, InputError, Run, checks
-from emgrig.checks.dac import IDLE_CODE
 from emgrig.checks.window import SignalCheckError, window
+from emgrig.gate_defaults import IDLE_CODE
 from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import Duration, format_seconds, seconds
 from emgrig_tools.common.filters.reference import adc_results

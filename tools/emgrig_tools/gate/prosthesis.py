@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig import Board
-from emgrig.checks.dac import IDLE_CODE
+from emgrig.gate_defaults import IDLE_CODE
 from emgrig.run.signals import DacLog
 from emgrig.signals.recording import Channel
 

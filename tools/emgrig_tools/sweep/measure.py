@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from emgrig import Board, Channel, EmgrigError, Run
-from emgrig.board.playing import play
+from emgrig.board.run_to_end import play
 from emgrig.budget.figures import load_percent, sample_handler
 from emgrig.budget.power import estimate_power
-from emgrig.checks.dac import IDLE_CODE
+from emgrig.gate_defaults import IDLE_CODE
 from emgrig.run.signals import DacLog
 from emgrig.signals.labels import CONTRACTION
 from emgrig_tools.common.drive_score import SCORING_HZ, score_dac

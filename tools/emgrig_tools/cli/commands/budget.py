@@ -67,11 +67,11 @@ def command(
     from functools import partial
 
     from emgrig.apps import app_names
-    from emgrig.budget.again import boot_like
     from emgrig.budget.assessment import assess
     from emgrig.budget.baseline import read_baseline
     from emgrig.budget.clock import estimate_clock, slowest_clock
     from emgrig.budget.limits import read_limits
+    from emgrig.budget.reboot import boot_like
     from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
     from emgrig.engines.registry import engine_name
     from emgrig.errors import NotMeasuredError

@@ -58,7 +58,7 @@ def command(
     The same command goes on after an interruption. Status 1 if a run failed; the others are still reported.
     """
     from emgrig.apps import app_names
-    from emgrig.checks.dac import IDLE_CODE
+    from emgrig.gate_defaults import IDLE_CODE
     from emgrig.report.text import aligned, printable
     from emgrig_tools.common.mixed_signals import MIXED_CHECKS
     from emgrig_tools.common.progress import say, showing_progress

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig import Board
-from emgrig.checks.dac import IDLE_CODE
+from emgrig.gate_defaults import IDLE_CODE
 from emgrig.signals.labels import CONTRACTION, REST
 from emgrig.signals.mixing import at_pin_level, join
 from emgrig.signals.recording import Channel

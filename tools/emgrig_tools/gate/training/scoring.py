@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from emgrig import Board
-from emgrig.board.playing import play
+from emgrig.board.run_to_end import play
 from emgrig.signals.recording import Channel
 from emgrig_tools.common.drive_score import Score, require_scorable, score_dac
 from emgrig_tools.gate.app import APP

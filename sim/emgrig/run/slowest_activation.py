@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emgrig.budget.wording import listed, number
+from emgrig.formatting import listed, number
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
 
