@@ -8,20 +8,26 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
+@functools.cache
+def with_numba(function: Callable[..., Any], **options: Any) -> Callable[..., Any] | None:
+    """None where numba is not installed."""
+    try:
+        import numba
+    except ImportError:
+        return None
+    try:
+        result: Callable[..., Any] = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to keep the cache
+        result = numba.njit(**options)(function)
+    return result
+
+
 def compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     """Compile `function` at its first call, so that importing its module does not import numba."""
 
     @functools.cache
     def fastest() -> Callable[P, R]:
-        try:
-            import numba
-        except ImportError:
-            return function
-        try:
-            result: Callable[P, R] = numba.njit(cache=True, **options)(function)
-        except RuntimeError:  # nowhere to keep the cache
-            result = numba.njit(**options)(function)
-        return result
+        return with_numba(function, **options) or function
 
     @functools.wraps(function)
     def call(*arguments: P.args, **keywords: P.kwargs) -> R:

@@ -1,27 +1,18 @@
 """Recursions over samples: compiled for long signals where numba is installed, else plain Python."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from emgrig_tools.common.jit import with_numba
+
 Samples = NDArray[np.int64]
 
 # Below this many samples in one process, plain Python is done before numba has been imported.
 _WORTH_COMPILING = 2_000_000
 _samples_interpreted = 0
-
-
-@functools.cache
-def _compiled(loop: Callable[..., None]) -> Callable[..., None] | None:
-    try:
-        import numba
-    except ImportError:
-        return None
-    compiled: Callable[..., None] = numba.njit(cache=True, nogil=True)(loop)
-    return compiled
 
 
 def run_loop(loop: Callable[..., None], samples: ArrayLike, *parameters: Any) -> Samples:
@@ -31,7 +22,7 @@ def run_loop(loop: Callable[..., None], samples: ArrayLike, *parameters: Any) ->
     """
     global _samples_interpreted
     values = np.ascontiguousarray(samples, dtype=np.int64)
-    if _samples_interpreted + len(values) >= _WORTH_COMPILING and (compiled := _compiled(loop)):
+    if _samples_interpreted + len(values) >= _WORTH_COMPILING and (compiled := with_numba(loop, nogil=True)):
         out = np.zeros_like(values)
         compiled(values, out, *parameters)
         return out

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emgrig_tools.common.adam import Adam, cosine_rate
 from emgrig_tools.common.progress import track
 from emgrig_tools.contaminant.model import MAX_ROW_SUM, MAX_WEIGHT, WEIGHT_BITS, ContaminantModel, input_count
 from emgrig_tools.contaminant.training.corpus import Corpus
@@ -45,8 +46,8 @@ def train(corpus: Corpus, plan: Plan, start: ContaminantModel | None = None) -> 
     if start is not None:
         network = in_floating_point(start)
     matrices = network.gates, network.output
-    means, squares = ([np.zeros_like(matrix) for matrix in matrices] for _ in range(2))
-    peak_rate, usual_norm = _RATE * min(1, (16 / plan.units) ** 0.5) / (2 if start else 1), 1.0
+    adam = Adam(matrices)
+    peak_rate = _RATE * min(1, (16 / plan.units) ** 0.5) / (2 if start else 1)
     for first in track(range(0, plan.updates, _UPDATES_A_MIX), "Training"):
         updates = min(_UPDATES_A_MIX, plan.updates - first)
         count = math.ceil(updates * _BATCH / _USES_OF_A_WINDOW)
@@ -55,14 +56,11 @@ def train(corpus: Corpus, plan: Plan, start: ContaminantModel | None = None) -> 
         for update, batch in enumerate(order[: updates * _BATCH].reshape(-1, _BATCH), first + 1):
             slope = network.gradient(windows[batch], classes[batch])[1]
             norm = float(np.hypot(np.linalg.norm(slope.gates), np.linalg.norm(slope.output)))
-            limit = min(1, 2 * usual_norm / (norm + 1e-12))  # a recurrent gradient can explode
-            usual_norm += 0.05 * (norm * limit - usual_norm)
-            rate = peak_rate * min(1, update / 50) * float(0.5 + 0.5 * np.cos(np.pi * update / plan.updates))
-            gradients = slope.gates * limit, slope.output * limit
-            for matrix, gradient, mean, square in zip(matrices, gradients, means, squares, strict=True):
-                mean += 0.1 * (gradient - mean)
-                square += 0.01 * (gradient * gradient - square)
-                matrix -= rate * (mean / (np.sqrt(square / (1 - 0.99**update)) + 1e-8) + _DECAY * matrix)
+            shrinkage, rate = adam.shrinkage(norm), cosine_rate(peak_rate, update, plan.updates)
+            gradients = slope.gates * shrinkage, slope.output * shrinkage
+            moments = adam.moments(gradients, norm * shrinkage, update)
+            for matrix, (mean, spread) in zip(matrices, moments, strict=True):
+                matrix -= rate * (mean / spread + _DECAY * matrix)
                 _keep_in_range(matrix)
     network.output[0, -1] -= plan.sensitivity
     _keep_in_range(network.output)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import Generator
 
+from emgrig_tools.common.adam import Adam, cosine_rate
 from emgrig_tools.gate.training.dataset import Dataset
 from emgrig_tools.gate.training.floating import FloatNetwork, whitening
 from emgrig_tools.gate.training.objective import Floats, Objective
@@ -47,18 +48,15 @@ def _adam(objective: Objective, parameters: Floats, effort: float, random: Gener
     updates = max(_ADAM_CHECKS, round(_ADAM_UPDATES * effort))
     checks = set(np.linspace(0.6 * updates, updates, _ADAM_CHECKS if effort >= 1 else 2).round().tolist())
     batches = itertools.chain.from_iterable(objective.batches(random) for _ in itertools.count())
-    mean, square, usual_norm = np.zeros_like(parameters), np.zeros_like(parameters), 1.0
+    adam = Adam([parameters])
     for update, batch in zip(range(1, updates + 1), batches, strict=False):
         gradient = objective.gradient(parameters, batch) / batch.weight.size + _WEIGHT_DECAY * parameters
         norm = float(np.linalg.norm(gradient))
         if not np.isfinite(norm):
             continue
-        gradient *= min(1, 2 * usual_norm / (norm + 1e-12))  # a recurrent gradient can explode
-        usual_norm += 0.05 * (min(norm, 2 * usual_norm) - usual_norm)
-        mean += 0.1 * (gradient - mean)
-        square += 0.01 * (gradient * gradient - square)
-        rate = _ADAM_RATE * min(1, update / 50) * float(0.505 + 0.495 * np.cos(np.pi * update / updates))
-        parameters = parameters - rate * mean / (np.sqrt(square / (1 - 0.99**update)) + 1e-8)
+        gradient *= adam.shrinkage(norm)
+        [(mean, spread)] = adam.moments([gradient], min(norm, adam.largest_norm), update)
+        parameters = parameters - cosine_rate(_ADAM_RATE, update, updates, last_share=0.01) * mean / spread
         if update in checks:
             yield parameters
 
