@@ -11,6 +11,7 @@ import typer
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 from emgrig_tools.common.settings import split_assignments
+from emgrig_tools.common.tables import table_text
 from emgrig_tools.gate.settings import GateSettings
 
 if TYPE_CHECKING:
@@ -49,18 +50,7 @@ class _Reading:
 
 
 def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-
-    columns = [
-        Column(heading, justify="right" if place else "left") for place, heading in enumerate(headings)
-    ]
-    table = Table(*columns, box=box.SIMPLE_HEAD)
-    for row in rows:
-        table.add_row(*map(str, row))
-    print(title)
-    Console(markup=False, highlight=False).print(table)
+    print(title, table_text(rows, headings, ruled=True), sep="\n")
 
 
 @command.command()

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from emgrig_tools.common.tables import table_text
 from emgrig_tools.gesture.commands.options import SeedOption, TrialsArgument, protect_trials
 
 
@@ -27,6 +28,9 @@ def command(
     analysis = analyse(trials, with_test=with_test, seed=seed)
     write_whole(out, render_report(analysis, Path(source).name))
     print("Separability:", ", ".join(f"{name} {value:.2f}" for name, value in analysis.separability.items()))
-    for name, scores in analysis.scores.items():
-        print(f"{name:8}", ", ".join(f"{split} {share(s.right, s.total)}" for split, s in scores.items()))
+    rows = [
+        (name, ", ".join(f"{split} {share(s.right, s.total)}" for split, s in scores.items()))
+        for name, scores in analysis.scores.items()
+    ]
+    print(table_text(rows, words=2))
     print(out)

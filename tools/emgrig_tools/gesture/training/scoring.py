@@ -1,5 +1,6 @@
 """Confusion matrices and F-values, of the reference or of the firmware behind its ADC."""
 
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from emgrig.errors import CheckError, InputError
 from emgrig.run.record import Run
 from emgrig.signals.pin import Feed
 from emgrig.signals.recording import Channel
+from emgrig_tools.common.tables import table_text
 from emgrig_tools.gesture.model import GestureModel, load_gesture_model
 from emgrig_tools.gesture.reference.classifier import classify
 from emgrig_tools.gesture.reference.firmware import read_decisions
@@ -103,15 +105,14 @@ def score_firmware(
 
 def score_table(score: Score) -> str:
     """The confusion matrix, with the answers across in the same order, and the F-values."""
-    width = max(map(len, score.movements))
-    numbers = "".join(f"{number:>5}" for number in range(1, len(score.movements) + 1))
-    lines = [f"    {'':{width}}{numbers}  F-value"]
-    for index, (name, f_value) in enumerate(zip(score.movements, score.f_values, strict=True)):
-        counts = "".join(f"{count:5}" for count in score.confusion[index])
-        lines.append(
-            f"  {index + 1} {name:{width}}{counts}  {'-' if f_value is None else f'{f_value:.4f}':>7}"
+    numbers = [str(number) for number in range(1, len(score.movements) + 1)]
+    rows = [
+        (number, name, *counts, "-" if f_value is None else f"{f_value:.4f}")
+        for number, name, counts, f_value in zip(
+            numbers, score.movements, score.confusion, score.f_values, strict=True
         )
-    return "\n".join(lines)
+    ]
+    return textwrap.indent(table_text(rows, ["", "", *numbers, "F-value"], words=2), "  ")
 
 
 def share(right: int, total: int) -> str:
