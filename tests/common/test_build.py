@@ -103,7 +103,7 @@ def test_a_model_file_is_an_input_by_its_content(tmp_path):
 
 def test_a_cache_hit_imports_no_heavy_library():
     APP.build()
-    script = "import sys; from emgrig_tools.apps.gate import APP; APP.build(); print(*sys.modules)"
+    script = "import sys; from emgrig_tools.gate.app import APP; APP.build(); print(*sys.modules)"
     modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout

@@ -47,6 +47,12 @@ def test_a_bad_setting_is_refused_with_the_cure(given, message):
     assert message in str(error.value)
 
 
+@pytest.mark.parametrize("name", ["n", "not-utf-8-\udcff.json"])
+def test_any_file_name_names_a_model(name):
+    settings = APP.settings({"model": name, "contaminant": name})
+    assert settings.model == settings.contaminant == name
+
+
 def test_an_assignment_needs_its_equals_sign():
     assert split_assignments(["model=a=b.json", " gain = 2"]) == {"model": "a=b.json", "gain": "2"}
     with pytest.raises(InputError, match="KEY=VALUE"):

@@ -19,7 +19,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "apps.gesture_recipe": "gesture.recipe",
     "apps.gesture_reference": "gesture.reference.firmware",
     "apps.runs": "common.runs",
-    "apps.settings": "common.settings",
+    "apps.settings": ("common.settings", "common.values"),
     "build": "common.build",
     "cli.commands.analyse": "gesture.commands.analyse",
     "cli.commands.link": "gate.commands.link",

@@ -2,81 +2,18 @@
 
 import dataclasses
 import difflib
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from emgrig.errors import InputError
-from emgrig.units import split_quantity
+from emgrig_tools.common.values import Values
 
 T = TypeVar("T")
 
 CPU_MHZ = (2, 4, 8, 12, 16, 24, 48)
 _ADC_CYCLES = {48: 3600}
 _ADC_CYCLES_BELOW_48_MHZ = 2000
-
-
-@dataclass(frozen=True)
-class Values:
-    """What a setting may be: in words, and as a function that raises ValueError for anything else."""
-
-    description: str
-    read: Callable[[object], Any]
-
-
-def _quantity(value: object, unit: str) -> float:
-    parts = None if isinstance(value, bool) else split_quantity(str(value))
-    if parts is None or not math.isfinite(parts[0]):
-        raise ValueError(value)
-    return parts[0] * {"": 1, unit.casefold(): 1, f"k{unit.casefold()}": 1000}.get(parts[1], math.nan)
-
-
-def _listed(options: Iterable[object]) -> str:
-    *most, last = map(str, options)
-    return f"{', '.join(most)} or {last}" if most else last
-
-
-def number(low: float, high: float, unit: str = "", *, whole: bool = False) -> Values:
-    """The value may carry its `unit`, as in `100 ms`."""
-
-    def read(value: object) -> float:
-        amount = _quantity(value, unit)
-        if not low <= amount <= high or (whole and not amount.is_integer()):
-            raise ValueError(value)
-        return int(amount) if amount.is_integer() else amount
-
-    return Values(f"a {'whole ' * whole}number from {low:g} to {high:g}", read)
-
-
-def integer(low: int, high: int, unit: str = "") -> Values:
-    return number(low, high, unit, whole=True)
-
-
-def one_of(options: Iterable[int] | Iterable[str], unit: str = "") -> Values:
-    choices: list[object] = list(options)
-
-    def read(value: object) -> object:
-        wanted = str(value).strip().casefold() if isinstance(choices[0], str) else _quantity(value, unit)
-        return choices[choices.index(wanted)]
-
-    return Values(_listed(choices), read)
-
-
-def _read_switch(value: object) -> bool:
-    words = ["off", "on", "false", "true", "no", "yes", "0", "1"]
-    return words.index(str(value).strip().casefold()) % 2 == 1
-
-
-def _read_name_or_path(value: object) -> str:
-    if not isinstance(value, str | Path) or not str(value):
-        raise ValueError(value)
-    return str(value)
-
-
-SWITCH = Values("on or off", _read_switch)
-NAME_OR_PATH = Values("a name or a file", _read_name_or_path)
 
 
 def setting(default: T, values: Values, meaning: str) -> T:

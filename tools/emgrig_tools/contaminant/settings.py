@@ -2,16 +2,8 @@
 
 from dataclasses import dataclass
 
-from emgrig_tools.common.settings import (
-    CPU_MHZ,
-    NAME_OR_PATH,
-    SWITCH,
-    Settings,
-    Values,
-    number,
-    one_of,
-    setting,
-)
+from emgrig_tools.common.settings import CPU_MHZ, Settings, setting
+from emgrig_tools.common.values import NAME_OR_PATH, SWITCH, Values, number, one_of
 
 SMALL_MODEL = "lstm-16"
 REST_LEVELS = number(0.5, 50, "mV")

@@ -14,16 +14,8 @@ from emgrig_tools.common.filters.design import (
     design_filters,
 )
 from emgrig_tools.common.filters.lowpass_design import LOWPASSES, Lowpass, lag_step, published_lag
-from emgrig_tools.common.settings import (
-    CPU_MHZ,
-    NAME_OR_PATH,
-    Settings,
-    integer,
-    number,
-    one_of,
-    sample_period_cycles,
-    setting,
-)
+from emgrig_tools.common.settings import CPU_MHZ, Settings, sample_period_cycles, setting
+from emgrig_tools.common.values import NAME_OR_PATH, integer, number, one_of
 from emgrig_tools.contaminant.settings import MODEL_OR_SWITCH, REST_LEVELS
 
 DEFAULT_MODEL = "rnn-21x40"

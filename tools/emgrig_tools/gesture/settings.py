@@ -4,7 +4,8 @@ import dataclasses
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
-from emgrig_tools.common.settings import CPU_MHZ, NAME_OR_PATH, SWITCH, Settings, integer, one_of, setting
+from emgrig_tools.common.settings import CPU_MHZ, Settings, setting
+from emgrig_tools.common.values import NAME_OR_PATH, SWITCH, integer, one_of
 
 if TYPE_CHECKING:
     from emgrig_tools.gesture.model import GestureModel
