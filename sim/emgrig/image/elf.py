@@ -1,7 +1,6 @@
 """Reading an Arm ELF."""
 
 import io
-import json
 import struct
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +9,14 @@ from typing import Any, Literal
 from elftools.elf.elffile import ELFFile
 
 from emgrig.errors import InputError
-from emgrig.image.firmware import Firmware, Section, Symbol
+from emgrig.image import build_note
+from emgrig.image.firmware import Firmware
 from emgrig.image.names import overloaded
+from emgrig.image.symbols import Section, Symbol
 
 _WRITE, _ALLOC, _EXECUTE = 1, 2, 4
 _KINDS: dict[int, Literal["label", "object", "function"]] = {0: "label", 1: "object", 2: "function"}
 _LOCAL, _WEAK = 0, 2
-_BUILD_NOTE = ".emgrig.build"
-_BUILD_NOTE_FORMAT = 1
 _THUMB2_ARCHITECTURES = {8, 10, *range(13, 32)}  # Values of Tag_CPU_arch; 11 and 12 are ARMv6-M.
 _CURE = "Build it with arm-none-eabi-gcc -mcpu=cortex-m0plus."
 
@@ -57,7 +56,7 @@ def _read(path: Path, content: bytes) -> Firmware:
     named = {
         header.name: bytes_at(header["sh_offset"], header["sh_size"])
         for header in headers
-        if header.name in (".symtab", ".strtab", ".comment", _BUILD_NOTE)
+        if header.name in (".symtab", ".strtab", ".comment", build_note.SECTION)
     }
     return Firmware(
         path,
@@ -66,7 +65,7 @@ def _read(path: Path, content: bytes) -> Firmware:
         sections,
         _symbols(named.get(".symtab", b""), named.get(".strtab", b""), sections),
         compiler=named.get(".comment", b"").strip(b"\0").split(b"\0")[0].decode(errors="replace"),
-        build=_build_note(path, named.get(_BUILD_NOTE)),
+        build=build_note.read_build_note(path, named.get(build_note.SECTION)),
     )
 
 
@@ -128,12 +127,3 @@ def _is_bare_function(label: Symbol, symbols: list[Symbol], sections: tuple[Sect
     in_code = any(each.executable and 0 <= label.address - each.address < each.size for each in sections)
     others = (symbol for symbol in symbols if symbol.kind != "label")
     return in_code and not any(0 <= label.address - other.address < max(other.size, 1) for other in others)
-
-
-def _build_note(path: Path, text: bytes | None) -> dict[str, Any]:
-    if text is None:
-        return {}
-    note: dict[str, Any] = json.loads(text.rstrip(b"\0"))
-    if note["format"] > _BUILD_NOTE_FORMAT:
-        raise InputError(f"{path} was built by a newer emgrig. Upgrade, or build it again with this one.")
-    return note

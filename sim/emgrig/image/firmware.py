@@ -2,50 +2,22 @@
 
 import bisect
 import hashlib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING
 
 from emgrig.errors import InputError
+from emgrig.image.build_note import BuildNote
 from emgrig.image.names import demangled
+from emgrig.image.symbols import Section as Section
+from emgrig.image.symbols import Symbol as Symbol
 from emgrig.image.vectors import standard_handler_name
 
 if TYPE_CHECKING:
     from emgrig.image.debug import DebugInfo
-
-
-@dataclass(frozen=True)
-class Section:
-    """A section that takes up flash or RAM."""
-
-    name: str
-    address: int
-    size: int
-    load_address: int | None
-    """Where its bytes lie in the image; None if it has none, like .bss."""
-    writable: bool
-    executable: bool
-
-
-@dataclass(frozen=True)
-class Symbol:
-    name: str
-    address: int
-    """Without the Thumb bit."""
-    size: int
-    kind: Literal["function", "object", "label"]
-    weak: bool = False
-    local: bool = False
-    overloaded: bool = False
-
-    @property
-    def source_name(self) -> str:
-        """Demangled, and without what GCC appends to a function that it has specialised."""
-        return demangled(re.sub(r"(\.(isra|constprop|lto_priv)\.\d+)+$", "", self.name), self.overloaded)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,12 +30,16 @@ class Firmware:
     sections: tuple[Section, ...] = ()
     all_symbols: tuple[Symbol, ...] = ()
     compiler: str = ""
-    build: Mapping[str, Any] = field(default_factory=dict)
-    """What `emgrig build` noted: application, settings, front end and the variables worth watching."""
+    build: BuildNote = field(default_factory=BuildNote)
+    """Empty unless `emgrig build` made the image."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.build, BuildNote):
+            object.__setattr__(self, "build", BuildNote.of(self.build))
 
     @property
     def name(self) -> str:
-        return str(self.build.get("app", self.path.name))
+        return self.build.app or self.path.name
 
     @cached_property
     def sha256(self) -> str:

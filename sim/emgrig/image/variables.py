@@ -10,7 +10,7 @@ from typing import Literal
 from emgrig.errors import InputError
 from emgrig.image.dwarf.cursor import Cursor
 from emgrig.image.dwarf.entries import Entry, Unit
-from emgrig.image.firmware import Firmware, Symbol
+from emgrig.image.symbols import Image, Symbol
 
 _EXPRESSION = re.compile(r"([A-Za-z_](?:\w*|.*::\w+)(?:\.\d+)?)((?:\.[A-Za-z_]\w*|\[\d+\])*)")
 _STEP = re.compile(r"\.(\w+)|\[(\d+)\]")
@@ -48,7 +48,7 @@ class Variable:
             raise InputError(f"{value} does not fit {self.name}, a {self.kind}{self.size * 8}.") from error
 
 
-def find_variable(firmware: Firmware, units: Sequence[Unit], expression: str) -> Variable:
+def find_variable(firmware: Image, units: Sequence[Unit], expression: str) -> Variable:
     match = _EXPRESSION.fullmatch(expression.strip())
     if not match:
         raise InputError(f"{expression!r} is no variable. Write name, name.member or name[3].")
@@ -66,7 +66,7 @@ def find_variable(firmware: Firmware, units: Sequence[Unit], expression: str) ->
     return Variable(expression, symbol.address, symbol.size or 4, "uint")
 
 
-def _only_one_called(firmware: Firmware, name: str) -> Symbol:
+def _only_one_called(firmware: Image, name: str) -> Symbol:
     """GCC calls a function's static variable `name.0`; in C++ the namespace or function may be left out."""
     pattern = re.compile(rf"(.*::)?{re.escape(name)}(\.\d+)?")
     found = {s.source_name: s for s in firmware.all_symbols if pattern.fullmatch(s.source_name)}

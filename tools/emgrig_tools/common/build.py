@@ -15,9 +15,10 @@ from pathlib import Path
 import platformdirs
 
 from emgrig.errors import SetupError
+from emgrig.image import build_note
 from emgrig_tools.common.toolchain import find_compiler, run_compiler
 
-NOTE_FORMAT = 1
+NOTE_FORMAT = build_note.FORMAT
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _NOT_GENERATORS = {"cli", "commands", "firmware", "keywords", "link", "studies", "sweep", "training"}
@@ -39,7 +40,7 @@ class Recipe:
     generated: Mapping[str, str] = field(default_factory=dict)
     """File name to text. Those that end in .c are compiled."""
     note: Mapping[str, object] = field(default_factory=dict)
-    """Goes into the section .emgrig.build, as JSON."""
+    """A `BuildNote` without format and app, or any JSON with such keys."""
     stack_bytes: int = 1024
 
 
@@ -163,9 +164,13 @@ def _board_support(compiler: Path, bsp: Path) -> Path:
     return _cached(f"bsp-{key}", "bsp.o", fill)
 
 
-def _note_source(note: Mapping[str, object]) -> str:
+def _note_source(name: str, recipe: Recipe) -> str:
+    try:
+        note = build_note.BuildNote.of({"format": NOTE_FORMAT, "app": name, **recipe.note})
+    except ValueError as error:
+        raise SetupError(f"In the note of {name}, {error}. Correct its recipe.") from error
     return (
-        '.section .emgrig.build,"",%progbits\n.byte ' + ",".join(map(str, json.dumps(note).encode())) + "\n"
+        f'.section {build_note.SECTION},"",%progbits\n.byte {",".join(map(str, json.dumps(note).encode()))}\n'
     )
 
 
@@ -181,8 +186,7 @@ def build_image(
 
     def fill(folder: Path, flags: list[str]) -> None:
         recipe = make_recipe()
-        note = {"format": NOTE_FORMAT, "app": name, **recipe.note}
-        generated = {**recipe.generated, "note.s": _note_source(note)}
+        generated = {**recipe.generated, "note.s": _note_source(name, recipe)}
         for file_name, text in generated.items():
             (folder / file_name).write_text(text, encoding="utf-8")
         sources = [firmware_file(source) for source in recipe.sources]

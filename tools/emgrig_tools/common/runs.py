@@ -5,7 +5,7 @@ from emgrig.run.record import Run
 
 
 def require_app(run: Run, name: str) -> None:
-    if run.firmware.build.get("app") != name:
+    if run.firmware.build.app != name:
         raise InputError(f"{run.firmware.name} is not {name}. Start with: Boot Firmware    {name}")
 
 

@@ -1,5 +1,6 @@
 """The sources and the generated configuration of the contaminant firmware."""
 
+from emgrig.image.build_note import BackgroundWork, BuildNote
 from emgrig_tools.common.build import Recipe, config_header
 from emgrig_tools.common.settings import sample_period_cycles
 from emgrig_tools.contaminant.codegen import LSTM_SOURCES, lstm_defines, lstm_tables, step_cycles
@@ -27,16 +28,16 @@ def contaminant_recipe(settings: ContaminantSettings) -> Recipe:
         "BOOT_LINE": f'"{boot_line}\\r\\n"',
         **lstm_defines(model, settings.rest_mv, _RAM_FOR_WEIGHTS_AND_WINDOWS - window_bytes),
     }
-    background = {"function": "window_classify", "per_second": SAMPLE_HZ / model.length, "unit": "windows"}
+    background = BackgroundWork("window_classify", SAMPLE_HZ / model.length, "windows")
     scheduler = "background" if in_background else "each_sample"
     return Recipe(
         ["apps/contaminant/main.c", f"apps/contaminant/{scheduler}.c", *LSTM_SOURCES],
         generated={"config.h": config_header(defines), **lstm_tables(model)},
-        note={
-            "settings": settings.as_dict() | {"schedule": schedule},
-            "front_end": "flat",
-            "sample_handler": "TC0_Handler",
-            "watch": {name: f"contaminant_{name}" for name in _WATCHED},
-            **({"background": background} if in_background else {}),
-        },
+        note=BuildNote(
+            settings=settings.as_dict() | {"schedule": schedule},
+            front_end="flat",
+            sample_handler="TC0_Handler",
+            watch={name: f"contaminant_{name}" for name in _WATCHED},
+            background=background if in_background else None,
+        ),
     )

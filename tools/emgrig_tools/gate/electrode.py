@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emgrig.errors import InputError
+from emgrig.image.build_note import BuildNote
 from emgrig_tools.common.build import Recipe
 from emgrig_tools.common.filters.design import VOLTS_PER_COUNT
 from emgrig_tools.common.loops import Samples
@@ -52,13 +53,12 @@ def with_electrode_watch(recipe: Recipe, gate: GateSettings) -> Recipe:
     config = recipe.generated["config.h"] + "".join(
         f"#define {name} {value}\n" for name, value in defines.items()
     )
-    watch = recipe.note["watch"]
-    assert isinstance(watch, dict)
+    note = BuildNote.of(recipe.note)
     return replace(
         recipe,
         sources=[*recipe.sources, "apps/gate/electrode.c", *LSTM_SOURCES],
         generated={**recipe.generated, "config.h": config, **lstm_tables(model)},
-        note={**recipe.note, "watch": watch | {"electrode": "gate_electrode"}},
+        note={**note, "watch": {**note.watch, "electrode": "gate_electrode"}},
     )
 
 

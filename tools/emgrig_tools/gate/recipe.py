@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from emgrig.image.build_note import BuildNote
 from emgrig_tools.common.build import Recipe, c_list, config_header
 from emgrig_tools.common.settings import sample_period_cycles
 from emgrig_tools.gate.codegen.classifier import classifier_sources
@@ -71,10 +72,10 @@ def gate_recipe(settings: GateSettings) -> Recipe:
     return Recipe(
         sources,
         generated={"config.h": config_header(_defines(settings) | defines), **generated},
-        note={
-            "settings": settings.as_dict(),
-            "front_end": "sensor",
-            "sample_handler": "TC0_Handler",
-            "watch": {name: f"gate_{name}" for name in _WATCHED},
-        },
+        note=BuildNote(
+            settings=settings.as_dict(),
+            front_end="sensor",
+            sample_handler="TC0_Handler",
+            watch={name: f"gate_{name}" for name in _WATCHED},
+        ),
     )

@@ -1,5 +1,6 @@
 """The sources and the generated configuration of `gesture`."""
 
+from emgrig.image.build_note import BuildNote
 from emgrig_tools.common.build import Recipe, config_header
 from emgrig_tools.common.settings import sample_period_cycles
 from emgrig_tools.gesture.codegen import model_header
@@ -22,10 +23,10 @@ def gesture_recipe(settings: GestureSettings) -> Recipe:
     return Recipe(
         ["apps/gesture/main.c"],
         generated={"config.h": config_header(defines), "gesture_model.h": model_header(model, settings)},
-        note={
-            "settings": settings.as_dict(),
-            "front_end": "sensor" if settings.filters else "flat",
-            "sample_handler": "TC0_Handler",
-            "watch": {name: f"gesture.{name}" for name in _WATCHED},
-        },
+        note=BuildNote(
+            settings=settings.as_dict(),
+            front_end="sensor" if settings.filters else "flat",
+            sample_handler="TC0_Handler",
+            watch={name: f"gesture.{name}" for name in _WATCHED},
+        ),
     )
