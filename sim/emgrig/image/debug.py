@@ -14,7 +14,7 @@ from emgrig.image.dwarf.entries import Dwarf, Entry, Unit
 from emgrig.image.dwarf.functions import FunctionNames, declaration, inherited, subprograms
 from emgrig.image.dwarf.lines import LineProgram
 from emgrig.image.dwarf.ranges import code_ranges
-from emgrig.image.firmware import Firmware
+from emgrig.image.symbols import Image
 from emgrig.image.variables import Variable, find_variable
 
 _Item = TypeVar("_Item")
@@ -58,7 +58,7 @@ class Inlined:
 
 
 class DebugInfo:
-    def __init__(self, firmware: Firmware) -> None:
+    def __init__(self, firmware: Image) -> None:
         self._firmware = firmware
         self._variables: dict[str, Variable] = {}
 

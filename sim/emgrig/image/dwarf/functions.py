@@ -5,8 +5,8 @@ from typing import Any
 
 from emgrig.image.dwarf.entries import Entry
 from emgrig.image.dwarf.ranges import code_ranges
-from emgrig.image.firmware import Firmware
 from emgrig.image.names import demangled, overloaded
+from emgrig.image.symbols import Image
 
 _SCOPES = ("namespace", "structure_type", "class_type", "union_type", "subprogram", "lexical_block")
 
@@ -33,7 +33,7 @@ def inherited(entry: Entry, attribute: str) -> Any:
 
 
 class FunctionNames:
-    def __init__(self, firmware: Firmware, entries: Iterable[tuple[tuple[str, ...], Entry]]) -> None:
+    def __init__(self, firmware: Image, entries: Iterable[tuple[tuple[str, ...], Entry]]) -> None:
         self._symbols = {symbol.name.partition(".")[0]: symbol for symbol in firmware.functions}
         self._scopes: dict[int, tuple[str, ...]] = {}
         self._mangled: dict[int, str] = {}
@@ -57,7 +57,7 @@ def _mangled_name(entry: Entry) -> str:
     return name if name.startswith("_Z") else ""
 
 
-def _name_of_copy(firmware: Firmware, entry: Entry) -> str:
+def _name_of_copy(firmware: Image, entry: Entry) -> str:
     """GCC notes no mangled name for a static function, but one that was not always inlined has a symbol."""
     ranges = code_ranges(entry)
     symbol = firmware.function_at(ranges[0][0]) if ranges else None
