@@ -3,7 +3,7 @@ Documentation    The firmware on the first rest of BioPatRec's test subjects (M.
 ...              gain. This is a spot check: tests/contaminant/test_accuracy.py scores all of their recordings.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.contaminant.Contaminant
+Library          emgrig_tools.contaminant.keywords.Contaminant
 
 Suite Setup      Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data: set EMGRIG_DATA.
 Test Template    Subject's Contaminant Should Be Named

@@ -2,7 +2,7 @@
 Documentation    The small model on a recording and a heart that it was not trained on.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.contaminant.Contaminant
+Library          emgrig_tools.contaminant.keywords.Contaminant
 
 Test Setup       Boot Firmware    contaminant
 

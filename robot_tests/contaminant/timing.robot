@@ -2,7 +2,7 @@
 Documentation    Both models at 2 kHz and 48 MHz.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.contaminant.Contaminant
+Library          emgrig_tools.contaminant.keywords.Contaminant
 
 Test Tags        contaminant
 

@@ -19,6 +19,13 @@ Drive Is Off From The Start
 Watchdog Stays Quiet
     Chip Should Not Have Been Reset
 
+A Contraction At Power-On Has To Wait 200 ms
+    Boot Firmware    gate
+    Feed Recording    fatigue    from=2 s    to=3 s
+    Run For    0.3 s
+    DAC Should Stay At    113    to=0.2 s
+    DAC Should Stay Above    113    from=0.201 s
+
 
 *** Keywords ***
 Boot And Run

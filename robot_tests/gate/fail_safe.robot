@@ -1,56 +1,72 @@
 *** Settings ***
-Documentation    A fault strikes while the drive is on, under the policy that holds. The drive returns to 113.
+Documentation    A reset, a fault or a stray interrupt strikes at 0.5 s, while the drive is on.
 
-Library          emgrig.keywords.EmgRig
-
-Test Setup       Start A Contraction
+Library          emgrig_tools.gate.keywords.Damage
+Resource         contraction.resource
 
 Test Tags        gate    fail-safe
 
 
 *** Variables ***
-${TC0_INTENCLR}    ${0x42002008}
+${NVIC_ISER}    0xE000E100
+${NVIC_ISPR}    0xE000E200
+${SCB_ICSR}     0xE000ED04
 
 
 *** Test Cases ***
-A Railed ADC Idles The Drive Within 12 ms
-    Stick ADC    high
-    Run For    0.5 s
-    DAC Should Stay At    113    from=0.513 s
-
-An ADC Stuck At Mid-Supply Looks Like Rest
-    Stick ADC    1.65 V
-    Run For    0.7 s
-    DAC Should Stay At    113    from=1 s
-
-A Flipped Bit In The Settings Restarts The Chip
-    Flip Bit    settings    9
-    Run For    0.2 s
-    Chip Should Have Been Reset By    system
-    DAC Should Stay At    113    from=0.55 s
-
-The Watchdog Ends A Stopped Sample Clock
-    Flip Bit    ${TC0_INTENCLR}    1
-    Run For    0.2 s
-    Chip Should Have Been Reset By    watchdog
-    DAC Should Stay At    113    from=0.58 s
-
-Rest Releases The Drive Despite A Clock Error
-    Set Clock Error    -10 %
-    Feed Recording    rest
-    Run For    1 s
-    DAC Should Stay At    113    from=0.6 s
-
-After A Power Cut The Drive Idles, Then Follows Again
+After A Reset Or A Power Cut The Drive Idles For 200 ms, Then Follows Again
+    [Template]    Drive Should Settle After
+    Reset Chip
     Cut Power
-    Run For    0.8 s
-    DAC Should Stay At    113    from=0.503 s    to=0.7 s
-    DAC Should Stay Above    113    from=1 s
+
+A HardFault Idles The Drive At Once, Then Restarts The Chip
+    [Template]    A Crash Should Fail Safe In
+    TC0_Handler
+    stream_poll
+
+A Stray Interrupt Idles The Drive At Once, Then Restarts The Chip
+    Start A Contraction
+    Raise Interrupt    3
+    Run Until Restart    system    within=1 ms
+    Drive Should Have Been Idled Before The Restart
+    Run For    0.2 s
+    DAC Should Stay At    113    from=0.502 s
+
+Every Interrupt That The Gate Does Not Use Restarts The Chip
+    Boot Firmware    gate    stop_on_fault=False
+    FOR    ${irq}    IN RANGE    29
+        IF    ${irq} in (11, 17)    CONTINUE    # The UART and the sample clock.
+        Run For    1 ms
+        Raise Interrupt    ${irq}
+        Run Until Restart    system    within=1 ms
+    END
+
+NMI, PendSV And SysTick Restart The Chip
+    Boot Firmware    gate    stop_on_fault=False
+    FOR    ${bit}    IN    31    28    26
+        Run For    1 ms
+        Write Register    ${SCB_ICSR}    ${{1 << ${bit}}}
+        Run Until Restart    system    within=1 ms
+    END
 
 
 *** Keywords ***
-Start A Contraction
-    Boot Firmware    gate    policy=hold    stop_on_fault=False
-    Feed Recording    fatigue    from=1.6 s    to=4 s
-    Run For    0.5 s
-    DAC Should Stay Above    113    from=0.4 s
+Drive Should Settle After
+    [Arguments]    ${restart}
+    Start A Contraction
+    Run Keyword    ${restart}
+    Run For    0.6 s
+    DAC Should Stay At    113    from=0.501 s    to=0.7 s
+    DAC Should Stay Above    113    from=0.9 s
+
+A Crash Should Fail Safe In
+    [Arguments]    ${function}
+    Start A Contraction
+    Make Function    ${function}    crash
+    Run Until Restart    system    within=1 ms
+    Drive Should Have Been Idled Before The Restart
+
+Raise Interrupt
+    [Arguments]    ${irq}
+    Write Register    ${NVIC_ISER}    ${{1 << ${irq}}}
+    Write Register    ${NVIC_ISPR}    ${{1 << ${irq}}}

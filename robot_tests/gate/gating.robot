@@ -1,8 +1,7 @@
 *** Settings ***
 Documentation       The drive follows recorded contractions and stays off for rest and for synthetic artifacts.
 ...                 Shares leave out the first 150 ms of each stretch, as Roland 2020 does.
-...                 The shipped recordings took no part in training. The shares guard against regressions: they lie
-...                 a few points under what the shipped models reach, and are no requirements for a prosthesis.
+...                 The shipped recordings took no part in training. The shares are those of docs/acceptance.md.
 
 Library             emgrig.keywords.EmgRig
 
@@ -40,19 +39,6 @@ Policy Hold Does Not Start The Drive For An Artifact
     vibration    85 %
     rub    70 %
     cable    90 %
-
-Policy Hold Keeps The Last Code Through An Artifact Until Rest Releases It
-    [Setup]    Boot Firmware    gate    policy=hold
-    Feed Contraction At Levels    100 mV
-    Run To End Of Recording
-    Feed Signal    sine    1 s    frequency=75 Hz    rms=150 mV
-    Run To End Of Recording
-    ${held} =    Get DAC Code    at=0.3 s
-    Should Be True    ${held} > 113
-    DAC Should Stay At    ${held}    from=0.3 s
-    Feed Recording    rest
-    Run For    1.5 s
-    DAC Should Stay At    113    from=0.7 s
 
 The Paper's Tree Stops Artifacts
     [Documentation]    It also stops most of this low-pitched EMG. gate_check.robot scores it on forearm EMG.

@@ -4,8 +4,8 @@ Documentation    The gate's models on the compiled firmware, with signals that t
 ...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG and electrode motion.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gate.Gate
-Library          emgrig_tools.keywords.models.Models
+Library          emgrig_tools.gate.keywords.Gate
+Library          emgrig_tools.gate.keywords.Models
 
 
 *** Test Cases ***
@@ -17,7 +17,7 @@ Each Family Of Model Equals The Reference
     rnn-9x9
 
 The Default Model Stays Above 95 Percent On Another Amplifier
-    [Documentation]    The aim is 98 %, which no shipped model reaches. This guards the figure in docs/gate-models.md.
+    [Documentation]    The aim is 98 %, which no shipped model reaches. This is the floor of docs/acceptance.md.
     [Tags]    builtin
     Run Standard Test    other-amplifier
     Drive Should Follow Labels    at_least=95 %
@@ -38,7 +38,7 @@ The Default Model Keeps A Resting Arm Still
     DAC Should Stay At    113
 
 Models Hold On Unseen Subjects
-    [Documentation]    The aim of 99.5 % is met by rnn-forearm. The default misses it; its row guards what it has.
+    [Documentation]    The aim of 99.5 % is met by rnn-forearm. The others have the floors of docs/acceptance.md.
     [Tags]    builtin
     [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data sets: set EMGRIG_DATA.
     [Template]    Model Should Score On Gate Check

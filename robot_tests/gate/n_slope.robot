@@ -3,7 +3,7 @@ Documentation       The output changes on decision n_slope + 1 of an unbroken op
 ...                 Runs are written with a count: 3c is three decisions for contraction, 21a are 21 for artifact.
 
 Library             emgrig.keywords.EmgRig
-Library             emgrig_tools.keywords.gate.Gate
+Library             emgrig_tools.gate.keywords.Gate
 
 
 *** Test Cases ***

@@ -2,7 +2,7 @@
 Documentation    Two gates, one on each muscle, drive a model of a hand prosthesis.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.prosthesis.Prosthesis
+Library          emgrig_tools.gate.keywords.Prosthesis
 
 Test Setup       Sites Do    0.3 s    rest    rest
 

@@ -2,7 +2,7 @@
 Documentation       The timer paces the ADC, and every result reaches the handler.
 
 Library             emgrig.keywords.EmgRig
-Library             emgrig_tools.keywords.gate.Gate
+Library             emgrig_tools.gate.keywords.Gate
 
 
 *** Test Cases ***

@@ -2,7 +2,8 @@
 Documentation    The signal chain of the 2019 paper: its rates and clocks, its cost and its latency.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.chain.Chain
+Library          emgrig_tools.gate.keywords.Stages
+Library          emgrig_tools.gate.keywords.Chain
 
 Test Tags        gate
 
@@ -44,3 +45,4 @@ Gate Should Work At
     ADC Should Not Overrun
     DAC Should Stay At    113    to=0.8 s
     DAC Should Reach    500    from=1.1 s
+    Every Stage Should Match Reference

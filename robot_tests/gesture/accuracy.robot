@@ -2,7 +2,7 @@
 Documentation    The shipped models on the test split of N. Cardenas-Bolano, A. Polo and C. Robles-Algarin.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gesture.Gesture
+Library          emgrig_tools.gesture.keywords.Gesture
 
 Test Tags        gesture    accuracy
 

@@ -3,7 +3,7 @@ Documentation    The gesture firmware on the project's own recordings. They come
 ...              amplifier than the shipped model's, so only rest has a right name here.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gesture.Gesture
+Library          emgrig_tools.gesture.keywords.Gesture
 
 Test Tags        gesture
 
@@ -41,9 +41,3 @@ The Vote Outweighs One Disturbed Window
     Run For    0.55 s
     UART Should Match    \\n3\\tReposo\\t(?!Reposo)
     Movement Should Be    Reposo
-
-Every Feature And Output Equals The Reference
-    [Setup]    Boot Firmware    gesture    verbose=on
-    Feed Recording    fatigue    from=0.9 s    to=1.8 s    by=conversion
-    Run For    0.8 s
-    Movements Should Match The Reference

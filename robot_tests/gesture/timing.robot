@@ -2,7 +2,7 @@
 Documentation    The gesture firmware classifies one window while the next one fills.
 
 Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gesture.Gesture
+Library          emgrig_tools.gesture.keywords.Gesture
 
 Test Setup       Classify Three Windows Of A Contraction
 

@@ -1,12 +1,12 @@
 *** Settings ***
 Documentation    The gate with the small model watching its electrode.
 
-Library          emgrig.keywords.EmgRig
-Library          emgrig_tools.keywords.gate.Gate
+Library          emgrig_tools.gate.keywords.Stages
+Resource         contraction.resource
 
 Test Setup       Boot Firmware    gate    contaminant=on
 
-Test Tags        contaminant
+Test Tags        gate    contaminant
 
 
 *** Test Cases ***
@@ -16,14 +16,24 @@ A Loose Electrode Holds The Drive Off Until It Is Back
     DAC Should Stay At    113    from=0.6 s    to=1.2 s
     DAC Should Stay Above    113    from=1.6 s
     UART Should Match    electrode: loose\\s+electrode: ok
-    DAC Should Match Reference
+    Every Stage Should Match Reference
 
 Overwhelming Mains Holds The Drive Off
     Feed Recording    fatigue    from=1.2 s    to=3 s    add=mains    at=0.4 s    rms=700 mV
     Run For    1 s
     DAC Should Stay At    113    from=0.75 s
     UART Should Contain    electrode: mains
-    DAC Should Match Reference
+    Every Stage Should Match Reference
+
+A Bad Electrode Idles The Drive Whatever The Model And The Policy Say
+    Set Over Link    policy=hold
+    Feed A Contraction
+    Run For    0.4 s
+    Set Over Link    n_slope=1000
+    Feed Signal    white    0.4 s    rms=400 mV
+    Run To End Of Recording
+    DAC Should Stay Above    113    to=0.1 s
+    DAC Should Stay At    113    from=0.2 s
 
 Mains That The Comb Can Handle Stops Nothing
     [Tags]    cycles

@@ -1,0 +1,72 @@
+*** Settings ***
+Documentation    Set-up that the board's wiring and the data sheet ask for. No engine acts on these registers.
+
+Library          emgrig.keywords.EmgRig
+Library          emgrig_tools.gate.keywords.Damage
+Library          emgrig_tools.gate.keywords.Link
+
+Test Setup       Boot And Run
+
+Test Tags        gate
+
+
+*** Variables ***
+${MCLK_BUPDIV}     0x40000406
+${PORT_PMUX}       ${0x40002830}
+${PORT_PINCFG}     ${0x40002840}
+${DAC_CTRLB}       0x42003001
+${DAC_DACCTRL1}    0x4200300E
+
+
+*** Test Cases ***
+Each Pin Is Given To Its Peripheral
+    Set Over Link    gain=2
+    Register Should Be    ${PORT_PMUX + 1}    0x01    bits=8    # PA02 is analog,
+    Register Should Be    ${PORT_PMUX + 2}    0x10    bits=8    # as are PA05
+    Register Should Be    ${PORT_PMUX + 3}    0x01    bits=8    # and PA06.
+    Register Should Be    ${PORT_PMUX + 11}    0x22    bits=8    # PA22 and PA23 go to SERCOM3.
+    FOR    ${pin}    IN    2    5    6    22    23
+        Register Should Be    ${PORT_PINCFG + ${pin}}    1    bits=8
+    END
+
+The DAC Spans The Supply, And Is Refreshed Every 60 us So That It Does Not Droop
+    Register Should Be    ${DAC_CTRLB}    0x02    bits=8
+    Register Should Be    ${DAC_DACCTRL1}    0x0206    bits=16
+
+The UART Sends At 115200 Baud, Ten Bits A Byte
+    ${run} =    Get Run
+    Should Be True    abs(numpy.median(numpy.diff($run.uart_times)) * 11520 - 1) < 0.01
+
+The UART Yields To The Sample Clock
+    [Tags]    builtin
+    Feed Recording    rest    to=1 s
+    Send Garbage To UART    6000
+    Run For    0.5 s
+    Sample Rate Should Be    2000 Hz    jitter=1 us
+
+Each Clock Keeps To The Data Sheet
+    [Documentation]    The backup domain may have 6 MHz at most. For the other limits, the chip model leaves a note.
+    [Setup]    NONE
+    [Template]    Clock Should Be Sound
+    48    8
+    24    4    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
+    16    4    sample_hz=5000
+    12    2    model=tree    sample_hz=1000    lowpass=float    threshold_mv=20    smooth_ms=20    n_slope=0
+    8    2
+    4    1    sample_hz=1000
+    2    1    sample_hz=500
+
+
+*** Keywords ***
+Boot And Run
+    [Arguments]    &{settings}
+    Boot Firmware    gate    &{settings}
+    Run For    20 ms
+
+Clock Should Be Sound
+    [Arguments]    ${mhz}    ${backup_divider}    &{settings}
+    Boot And Run    cpu_mhz=${mhz}    &{settings}
+    CPU Clock Should Be    ${mhz} MHz
+    Register Should Be    ${MCLK_BUPDIV}    ${backup_divider}    bits=8
+    ${run} =    Get Run
+    Should Be Empty    ${run.notes}

@@ -1,0 +1,75 @@
+"""Robot keywords that break the running gate, and that check how it restarts."""
+
+from typing import Literal
+
+import numpy as np
+from robot.api.deco import keyword, library
+
+from emgrig.errors import CheckError, InputError
+from emgrig.gate_defaults import IDLE_CODE
+from emgrig.keywords.base import Time, current_rig
+from emgrig.units import format_seconds, seconds
+
+_THUMB_CODE = {
+    "crash": b"\xff\xde",  # UDF
+    "spin": b"\xfe\xe7",  # B .
+    "sleep": b"\x30\xbf\xfd\xe7",  # WFI; B .-2
+    "return": b"\x70\x47",  # BX LR
+}
+_STEPS = 20
+
+
+@library(scope="GLOBAL")
+class Damage:
+    """Boot with ``stop_on_fault=False``, so that the chip runs on as silicon would."""
+
+    @keyword
+    def make_function(self, function: str, misbehave: Literal["crash", "spin", "sleep", "return"]) -> None:
+        """From now on it will ``crash``, ``spin`` or ``sleep`` for ever, or ``return`` at once."""
+        board = current_rig().board
+        board.write(board.firmware.symbol(function).address, _THUMB_CODE[misbehave])
+
+    @keyword
+    def write_register(self, address: int, value: int, bits: Literal[8, 16, 32] = 32) -> None:
+        """As a stray store of the firmware would."""
+        if not 0 <= value < 1 << bits:
+            raise InputError(f"{value} does not fit {bits} bits.")
+        current_rig().board.write(address, value.to_bytes(bits // 8, "little"))
+
+    @keyword
+    def register_should_be(self, address: int, value: int, bits: Literal[8, 16, 32] = 32) -> None:
+        """For set-up that matters on silicon and that no engine acts on."""
+        found = int.from_bytes(current_rig().board.read(address, bits // 8), "little")
+        if found != value:
+            raise CheckError(f"The register at 0x{address:08X} is 0x{found:X}, not 0x{value:X}.")
+
+    @keyword
+    def run_until_restart(self, cause: str, within: Time, not_before: Time = 0) -> float:
+        """The next reset has this ``cause`` and comes between those times from now. Returns its time."""
+        rig = current_rig()
+        start_s, earlier = rig.run.end_s, len(rig.run.resets)
+        for _ in range(_STEPS):
+            rig.board.advance(seconds(within) / _STEPS)
+            if resets := rig.run.resets[earlier:]:
+                after_s = resets[0].time_s - start_s
+                if resets[0].cause != cause or after_s < seconds(not_before) - 1e-9:
+                    raise CheckError(
+                        f"A {resets[0].cause} reset came after {format_seconds(after_s)}, not a {cause} "
+                        f"reset after {format_seconds(seconds(not_before))} or more."
+                    )
+                return resets[0].time_s
+        raise CheckError(f"The chip did not restart within {format_seconds(seconds(within))}.")
+
+    @keyword
+    def drive_should_have_been_idled_before_the_restart(self) -> None:
+        """The drive was on, and went to 113 ahead of the first reset: the next boot's 113 does not count."""
+        run = current_rig().run
+        if not run.resets:
+            raise CheckError("The chip has not restarted.")
+        last = run.dac.codes[: np.searchsorted(run.dac.times, run.resets[0].time_s, side="right")][
+            -2:
+        ].tolist()
+        if len(last) < 2 or last[0] <= IDLE_CODE or last[1] != IDLE_CODE:
+            raise CheckError(
+                f"The last codes before the reset were {last}, not a drive and then {IDLE_CODE}."
+            )
