@@ -5,11 +5,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+from skipped import skipped_summary
+
 from emgrig.engines.renode.locate import HOW_TO_GET, find_renode
+
+
+def _output(engine: str) -> Path:
+    return Path("results", engine, "output.xml")
 
 
 def run_suites(engine: str) -> int:
     print(f"Robot suites on {engine}", flush=True)
+    _output(engine).unlink(missing_ok=True)
     tools = Path(sys.executable).parent
     # Renode takes seconds to start, so it keeps one process; pabot would start one for each suite.
     runner = [tools / "robot"] if engine == "renode" else [tools / "pabot", "--no-pabotlib"]
@@ -20,11 +27,15 @@ def run_suites(engine: str) -> int:
 
 def main() -> None:
     has_renode = find_renode() is not None
-    failed = [engine for engine in ["builtin", "qemu", *["renode"] * has_renode] if run_suites(engine)]
+    statuses = {engine: run_suites(engine) for engine in ["builtin", "qemu", *["renode"] * has_renode]}
+    failed = [engine for engine, status in statuses.items() if status]
+    if failed:
+        print(f"Robot suites failed on {', '.join(failed)}: see results/{failed[0]}/log.html")
+    for engine in statuses:
+        print(f"On {engine}: {skipped_summary(_output(engine))}")
     if not has_renode:
         print(f"Renode was not found, so its suites were skipped. {HOW_TO_GET}")
-    if failed:
-        sys.exit(f"Robot suites failed on {', '.join(failed)}: see results/{failed[0]}/log.html")
+    sys.exit(statuses[failed[0]] if failed else 0)
 
 
 if __name__ == "__main__":
