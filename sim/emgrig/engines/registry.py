@@ -1,6 +1,5 @@
 """Choosing an engine by name."""
 
-import importlib
 import os
 
 from emgrig.engines.protocol import Engine
@@ -19,6 +18,17 @@ def engine_name(requested: str | None = None) -> str:
 
 
 def engine_class(name: str) -> type[Engine]:
-    module = importlib.import_module(f"emgrig.engines.{name}.engine")
-    found: type[Engine] = getattr(module, f"{name.capitalize()}Engine")
-    return found
+    """Imports that engine alone: each of the others would add to the time that a start takes."""
+    match engine_name(name):
+        case "renode":
+            from emgrig.engines.renode.engine import RenodeEngine
+
+            return RenodeEngine
+        case "qemu":
+            from emgrig.engines.qemu.engine import QemuEngine
+
+            return QemuEngine
+        case _:
+            from emgrig.engines.builtin.engine import BuiltinEngine
+
+            return BuiltinEngine

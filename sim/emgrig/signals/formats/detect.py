@@ -1,36 +1,36 @@
 """Choosing a file's reader by what is in it, and failing that by its name."""
 
-import importlib
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from emgrig.errors import EmgrigError, InputError
+from emgrig.signals.formats import readers
 from emgrig.signals.formats.contents import Contents
 from emgrig.signals.limits import MAX_FILE_BYTES
 
 
 class _Format(NamedTuple):
     name: str
-    reader: str
-    """Imported only when needed, since most bring a heavy library."""
+    load_reader: Callable[[], readers.Reader]
     suffixes: tuple[str, ...]
     signatures: tuple[bytes, ...] = ()
 
 
 _FORMATS = (
-    _Format("EDF or BDF", "edf.read", (".edf", ".bdf", ".rec"), (b"\xffBIOSEMI",)),
-    _Format("WAV", "wav.read", (".wav",), (b"RIFF", b"RIFX", b"RF64")),
-    _Format("MATLAB", "arrays.read_matlab", (".mat",), (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")),
-    _Format("NumPy", "arrays.read_numpy", (".npy", ".npz"), (b"\x93NUMPY",)),
-    _Format("HDF5", "arrays.read_hdf5", (".h5", ".hdf5", ".hdf"), (b"\x89HDF",)),
-    _Format("Excel", "spreadsheet.read", (".xlsx", ".xlsm")),
-    _Format("WFDB", "laboratory.read_wfdb", (".hea",)),
-    _Format("Biopac", "laboratory.read_biopac", (".acq",)),
-    _Format("C3D", "laboratory.read_c3d", (".c3d",)),
+    _Format("EDF or BDF", readers.edf, (".edf", ".bdf", ".rec"), (b"\xffBIOSEMI",)),
+    _Format("WAV", readers.wav, (".wav",), (b"RIFF", b"RIFX", b"RF64")),
+    _Format("MATLAB", readers.matlab, (".mat",), (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")),
+    _Format("NumPy", readers.numpy, (".npy", ".npz"), (b"\x93NUMPY",)),
+    _Format("HDF5", readers.hdf5, (".h5", ".hdf5", ".hdf"), (b"\x89HDF",)),
+    _Format("Excel", readers.spreadsheet, (".xlsx", ".xlsm")),
+    _Format("WFDB", readers.wfdb, (".hea",)),
+    _Format("Biopac", readers.biopac, (".acq",)),
+    _Format("C3D", readers.c3d, (".c3d",)),
 )
 _BY_SUFFIX = {suffix: one for one in _FORMATS for suffix in one.suffixes}
-_TEXT = _Format("text", "text.read", ())
+_TEXT = _Format("text", readers.text, ())
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook. Save it as .xlsx or .csv",
     b"\x1f\x8b": "compressed. Unpack it first",
@@ -44,13 +44,12 @@ def read_contents(path: Path) -> Contents:
     if path.suffix.lower() == ".dat" and path.with_suffix(".hea").is_file():
         path = path.with_suffix(".hea")
     found = _format_of(path)
-    module, function = found.reader.split(".")
-    reader = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    reader = found.load_reader()
     try:
         with warnings.catch_warnings():
             # The readers report in notes what matters of these.
             warnings.simplefilter("ignore")
-            contents: Contents = reader(path)
+            contents = reader(path)
     except EmgrigError:
         raise
     except MemoryError as error:
