@@ -3,6 +3,7 @@
 import struct
 from typing import TYPE_CHECKING
 
+from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.parts import LP_SRAM
 from emgrig.chip.registers import Register
 from emgrig.errors import BusError, ChipError
@@ -14,7 +15,8 @@ TERR, TCMPL, SUSP = 1, 2, 4
 PER_BLOCK, PER_BEAT, PER_TRANSACTION = 0, 2, 3
 BLOCK_INTERRUPTS, BLOCK_SUSPENDS = 1, 2
 EVENT_PER_BLOCK, EVENT_PER_BEAT = 1, 3
-FIRST_EVENT, CRC_FROM_CHANNEL = 28, 0x20
+FIRST_EVENT = EventGenerator.DMAC_CH_0
+CRC_FROM_CHANNEL = 0x20
 
 DESCRIPTOR = struct.Struct("<HHIII")  # BTCTRL, BTCNT, SRCADDR, DSTADDR, DESCADDR
 BTCTRL = Register(

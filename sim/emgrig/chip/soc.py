@@ -10,6 +10,8 @@ from emgrig.chip.bus import Bus, Reader, Writer
 from emgrig.chip.clocks import ClockTree
 from emgrig.chip.host import Host
 from emgrig.chip.log import ChipLog
+from emgrig.chip.numbers.clock_channels import ClockChannel
+from emgrig.chip.numbers.interrupts import Irq
 from emgrig.chip.parts import LP_SRAM, SRAM, Part
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.peripherals.adc import Adc
@@ -39,10 +41,23 @@ from emgrig.core._native import Timeline
 from emgrig.errors import InputError
 from emgrig.signals.pin import Feed, PinSignal
 
-SYSTEM_IRQ = 0
+SYSTEM_IRQ = int(Irq.SYSTEM)
 # Address, interrupt line and generic clock channel.
-SERCOMS = [(0x4200_0000 + 0x400 * n, 8 + n, 18 + n) for n in range(5)] + [(0x4300_0400, 13, 24)]
-TIMERS = [(0x4200_2000 + 0x400 * n, 17 + n, 27 + n // 2) for n in range(4)] + [(0x4300_0800, 21, 29)]
+SERCOMS = [
+    (0x4200_0000, Irq.SERCOM0, ClockChannel.SERCOM0_CORE),
+    (0x4200_0400, Irq.SERCOM1, ClockChannel.SERCOM1_CORE),
+    (0x4200_0800, Irq.SERCOM2, ClockChannel.SERCOM2_CORE),
+    (0x4200_0C00, Irq.SERCOM3, ClockChannel.SERCOM3_CORE),
+    (0x4200_1000, Irq.SERCOM4, ClockChannel.SERCOM4_CORE),
+    (0x4300_0400, Irq.SERCOM5, ClockChannel.SERCOM5_CORE),
+]
+TIMERS = [
+    (0x4200_2000, Irq.TC0, ClockChannel.TC0),
+    (0x4200_2400, Irq.TC1, ClockChannel.TC1),
+    (0x4200_2800, Irq.TC2, ClockChannel.TC2),
+    (0x4200_2C00, Irq.TC3, ClockChannel.TC3),
+    (0x4300_0800, Irq.TC4, ClockChannel.TC4),
+]
 
 
 class Chip:
@@ -64,27 +79,27 @@ class Chip:
         self.in_backup = False
         self._system_requests: set[str] = set()
 
-        self.pm = Pm(self, "PM", 0x4000_0000, SYSTEM_IRQ)
-        self.mclk = Mclk(self, "MCLK", 0x4000_0400, SYSTEM_IRQ)
+        self.pm = Pm(self, "PM", 0x4000_0000, Irq.SYSTEM)
+        self.mclk = Mclk(self, "MCLK", 0x4000_0400, Irq.SYSTEM)
         self.rstc = Rstc(self, "RSTC", 0x4000_0800)
-        self.oscctrl = Oscctrl(self, "OSCCTRL", 0x4000_0C00, SYSTEM_IRQ)
-        self.osc32kctrl = Osc32kctrl(self, "OSC32KCTRL", 0x4000_1000, SYSTEM_IRQ)
-        self.supc = Supc(self, "SUPC", 0x4000_1400, SYSTEM_IRQ)
+        self.oscctrl = Oscctrl(self, "OSCCTRL", 0x4000_0C00, Irq.SYSTEM)
+        self.osc32kctrl = Osc32kctrl(self, "OSC32KCTRL", 0x4000_1000, Irq.SYSTEM)
+        self.supc = Supc(self, "SUPC", 0x4000_1400, Irq.SYSTEM)
         self.gclk = Gclk(self, "GCLK", 0x4000_1800)
-        self.wdt = Wdt(self, "WDT", 0x4000_1C00, irq=1)
-        self.rtc = Rtc(self, "RTC", 0x4000_2000, irq=2)
-        self.eic = Eic(self, "EIC", 0x4000_2400, irq=3, channel=3)
+        self.wdt = Wdt(self, "WDT", 0x4000_1C00, Irq.WDT)
+        self.rtc = Rtc(self, "RTC", 0x4000_2000, Irq.RTC)
+        self.eic = Eic(self, "EIC", 0x4000_2400, Irq.EIC, ClockChannel.EIC)
         self.port = Port(self, "PORT", 0x4000_2800)
         self.dsu = Dsu(self, "DSU", 0x4100_2000)
-        self.nvmctrl = Nvmctrl(self, "NVMCTRL", 0x4100_4000, irq=4)
+        self.nvmctrl = Nvmctrl(self, "NVMCTRL", 0x4100_4000, Irq.NVMCTRL)
         self.usarts = [Usart(self, f"SERCOM{n}", *wiring) for n, wiring in enumerate(SERCOMS)]
         self.timers = {n: Tc(self, f"TC{n}", *TIMERS[n]) for n in part.timers}
-        self.dac = Dac(self, "DAC", 0x4200_3000, irq=24, channel=32)
-        self.evsys = Evsys(self, "EVSYS", 0x4300_0000, irq=7)
-        self.adc = Adc(self, "ADC", 0x4300_0C00, irq=22, channel=30)
+        self.dac = Dac(self, "DAC", 0x4200_3000, Irq.DAC, ClockChannel.DAC)
+        self.evsys = Evsys(self, "EVSYS", 0x4300_0000, Irq.EVSYS)
+        self.adc = Adc(self, "ADC", 0x4300_0C00, Irq.ADC, ClockChannel.ADC)
         self.opamp = Opamp(self, "OPAMP", 0x4300_1800)
-        self.pac = Pac(self, "PAC", 0x4400_0000, SYSTEM_IRQ)
-        self.dmac = Dmac(self, "DMAC", 0x4400_0400, irq=5)
+        self.pac = Pac(self, "PAC", 0x4400_0000, Irq.SYSTEM)
+        self.dmac = Dmac(self, "DMAC", 0x4400_0400, Irq.DMAC)
         singles = [each for each in vars(self).values() if isinstance(each, Peripheral)]
         self.peripherals: list[Peripheral] = [*singles, *self.usarts, *self.timers.values()]
         self.reset("power")

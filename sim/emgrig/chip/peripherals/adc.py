@@ -1,9 +1,12 @@
 """12-bit ADC with accumulation, window monitor and input sequences. SAM L21 data sheet, chapter 42."""
 
 from fractions import Fraction
+from functools import partial
 
 from emgrig.chip.analog import GROUND, MID_SUPPLY, SIGNAL, SUPPLY, AnalogInput, Voltage, fixed
 from emgrig.chip.converter import Quantiser, Shaper
+from emgrig.chip.numbers.events import EventGenerator, EventUser
+from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 from emgrig.chip.rows import ROOM_CODE
@@ -17,6 +20,7 @@ RESSEL_16BIT = 1
 PINS, NEGATIVE_PINS = 20, 8
 TEMP, BANDGAP, CORE_SUPPLY, IO_SUPPLY, DAC, BATTERY, OPAMP01, OPAMP2 = range(0x18, 0x20)
 MUXNEG_GND = 0x18
+EVENTS = {RESRDY: (EventGenerator.ADC_RESRDY, "RESRDYEO"), WINMON: (EventGenerator.ADC_WINMON, "WINMONEO")}
 FASTEST_HZ = 16_000_000  # unconfirmed
 
 
@@ -55,7 +59,11 @@ class Adc(Peripheral):
         self.input = AnalogInput()
         self.log = self.chip.log
         self.conversion_end = self.alarm(self._deliver)
-        self.triggers = {RESRDY: 37}
+        self.triggers = {RESRDY: DmaTrigger.ADC_RESRDY}
+        self.event_inputs = {
+            EventUser.ADC_START: partial(self.on_event, START),
+            EventUser.ADC_SYNC: partial(self.on_event, FLUSH),
+        }
 
     def reset(self) -> None:
         super().reset()
@@ -69,8 +77,7 @@ class Adc(Peripheral):
     def reconfigure(self) -> None:
         self.stale = True
         self.running = self.enabled and bool(self.clock_hz)
-        outputs = {RESRDY: (68, "RESRDYEO"), WINMON: (69, "WINMONEO")}
-        self.events = {flag: event for flag, (event, field) in outputs.items() if self.EVCTRL[field]}
+        self.events = {flag: event for flag, (event, field) in EVENTS.items() if self.EVCTRL[field]}
         self.rewire()
         self.plain = not (
             self.CTRLC["FREERUN"] or self.CTRLC["WINMODE"] or self.SEQCTRL.value or self.sequence

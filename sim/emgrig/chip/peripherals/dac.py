@@ -1,8 +1,11 @@
 """Two 12-bit DAC channels. SAM L21 data sheet, chapter 44."""
 
 from fractions import Fraction
+from functools import partial
 
 from emgrig.chip.analog import Voltage, fixed
+from emgrig.chip.numbers.events import EventGenerator, EventUser
+from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import NEVER_PS, Peripheral, periods_ps
 from emgrig.chip.registers import (
     Register,
@@ -43,7 +46,8 @@ class Dac(Peripheral):
 
     def build(self) -> None:
         self.log = self.chip.log
-        self.triggers = {EMPTY0: 38, EMPTY0 << 1: 39}
+        self.triggers = {EMPTY0 << n: DmaTrigger.DAC_EMPTY_0 + n for n in CHANNELS}
+        self.event_inputs = {EventUser.DAC_START_0 + n: partial(self.on_event, n) for n in CHANNELS}
         self.was_measured = False  # tells the ADC that its input moves with this output
         self.drives = [False, False]
 
@@ -61,7 +65,9 @@ class Dac(Peripheral):
         return any(control["RUNSTDBY"] for control in self.DACCTRL)
 
     def reconfigure(self) -> None:
-        self.events = {EMPTY0 << n: 73 + n for n in CHANNELS if self.EVCTRL[f"EMPTYEO{n}"]}
+        self.events = {
+            EMPTY0 << n: EventGenerator.DAC_EMPTY_0 + n for n in CHANNELS if self.EVCTRL[f"EMPTYEO{n}"]
+        }
         self.rewire()
         for channel, control in enumerate(self.DACCTRL):
             self.shifts[channel] = 4 * control["LEFTADJ"]

@@ -1,13 +1,16 @@
 """DMA controller: its registers, triggers and arbitration. The transfers are in `chip.dma`."""
 
 import binascii
+from functools import partial
 
 from emgrig.chip.dma import SUSP, Channel
+from emgrig.chip.numbers.events import EventUser
 from emgrig.chip.peripheral import ENABLE, SWRST, Peripheral
 from emgrig.chip.registers import Register
 from emgrig.units import PS_PER_S
 
 CHANNELS = 16
+CHANNELS_WITH_EVENTS = 8
 CYCLES_PER_BEAT = 6  # unconfirmed
 SUSPEND, RESUME = 1, 2
 ON_TRIGGER, ON_CONDITION, ON_BLOCK_CONDITION, ON_SUSPEND, ON_RESUME, ON_SKIP = range(1, 7)
@@ -51,6 +54,9 @@ class Dmac(Peripheral):
     def build(self) -> None:
         self.next_beat = self.alarm(self._move_beat)
         self.listeners: dict[int, list[Channel]] = {}  # the enabled channels, by trigger
+        self.event_inputs = {
+            EventUser.DMAC_CH_0 + n: partial(self.on_event, n) for n in range(CHANNELS_WITH_EVENTS)
+        }
 
     def reset(self) -> None:
         super().reset()

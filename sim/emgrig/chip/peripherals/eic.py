@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.peripherals.port import set_bits
 from emgrig.chip.pins import NMI_PIN, extint_line
@@ -15,7 +16,7 @@ from emgrig.chip.registers import (
 
 NONE, RISE, FALL, BOTH, HIGH, LOW = range(6)
 LINES = 16
-FIRST_EVENT = 12
+FIRST_EVENT = EventGenerator.EIC_EXTINT_0
 
 
 def detects(sense: int, before: int, level: int) -> bool:

@@ -1,14 +1,13 @@
 """Event system: twelve channels from generators to users. Every path delivers at once."""
 
 from collections.abc import Callable
-from functools import partial
 
+from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.peripheral import SWRST, Peripheral
-from emgrig.chip.peripherals.adc import FLUSH, START
 from emgrig.chip.registers import Register, RegisterArray, interrupt_registers
 
 CHANNELS = 12
-FIRST_CLOCK_CHANNEL = 5
+FIRST_CLOCK_CHANNEL = ClockChannel.EVSYS_0
 ASYNCHRONOUS = 2
 RISING, FALLING = 1, 2
 EVD0 = 1 << 16
@@ -52,17 +51,9 @@ class Evsys(Peripheral):
         self.chip.rewire()
 
     def _user(self, number: int) -> User:
-        chip = self.chip
-        if number < 4:
-            return partial(chip.port.on_event, number)
-        if number < 12:
-            return partial(chip.dmac.on_event, number - 4)
-        if number - 26 in chip.timers:
-            return chip.timers[number - 26].on_event
-        if number in (31, 32):
-            return partial(chip.adc.on_event, START if number == 31 else FLUSH)
-        if number in (35, 36):
-            return partial(chip.dac.on_event, number - 35)
+        for peripheral in self.chip.peripherals:
+            if number in peripheral.event_inputs:
+                return peripheral.event_inputs[number]
         raise self.unmodelled(f"USER{number}", "Events reach PORT, the DMAC, the TCs, the ADC and the DAC.")
 
     def pulse(self, generator: int) -> None:

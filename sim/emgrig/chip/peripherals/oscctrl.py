@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.oscillator import OscillatorController
 from emgrig.chip.peripheral import STOPPED, periods_ps
 from emgrig.chip.registers import Register, interrupt_registers, syncbusy_register
@@ -10,7 +11,7 @@ from emgrig.chip.rows import DFLL_COARSE
 FLAGS = {"XOSCRDY": 0, "OSC16MRDY": 4, "DFLLRDY": 8, "DFLLOOB": 9, "DFLLLCKF": 10, "DFLLLCKC": 11}
 FLAGS |= {"DFLLRCS": 12, "DPLLLCKR": 16, "DPLLLCKF": 17, "DPLLLDRTO": 19}
 XOSCRDY, OSC16MRDY, DFLLRDY, DFLL_LOCKED, DPLL_LOCKED = 1, 1 << 4, 1 << 8, 3 << 10, 1 << 16
-DFLL_CHANNEL, DPLL_CHANNEL = 0, 1
+DFLL_CHANNEL, DPLL_CHANNEL = ClockChannel.OSCCTRL_DFLL48, ClockChannel.OSCCTRL_FDPLL
 
 XOSC_HZ = 16_000_000
 DFLL_HZ = 48_000_000

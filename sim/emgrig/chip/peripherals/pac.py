@@ -1,5 +1,6 @@
 """Peripheral access controller: write protection, one peripheral at a time."""
 
+from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.peripherals.mclk import bridge_and_slot
 from emgrig.chip.registers import Register
@@ -34,7 +35,7 @@ class Pac(Peripheral):
         self.locked: set[int] = set()
 
     def reconfigure(self) -> None:
-        self.events = {ERR: 82} if self.EVCTRL["ERREO"] else {}
+        self.events = {ERR: EventGenerator.PAC_ACCERR} if self.EVCTRL["ERREO"] else {}
         self.rewire()
 
     def store(self, register: Register, value: int) -> None:

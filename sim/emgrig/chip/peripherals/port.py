@@ -1,14 +1,17 @@
 """The I/O pins: direction, level, pulls and multiplexer. Changes of the outputs are logged."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from emgrig.chip.log import RELEASED
+from emgrig.chip.numbers.events import EventUser
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.pins import FUNCTION_EIC, FUNCTION_TC, TIMER_OUTPUTS
 from emgrig.chip.registers import Access, Register, RegisterArray
 
 PMUXEN, INEN, PULLEN = 1, 2, 4
 WORD = 0xFFFF_FFFF
+EVENT_INPUTS = 4
 
 
 def _per_group(offset: int, access: Access = "rw") -> RegisterArray:
@@ -55,6 +58,7 @@ class Port(Peripheral):
         self.outputs = self.outputs_high = self.levels = 0
         self.multiplexed = self.sampled = self.pulled = self.eic_pins = 0
         self.timer_pins: dict[int, tuple[int, int]] = {}
+        self.event_inputs = {EventUser.PORT_EV_0 + n: partial(self.on_event, n) for n in range(EVENT_INPUTS)}
 
     def reconfigure(self) -> None:
         self.multiplexed, self.sampled, self.pulled = (

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from emgrig.chip import calendar
 from emgrig.chip.counter import Counter
+from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.peripheral import NEVER_PS, STOPPED, Peripheral, periods_ps
 from emgrig.chip.registers import (
     Register,
@@ -16,7 +17,9 @@ from emgrig.chip.registers import (
 CMP0, CMP1, OVF = 1 << 8, 1 << 9, 1 << 15
 COUNT32, COUNT16, CLOCK = range(3)
 INTERVALS = 8
-EVENTS = {CMP0: 1, CMP1: 2, OVF: 3} | {1 << n: 4 + n for n in range(INTERVALS)}
+EVENTS = {CMP0: EventGenerator.RTC_CMP_0, CMP1: EventGenerator.RTC_CMP_1, OVF: EventGenerator.RTC_OVF} | {
+    1 << n: EventGenerator.RTC_PER_0 + n for n in range(INTERVALS)
+}
 LARGEST_PRESCALER = 11
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from emgrig.chip.counter import Counter
+from emgrig.chip.numbers.events import EventGenerator, EventUser
+from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import STOPPED, Peripheral, periods_ps
 from emgrig.chip.registers import (
     Register,
@@ -21,7 +23,8 @@ NFRQ, MFRQ, NPWM, MPWM = range(4)
 RETRIGGER, STOP, UPDATE, READSYNC, DMAOS = range(1, 6)
 ON_RETRIGGER, ON_COUNT, ON_START, ON_STAMP, ON_PPW, ON_PWP, ON_PW = range(1, 8)
 PERBUFV, CCBUFV0 = 8, 16
-FIRST_EVENT, FIRST_TRIGGER = 53, 22
+FIRST_EVENT, FIRST_TRIGGER = EventGenerator.TC0_OVF, DmaTrigger.TC0_OVF
+OUTPUTS = {OVF: "OVFEO", MC0: "MCEO0", MC1: "MCEO1"}  # in the order of each TC's events and triggers
 
 
 class Tc(Peripheral):
@@ -57,7 +60,10 @@ class Tc(Peripheral):
     def build(self) -> None:
         self.number = int(self.name[-1])
         self.next_moment = self.alarm(self._ring)
-        self.triggers = {flag: FIRST_TRIGGER + 3 * self.number + n for n, flag in enumerate((OVF, MC0, MC1))}
+        places = {flag: len(OUTPUTS) * self.number + n for n, flag in enumerate(OUTPUTS)}
+        self.triggers = {flag: FIRST_TRIGGER + place for flag, place in places.items()}
+        self.generators = {flag: FIRST_EVENT + place for flag, place in places.items()}
+        self.event_inputs = {EventUser.TC0_EVU + self.number: self.on_event}
 
     def reset(self) -> None:
         super().reset()
@@ -89,11 +95,7 @@ class Tc(Peripheral):
             self.waves = [self.enabled and self.WAVE.value >= NPWM] * 2
         ticking = not self.STATUS["STOP"] and action != ON_COUNT
         counter.set_rate(self.clock_hz / PRESCALERS[self.CTRLA["PRESCALER"]] if ticking else STOPPED)
-        outputs = {OVF: "OVFEO", MC0: "MCEO0", MC1: "MCEO1"}
-        first = FIRST_EVENT + 3 * self.number
-        self.events = {
-            flag: first + n for n, (flag, field) in enumerate(outputs.items()) if self.EVCTRL[field]
-        }
+        self.events = {flag: self.generators[flag] for flag, field in OUTPUTS.items() if self.EVCTRL[field]}
         self.drives_pins = any(timer == self.number for timer, _ in self.chip.port.timer_pins.values())
         self.rewire()
         if self.drives_pins:

@@ -3,6 +3,7 @@
 from collections import deque
 from fractions import Fraction
 
+from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import SWRST, Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 
@@ -21,6 +22,13 @@ INTERNAL_CLOCK = 1
 OVERSAMPLING = (16, 16, 8, 8, 3)  # by SAMPR; the odd ones are fractional
 CHARACTER_BITS = {0: 8, 1: 9, 5: 5, 6: 6, 7: 7}
 RECEIVE_BUFFERS = 2
+TRIGGERS = {
+    "SERCOM0": {RXC: DmaTrigger.SERCOM0_RX, DRE: DmaTrigger.SERCOM0_TX},
+    "SERCOM1": {RXC: DmaTrigger.SERCOM1_RX, DRE: DmaTrigger.SERCOM1_TX},
+    "SERCOM2": {RXC: DmaTrigger.SERCOM2_RX, DRE: DmaTrigger.SERCOM2_TX},
+    "SERCOM3": {RXC: DmaTrigger.SERCOM3_RX, DRE: DmaTrigger.SERCOM3_TX},
+    "SERCOM4": {RXC: DmaTrigger.SERCOM4_RX, DRE: DmaTrigger.SERCOM4_TX},
+}
 
 
 class Usart(Peripheral):
@@ -46,8 +54,7 @@ class Usart(Peripheral):
         self.frame_sent = self.alarm(self._end_frame)
         self.frame_heard = self.alarm(self._receive)
         self.incoming: deque[int] = deque()
-        number = int(self.name[-1])
-        self.triggers = {RXC: 2 * number + 1, DRE: 2 * number + 2} if number < 5 else {}
+        self.triggers = dict(TRIGGERS.get(self.name, {}))
 
     def reset(self) -> None:
         super().reset()
