@@ -90,9 +90,10 @@ def test_the_reference_gives_the_same_without_numba():
 import sys
 sys.modules.update(dict.fromkeys(sys.argv[1:]))
 import hashlib, numpy
-from emgrig_tools.models import catalog, features, gate, reference
+from emgrig_tools.gate import features, model as gate, settings
+from emgrig_tools.gate.reference import classifier as reference
 x = numpy.random.default_rng(0).normal(0, numpy.geomspace(10, 40000, 1500)).astype(int)
-model = gate.load_gate_model(catalog.DEFAULT_MODEL).classifier
+model = gate.load_gate_model(settings.DEFAULT_MODEL).classifier
 inputs = features.compute_features(x, model.features, 8)
 values = features.compute_features(x), reference.scores(model, inputs)
 print([hashlib.sha256(one.tobytes()).hexdigest() for one in values])
