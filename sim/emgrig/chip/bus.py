@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING
 
+from emgrig.chip.bus_parts import BusParts
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
 from emgrig.errors import BusError, ChipError
-
-if TYPE_CHECKING:
-    from emgrig.chip.soc import Chip
 
 Reader = Callable[[], int]
 Writer = Callable[[int], object]
@@ -36,7 +33,7 @@ NOT_WRITE_PROTECTED = ("INTFLAG", "STATUS", "DATA", "CLEAR")
 
 
 class Bus:
-    def __init__(self, chip: "Chip") -> None:
+    def __init__(self, chip: BusParts) -> None:
         self.chip = chip
         self.remembered_reader = lru_cache(self.reader)
         self.remembered_writer = lru_cache(self.writer)
@@ -139,7 +136,7 @@ class Bus:
         )
 
     def _read_unclocked(self, peripheral: Peripheral, register: Register) -> int:
-        self.chip.warn(self._unclocked(peripheral, register, "reads as 0"))
+        peripheral.chip.warn(self._unclocked(peripheral, register, "reads as 0"))
         return 0
 
     def _write_unclocked(self, peripheral: Peripheral, register: Register, value: int) -> None:

@@ -1,13 +1,10 @@
 """The clock tree: exact rates from the oscillators through the generators to the CPU and the peripherals."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from emgrig.chip.clock_parts import ClockParts
 from emgrig.chip.peripheral import STOPPED
 from emgrig.errors import ChipError
-
-if TYPE_CHECKING:
-    from emgrig.chip.soc import Chip
 
 SOURCES = ("XOSC", "GCLK_IN", "GCLKGEN1", "OSCULP32K", "OSC32K", "XOSC32K", "OSC16M", "DFLL48M", "DPLL96M")
 # The fastest CPU clock at 0, 1, 2... wait states, with a supply above 2.7 V.
@@ -17,7 +14,7 @@ TOLERANCE = 1.01  # 1465 x 32768 Hz counts as 48 MHz
 
 
 class ClockTree:
-    def __init__(self, chip: "Chip") -> None:
+    def __init__(self, chip: ClockParts) -> None:
         self.chip = chip
         self.drift = Fraction(1)  # the internal oscillators' rate over the nominal one
         self.standby = False
@@ -93,7 +90,7 @@ class ClockTree:
             return
         mhz = self.chip.cpu_hz / 1e6
         nominal_mhz = mhz / float(max(self.drift, Fraction(1))) / TOLERANCE
-        at_pl2 = self.chip.pm.PLCFG["PLSEL"] == 2
+        at_pl2 = self.chip.pm.performance_level == 2
         limits = PL2_LIMITS_MHZ if at_pl2 else PL0_LIMITS_MHZ
         if nominal_mhz > PL2_LIMITS_MHZ[-1]:
             raise ChipError(
@@ -106,7 +103,7 @@ class ClockTree:
                 "Set PM.PLCFG.PLSEL to 2 and wait for PM.INTFLAG.PLRDY before raising the clock."
             )
         needed = sum(nominal_mhz > limit for limit in limits)
-        wait_states = self.chip.nvmctrl.CTRLB["RWS"]
+        wait_states = self.chip.nvmctrl.wait_states
         if wait_states < needed:
             text = (
                 f"Too few flash wait states: NVMCTRL.CTRLB.RWS is {wait_states}, and {mhz:.4g} MHz at "

@@ -2,12 +2,10 @@
 
 from fractions import Fraction
 from math import floor, lcm
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from emgrig.chip.analog import AnalogInput, Voltage
-
-if TYPE_CHECKING:
-    from emgrig.chip.peripherals.adc import Adc
+from emgrig.chip.registers import Register
 
 HALF = Fraction(1, 2)
 
@@ -42,10 +40,21 @@ class Quantiser:
         return self.count * (self.low if code < self.low else self.high if code > self.high else code)
 
 
+class ResultSettings(Protocol):
+    """The ADC's registers that shape a result."""
+
+    CTRLC: Register
+    AVGCTRL: Register
+    OFFSETCORR: Register
+    GAINCORR: Register
+    WINLT: Register
+    WINUT: Register
+
+
 class Shaper:
     """What CTRLC and AVGCTRL make of a sum. Unless it `adjusts`, that is a right shift by `shift`."""
 
-    def __init__(self, adc: "Adc", bits: int, signed: bool) -> None:
+    def __init__(self, adc: ResultSettings, bits: int, signed: bool) -> None:
         doublings = adc.AVGCTRL["SAMPLENUM"]
         wide = adc.CTRLC["RESSEL"] == 1
         self.shift = max(0, doublings - 4) + adc.AVGCTRL["ADJRES"] if wide else 12 - bits

@@ -1,15 +1,15 @@
 """One DMA channel working through its descriptors."""
 
 import struct
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Protocol
 
+from emgrig.chip.host import Host
 from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.parts import LP_SRAM
 from emgrig.chip.registers import Register
+from emgrig.chip.services import ChipServices
 from emgrig.errors import BusError, ChipError
-
-if TYPE_CHECKING:
-    from emgrig.chip.peripherals.dmac import Dmac
 
 TERR, TCMPL, SUSP = 1, 2, 4
 PER_BLOCK, PER_BEAT, PER_TRANSACTION = 0, 2, 3
@@ -25,8 +25,33 @@ BTCTRL = Register(
 )  # fmt: skip
 
 
+class BusAccess(Protocol):
+    """The registers of the other peripherals."""
+
+    def remembered_reader(self, address: int, size: int, /) -> tuple[Callable[[], int], bool]: ...
+
+    def remembered_writer(self, address: int, size: int, /) -> Callable[[int], object]: ...
+
+
+class Controller(Protocol):
+    """What a channel needs of the DMAC."""
+
+    chip: ChipServices
+    host: Host
+    bus: BusAccess
+    CHCTRLB: Register
+    BASEADDR: Register
+    WRBADDR: Register
+
+    def reconfigure(self) -> None: ...
+
+    def update_irq(self) -> None: ...
+
+    def add_to_checksum(self, source: int, data: bytes) -> None: ...
+
+
 class Channel:
-    def __init__(self, dmac: "Dmac", number: int) -> None:
+    def __init__(self, dmac: Controller, number: int) -> None:
         self.dmac, self.chip, self.number = dmac, dmac.chip, number
         self.control, self.block = dmac.CHCTRLB.copy(), BTCTRL.copy()
         self.enabled = self.runs_in_standby = self.suspended = self.fetch_error = False
@@ -114,7 +139,7 @@ class Channel:
         self.write_back_address = self._in_lp_sram(self.dmac.WRBADDR.value + own, "DMAC.WRBADDR")
         block = self.block
         block.value, count, self.source_end, self.destination_end, following = DESCRIPTOR.unpack(
-            self.chip.host.read(address, DESCRIPTOR.size)
+            self.dmac.host.read(address, DESCRIPTOR.size)
         )
         if not block["VALID"]:
             self.suspended = self.fetch_error = True
@@ -135,17 +160,17 @@ class Channel:
             self.destination_end,
             self.next_descriptor,
         )
-        self.chip.host.write(self.write_back_address, DESCRIPTOR.pack(*fields))
+        self.dmac.host.write(self.write_back_address, DESCRIPTOR.pack(*fields))
 
     def _read(self, address: int) -> bytes:
         if self.chip.part.holds(address, self.beat_bytes):
-            return self.chip.host.read(address, self.beat_bytes)
-        return self.chip.bus.remembered_reader(address, self.beat_bytes)[0]().to_bytes(
+            return self.dmac.host.read(address, self.beat_bytes)
+        return self.dmac.bus.remembered_reader(address, self.beat_bytes)[0]().to_bytes(
             self.beat_bytes, "little"
         )
 
     def _write(self, address: int, data: bytes) -> None:
         if self.chip.part.in_ram(address, len(data)):
-            self.chip.host.write(address, data)
+            self.dmac.host.write(address, data)
         else:
-            self.chip.bus.remembered_writer(address, len(data))(int.from_bytes(data, "little"))
+            self.dmac.bus.remembered_writer(address, len(data))(int.from_bytes(data, "little"))

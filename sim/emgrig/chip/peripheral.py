@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from emgrig.chip.registers import Register, RegisterArray
+from emgrig.chip.services import ChipServices
 from emgrig.core._native import Alarm
 from emgrig.errors import ChipError
 from emgrig.units import PS_PER_S
-
-if TYPE_CHECKING:
-    from emgrig.chip.soc import Chip
 
 NEVER_PS = 1 << 62
 STOPPED = Fraction(0)
@@ -24,7 +22,11 @@ def periods_ps(count: int, hz: Fraction) -> int:
 
 
 class Peripheral:
-    """A subclass declares its registers and overrides `reset` and `reconfigure`."""
+    """A subclass declares its registers and overrides `reset` and `reconfigure`.
+
+    One that needs more than `ChipServices` takes it in a method `connect`, which `Chip` calls between `build`
+    and the first `reset`.
+    """
 
     # What the code that all peripherals share touches for each sample. Slots are quicker to find.
     __slots__ = ("__dict__", "drive_irq", "flags", "sync_ps", "timeline", "unmasked", "wired")
@@ -36,7 +38,7 @@ class Peripheral:
     """Its DMA requests last as long as their flag; otherwise each is a pulse."""
 
     def __init__(
-        self, chip: "Chip", name: str, address: int, irq: int | None = None, channel: int | None = None
+        self, chip: ChipServices, name: str, address: int, irq: int | None = None, channel: int | None = None
     ) -> None:
         self.timeline = chip.timeline
         self.flags = 0
@@ -250,10 +252,15 @@ class Peripheral:
             return why
         if self.read_syncbusy() or any(alarm.armed for alarm in self.alarms):
             return None
-        if "ENABLE" in getattr(getattr(self, "CTRLA", None), "fields", ()) and not self.enabled:
+        if hasattr(self, "CTRLA") and "ENABLE" in self.CTRLA.fields and not self.enabled:
             return f"{self.name} is not enabled"
         return self.why_idle(register)
 
     def why_idle(self, register: Register) -> str | None:
         """It is enabled and clocked, and no alarm is armed. None if input from outside may come."""
         return f"nothing is under way in {self.name}"
+
+
+def bridge_and_slot(peripheral: Peripheral) -> tuple[int, int]:
+    """Bridge A is 0. The slot is the peripheral's bit in that bridge's registers here and in the PAC."""
+    return peripheral.address >> 24 & 0xF, (peripheral.address & 0xFFFF) // peripheral.span

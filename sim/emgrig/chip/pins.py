@@ -1,6 +1,7 @@
 """Pins by number (PAn is n, PBn is 32 + n) and the functions that the multiplexer can give them."""
 
 import re
+from collections.abc import Iterator
 
 from emgrig.chip.parts import Part
 from emgrig.errors import InputError
@@ -32,3 +33,10 @@ def pin_number(name: str, part: Part) -> int:
         names = ", ".join(pin_name(each) for each in range(2 * PB) if part.pins >> each & 1)
         raise InputError(f"The {part.name} has no pin {name!r}. It has {names}.")
     return pin
+
+
+def set_bits(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest

@@ -102,7 +102,30 @@ class Chip:
         self.dmac = Dmac(self, "DMAC", 0x4400_0400, Irq.DMAC)
         singles = [each for each in vars(self).values() if isinstance(each, Peripheral)]
         self.peripherals: list[Peripheral] = [*singles, *self.usarts, *self.timers.values()]
+        self._connect()
         self.reset("power")
+
+    def _connect(self) -> None:
+        """Hand each peripheral what it needs beyond `ChipServices`."""
+        self.pm.connect(self.host)
+        self.mclk.connect(self.dmac)
+        self.rstc.connect(resets=self, pm=self.pm)
+        self.supc.connect(self.rows, readers=[self.adc])
+        self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
+        self.rtc.connect(self.osc32kctrl, self.rstc)
+        self.eic.connect(self.host)
+        self.port.connect(self.timers, self.eic, self.rstc)
+        self.dsu.connect(self.host)
+        self.nvmctrl.connect(self.host, self.rows)
+        for usart in self.usarts:
+            usart.connect(self.unsent, self.usarts)
+        for number, timer in self.timers.items():
+            timer.connect(self.port, master=self.timers[number & ~1])
+        self.dac.connect(self.supc)
+        self.evsys.connect(self.peripherals, self.rewire)
+        self.adc.connect(self.dac, self.opamp, self.supc, self.pm)
+        self.opamp.connect(self.dac, readers=[self.adc])
+        self.dmac.connect(self.host, self.bus, self.peripherals, self.rewire)
 
     # For the core
 
@@ -148,7 +171,7 @@ class Chip:
 
     @property
     def sleeps_deeply(self) -> bool:
-        return self.pm.SLEEPCFG["SLEEPMODE"] >= STANDBY
+        return self.pm.sleeps_deeply
 
     def sleep(self) -> None:
         mode = self.pm.SLEEPCFG["SLEEPMODE"]
@@ -159,7 +182,7 @@ class Chip:
             self.clocks.standby = True
             self.clocks.update()
         elif mode >= BACKUP:
-            self._power_down(keep_backup_domain=mode == BACKUP)
+            self._power_down(self.pm.keeps_backup_domain)
 
     def wake(self) -> None:
         if self.clocks.standby:

@@ -10,6 +10,7 @@ from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 from emgrig.chip.rows import ROOM_CODE
+from emgrig.chip.siblings import Amplifiers, DacOutput, PowerMode, References
 from emgrig.errors import ChipError
 from emgrig.signals.pin import SUPPLY_UV
 
@@ -65,6 +66,12 @@ class Adc(Peripheral):
             EventUser.ADC_SYNC: partial(self.on_event, FLUSH),
         }
 
+    def connect(self, dac: DacOutput, opamp: Amplifiers, supc: References, pm: PowerMode) -> None:
+        self.dac = dac
+        self.opamp = opamp
+        self.supc = supc
+        self.pm = pm
+
     def reset(self) -> None:
         super().reset()
         self.stale = True  # the settings have changed since `_prepare`
@@ -110,7 +117,7 @@ class Adc(Peripheral):
         self.duration_ps = periods_ps(self.result_clocks, self.adc_hz)
         self.free_since_ps = None
 
-        self.chip.dac.was_measured = False
+        self.dac.was_measured = False
         voltage = self._positive(self.sequence[0] if self.sequence else self.INPUTCTRL["MUXPOS"])
         signed = bool(control["DIFFMODE"])
         if signed:
@@ -118,10 +125,10 @@ class Adc(Peripheral):
         step_ps = periods_ps(clocks, self.adc_hz)
         self.quantiser = Quantiser(voltage, self._reference_uv(), signed, count, step_ps)
         self.shaper = Shaper(self, bits, signed)
-        self.stale = self.chip.dac.was_measured or bool(self.sequence)
+        self.stale = self.dac.was_measured or bool(self.sequence)
 
     def _reference_uv(self) -> int:
-        references = (self.chip.supc.reference_uv, SUPPLY_UV * 10 // 16, SUPPLY_UV // 2, *[SUPPLY_UV] * 3)
+        references = (self.supc.reference_uv, SUPPLY_UV * 10 // 16, SUPPLY_UV // 2, *[SUPPLY_UV] * 3)
         if self.REFCTRL["REFSEL"] >= len(references):
             raise self.reserved(self.REFCTRL, "REFSEL")
         return references[self.REFCTRL["REFSEL"]]
@@ -130,19 +137,19 @@ class Adc(Peripheral):
         if choice < PINS:
             return SIGNAL
         if choice in (OPAMP01, OPAMP2):
-            return self.chip.opamp.analog_output((0, 1) if choice == OPAMP01 else (2,))
+            return self.opamp.analog_output((0, 1) if choice == OPAMP01 else (2,))
         if choice == DAC:
-            return self.chip.dac.voltage()
+            return self.dac.voltage()
         if choice == TEMP:
-            if not self.chip.supc.VREF["TSEN"]:
+            if not self.supc.temperature_sensor_on:
                 raise ChipError(
                     "ADC.INPUTCTRL.MUXPOS selects the temperature sensor, which is off. Set SUPC.VREF.TSEN."
                 )
             return fixed(Fraction(ROOM_CODE * 1_000_000, 4096))
         if choice == BANDGAP:
-            return fixed(self.chip.supc.reference_uv)
+            return fixed(self.supc.reference_uv)
         if choice == CORE_SUPPLY:
-            return fixed((1_200_000 if self.chip.pm.PLCFG["PLSEL"] else 900_000) // 4)
+            return fixed((1_200_000 if self.pm.performance_level else 900_000) // 4)
         if choice in (IO_SUPPLY, BATTERY):
             return SUPPLY.scaled(Fraction(1, 4))
         raise self.reserved(self.INPUTCTRL, "MUXPOS")

@@ -14,6 +14,7 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
+from emgrig.chip.siblings import References
 from emgrig.signals.pin import SUPPLY_UV
 
 UNDERRUN0, EMPTY0 = 1, 4
@@ -50,6 +51,9 @@ class Dac(Peripheral):
         self.event_inputs = {EventUser.DAC_START_0 + n: partial(self.on_event, n) for n in CHANNELS}
         self.was_measured = False  # tells the ADC that its input moves with this output
         self.drives = [False, False]
+
+    def connect(self, supc: References) -> None:
+        self.supc = supc
 
     def reset(self) -> None:
         super().reset()
@@ -151,7 +155,7 @@ class Dac(Peripheral):
         """Channel 0, which is the one that the ADC and the amplifiers can see."""
         self.was_measured = True
         internal = self.CTRLB["REFSEL"] == REFSEL_INTERNAL
-        reference_uv = self.chip.supc.reference_uv if internal else SUPPLY_UV
+        reference_uv = self.supc.reference_uv if internal else SUPPLY_UV
         return fixed(Fraction(reference_uv * self.codes[0], 4095) if self.ready_ps[0] < NEVER_PS else 0)
 
     def explain_wait(self, register: Register) -> str | None:

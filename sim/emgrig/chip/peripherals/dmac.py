@@ -1,9 +1,11 @@
 """DMA controller: its registers, triggers and arbitration. The transfers are in `chip.dma`."""
 
 import binascii
+from collections.abc import Callable, Sequence
 from functools import partial
 
-from emgrig.chip.dma import SUSP, Channel
+from emgrig.chip.dma import SUSP, BusAccess, Channel
+from emgrig.chip.host import Host
 from emgrig.chip.numbers.events import EventUser
 from emgrig.chip.peripheral import ENABLE, SWRST, Peripheral
 from emgrig.chip.registers import Register
@@ -58,6 +60,15 @@ class Dmac(Peripheral):
             EventUser.DMAC_CH_0 + n: partial(self.on_event, n) for n in range(CHANNELS_WITH_EVENTS)
         }
 
+    def connect(
+        self, host: Host, bus: BusAccess, peripherals: Sequence[Peripheral], rewire_all: Callable[[], None]
+    ) -> None:
+        """The host has the memories. Any of the peripherals may have triggers."""
+        self.host = host
+        self.bus = bus
+        self.peripherals = peripherals
+        self.rewire_all = rewire_all
+
     def reset(self) -> None:
         super().reset()
         self.channels = [Channel(self, number) for number in range(CHANNELS)]
@@ -82,10 +93,10 @@ class Dmac(Peripheral):
             listeners.setdefault(channel.control["TRIGSRC"], []).append(channel)
         if listeners != self.listeners:
             self.listeners = listeners
-            self.chip.rewire()
+            self.rewire_all()
             self.held = {
                 trigger: (peripheral, flag)
-                for peripheral in self.chip.peripherals
+                for peripheral in self.peripherals
                 for flag, trigger in peripheral.triggers.items()
                 if peripheral.held_triggers and trigger in listeners
             }

@@ -2,6 +2,7 @@
 
 import zlib
 
+from emgrig.chip.host import Host
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register, RegisterArray
 from emgrig.units import PS_PER_S
@@ -40,6 +41,9 @@ class Dsu(Peripheral):
         self.DID.reset = self.chip.part.device_id
         self.crc_done = self.alarm(self._finish_crc)
 
+    def connect(self, host: Host) -> None:
+        self.host = host
+
     def reconfigure(self) -> None:
         if self.CTRL["SWRST"]:
             self.reset()
@@ -54,7 +58,7 @@ class Dsu(Peripheral):
     def _finish_crc(self) -> None:
         address, size = 4 * self.ADDR["ADDR"], self.LENGTH.value
         if self.chip.part.holds(address, size):
-            self.DATA.value = zlib.crc32(self.chip.host.read(address, size), self.DATA.value ^ WORD) ^ WORD
+            self.DATA.value = zlib.crc32(self.host.read(address, size), self.DATA.value ^ WORD) ^ WORD
         else:
             self.STATUSA["BERR"] = 1
         self.STATUSA["DONE"] = 1

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from emgrig.chip.host import Host
 from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.peripheral import Peripheral
-from emgrig.chip.peripherals.port import set_bits
-from emgrig.chip.pins import NMI_PIN, extint_line
+from emgrig.chip.pins import NMI_PIN, extint_line, set_bits
 from emgrig.chip.registers import (
     Register,
     RegisterArray,
@@ -42,6 +42,9 @@ class Eic(Peripheral):
     def build(self) -> None:
         self.levels = self.pins = 0
 
+    def connect(self, host: Host) -> None:
+        self.host = host
+
     def runs_in_standby(self) -> bool:
         return True
 
@@ -61,7 +64,7 @@ class Eic(Peripheral):
                 self._sense_line(extint_line(pin), old, new)
             elif detects(self.NMICTRL["NMISENSE"], old, new) and not self.NMIFLAG.value:
                 self.NMIFLAG.value = 1
-                self.chip.host.pend_nmi()
+                self.host.pend_nmi()
 
     def _sense_line(self, line: int, old: int, new: int) -> None:
         sense = self.CONFIG[line // 8][f"SENSE{line % 8}"]

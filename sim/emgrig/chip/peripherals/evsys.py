@@ -1,6 +1,6 @@
 """Event system: twelve channels from generators to users. Every path delivers at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.peripheral import SWRST, Peripheral
@@ -34,6 +34,11 @@ class Evsys(Peripheral):
         self.users: list[list[User]] = []  # by channel
         self.depth = 0
 
+    def connect(self, peripherals: Sequence[Peripheral], rewire_all: Callable[[], None]) -> None:
+        """Any of the peripherals may have event inputs."""
+        self.peripherals = peripherals
+        self.rewire_all = rewire_all
+
     def reconfigure(self) -> None:
         if self.CTRLA.value & SWRST:
             self.reset()
@@ -48,10 +53,10 @@ class Evsys(Peripheral):
             if user.value:
                 self.users[user.value - 1].append(self._user(number))
         self.CHSTATUS["USRRDY"] = sum(1 << channel for channel, users in enumerate(self.users) if users)
-        self.chip.rewire()
+        self.rewire_all()
 
     def _user(self, number: int) -> User:
-        for peripheral in self.chip.peripherals:
+        for peripheral in self.peripherals:
             if number in peripheral.event_inputs:
                 return peripheral.event_inputs[number]
         raise self.unmodelled(f"USER{number}", "Events reach PORT, the DMAC, the TCs, the ADC and the DAC.")

@@ -1,15 +1,10 @@
 """Main clock: the CPU's divider and each peripheral's bus clock."""
 
-from emgrig.chip.peripheral import Peripheral
+from emgrig.chip.peripheral import Peripheral, bridge_and_slot
 from emgrig.chip.registers import Register, interrupt_registers
 
 CKRDY = 1
 DMAC_AHB_BIT = 11
-
-
-def bridge_and_slot(peripheral: Peripheral) -> tuple[int, int]:
-    """Bridge A is 0. The slot is the peripheral's bit in that bridge's registers here and in the PAC."""
-    return peripheral.address >> 24 & 0xF, (peripheral.address & 0xFFFF) // peripheral.span
 
 
 class Mclk(Peripheral):
@@ -24,6 +19,10 @@ class Mclk(Peripheral):
     APBCMASK = Register(0x1C, 32, reset=0x7FFF)
     APBDMASK = Register(0x20, 32, reset=0xFF)
     APBEMASK = Register(0x24, 32, reset=0x0D)
+
+    def connect(self, dmac: Peripheral) -> None:
+        """The DMAC is gated on the AHB, not on its bridge."""
+        self.dmac = dmac
 
     def reset(self) -> None:
         super().reset()
@@ -46,7 +45,7 @@ class Mclk(Peripheral):
             self.chip.bus.forget()
 
     def _gate(self, peripheral: Peripheral) -> tuple[Register, int]:
-        if peripheral is self.chip.dmac:
+        if peripheral is self.dmac:
             return self.AHBMASK, DMAC_AHB_BIT
         bridge, slot = bridge_and_slot(peripheral)
         if not self.AHBMASK.value >> bridge & 1:

@@ -5,10 +5,11 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
+from emgrig.chip.host import Host
 from emgrig.chip.parts import RWWEE
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register, interrupt_registers
-from emgrig.chip.rows import USER_ROW
+from emgrig.chip.rows import USER_ROW, Rows
 from emgrig.errors import BusError
 
 READY, ERROR = 1, 2
@@ -55,26 +56,34 @@ class Nvmctrl(Peripheral):
         self.main = range(self.chip.part.flash_bytes)
         self.rwwee = range(RWWEE, RWWEE + self.chip.part.rwwee_bytes)
 
+    def connect(self, host: Host, rows: Rows) -> None:
+        self.host = host
+        self.rows = rows
+
     def reset(self) -> None:
         super().reset()
         self.flags = READY
         self.page = bytearray(BLANK_PAGE)
         self.PARAM["NVMP"], self.PARAM["RWWEEP"] = len(self.main) // PAGE_BYTES, len(self.rwwee) // PAGE_BYTES
         self.PARAM["PSZ"] = 3
-        self.LOCK.value = self.chip.rows.fuse(48, 63)
-        boot_protection = self.chip.rows.fuse(0, 2)
+        self.LOCK.value = self.rows.fuse(48, 63)
+        boot_protection = self.rows.fuse(0, 2)
         self.boot_bytes = 0 if boot_protection == 7 else 32768 >> boot_protection
         self.timing: tuple[int, int, bool] | None = None
 
+    @property
+    def wait_states(self) -> int:
+        return self.CTRLB["RWS"]
+
     def reconfigure(self) -> None:
-        wait_states, mode = self.CTRLB["RWS"], self.CTRLB["READMODE"]
+        wait_states, mode = self.wait_states, self.CTRLB["READMODE"]
         if mode == 3:
             raise self.reserved(self.CTRLB, "READMODE")
         cache_on = not self.CTRLB["CACHEDIS"]
         timing = wait_states + (mode == 1 and cache_on), wait_states if mode == 2 else 0, cache_on
         if timing != self.timing:
             self.timing = timing
-            self.chip.host.set_flash_timing(*timing)
+            self.host.set_flash_timing(*timing)
             self.chip.clocks.check_speed()
 
     def clear_flags(self, value: int) -> None:
@@ -136,7 +145,7 @@ class Nvmctrl(Peripheral):
         elif command == CLEAR_BUFFER:
             self._clear_page_buffer()
         elif command == INVALIDATE:
-            self.chip.host.invalidate_flash_cache()
+            self.host.invalidate_flash_cache()
         elif command in (SET_SECURITY, 0x0A, 0x0F):
             raise self.unmodelled(f"CTRLA.CMD = 0x{command:02X}")
         else:
@@ -164,9 +173,9 @@ class Nvmctrl(Peripheral):
             self._refuse("LOCKE", "the region is locked or protected by BOOTPROT")
             return
         if area is USER_ROW:
-            before = bytes(self.chip.rows.user[address - area.start :][:size])
+            before = bytes(self.rows.user[address - area.start :][:size])
         else:
-            before = self.chip.host.read(address, size)
+            before = self.host.read(address, size)
         if erase:
             after = b"\xff" * size
         else:
@@ -178,7 +187,7 @@ class Nvmctrl(Peripheral):
         self.done.after(self.operation.duration_ps)
         super().clear_flags(READY)
         if area is not self.rwwee:
-            self.chip.host.block_flash(self.done.due_ps)
+            self.host.block_flash(self.done.due_ps)
 
     def _finish(self) -> None:
         self.interrupt_operation(power_lost=False)
@@ -192,10 +201,10 @@ class Nvmctrl(Peripheral):
         data = operation.torn(self.timeline.now_ps) if power_lost else operation.after
         if operation.address in USER_ROW:
             offset = operation.address - USER_ROW.start
-            self.chip.rows.user[offset : offset + len(data)] = data
+            self.rows.user[offset : offset + len(data)] = data
         else:
-            self.chip.host.write(operation.address, data)
-            self.chip.host.invalidate_flash_cache()
+            self.host.write(operation.address, data)
+            self.host.invalidate_flash_cache()
 
     def why_idle(self, register: Register) -> str:
         return "no flash command is running"

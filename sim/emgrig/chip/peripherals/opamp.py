@@ -1,10 +1,12 @@
 """Three ideal amplifiers with resistor ladders, as far as the ADC can see them."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from emgrig.chip.analog import GROUND, MID_SUPPLY, SIGNAL, Voltage
 from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray
+from emgrig.chip.siblings import AnalogReader, DacOutput
 from emgrig.errors import ChipError
 
 R1_SIXTEENTHS = (14, 12, 8, 6, 4, 3, 2, 1)  # by POTMUX; R2 is the rest of the ladder
@@ -30,13 +32,18 @@ class Opamp(Peripheral):
         RES1MUX=(11, 12), POTMUX=(13, 15), MUXPOS=(16, 18), MUXNEG=(20, 22),
     ))  # fmt: skip
 
+    def connect(self, dac: DacOutput, readers: Sequence[AnalogReader]) -> None:
+        self.dac = dac
+        self.readers = readers
+
     def reconfigure(self) -> None:
         if self.CTRLA.value & SWRST:
             self.reset()
         self.STATUS.value = sum(
             control["ENABLE"] << n for n, control in enumerate(self.OPAMPCTRL) if self.enabled
         )
-        self.chip.adc.reconfigure()
+        for reader in self.readers:
+            reader.reconfigure()
 
     def analog_output(self, amplifiers: tuple[int, ...]) -> Voltage:
         """What the ADC sees on the input that these amplifiers share."""
@@ -81,7 +88,7 @@ class Opamp(Peripheral):
         if name == "PREVIOUS":
             return self._output(n - 1)
         if name == "DAC":
-            return self.chip.dac.voltage()
+            return self.dac.voltage()
         if name == "TAP0":
             share = Fraction(R1_SIXTEENTHS[self.OPAMPCTRL[0]["POTMUX"]], 16)
             return self._output(0).scaled(share).plus(self._ladder_foot(0).scaled(1 - share))

@@ -1,8 +1,7 @@
 """Peripheral access controller: write protection, one peripheral at a time."""
 
 from emgrig.chip.numbers.events import EventGenerator
-from emgrig.chip.peripheral import Peripheral
-from emgrig.chip.peripherals.mclk import bridge_and_slot
+from emgrig.chip.peripheral import Peripheral, bridge_and_slot
 from emgrig.chip.registers import Register
 
 OFF, CLEAR, SET, SET_AND_LOCK = range(4)

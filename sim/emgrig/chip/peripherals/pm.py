@@ -1,5 +1,6 @@
 """Power manager: performance levels and the choice of sleep mode."""
 
+from emgrig.chip.host import Host
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register, interrupt_registers
 
@@ -22,10 +23,26 @@ class Pm(Peripheral):
     def build(self) -> None:
         self.level_reached = self.alarm(lambda: self.raise_flags(PLRDY))
 
+    def connect(self, host: Host) -> None:
+        self.host = host
+
+    @property
+    def performance_level(self) -> int:
+        return self.PLCFG["PLSEL"]
+
+    @property
+    def sleeps_deeply(self) -> bool:
+        return self.SLEEPCFG["SLEEPMODE"] >= STANDBY
+
+    @property
+    def keeps_backup_domain(self) -> bool:
+        """The chosen sleep is backup, which the RTC or a pin can end."""
+        return self.SLEEPCFG["SLEEPMODE"] == BACKUP
+
     def reconfigure(self) -> None:
         if self.SLEEPCFG["SLEEPMODE"] > OFF:
             raise self.reserved(self.SLEEPCFG, "SLEEPMODE")
-        self.chip.host.set_deep_sleep(self.chip.sleeps_deeply)
+        self.host.set_deep_sleep(self.sleeps_deeply)
 
     @PLCFG.on_write
     def select_level(self, value: int) -> None:

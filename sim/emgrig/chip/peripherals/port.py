@@ -1,13 +1,14 @@
 """The I/O pins: direction, level, pulls and multiplexer. Changes of the outputs are logged."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from functools import partial
 
 from emgrig.chip.log import RELEASED
 from emgrig.chip.numbers.events import EventUser
 from emgrig.chip.peripheral import Peripheral
-from emgrig.chip.pins import FUNCTION_EIC, FUNCTION_TC, TIMER_OUTPUTS
+from emgrig.chip.pins import FUNCTION_EIC, FUNCTION_TC, TIMER_OUTPUTS, set_bits
 from emgrig.chip.registers import Access, Register, RegisterArray
+from emgrig.chip.siblings import PinInterrupts, WakeUp, WaveSource
 
 PMUXEN, INEN, PULLEN = 1, 2, 4
 WORD = 0xFFFF_FFFF
@@ -16,13 +17,6 @@ EVENT_INPUTS = 4
 
 def _per_group(offset: int, access: Access = "rw") -> RegisterArray:
     return RegisterArray(2, Register(offset, 32, access=access), stride=0x80)
-
-
-def set_bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 class Port(Peripheral):
@@ -60,6 +54,11 @@ class Port(Peripheral):
         self.timer_pins: dict[int, tuple[int, int]] = {}
         self.event_inputs = {EventUser.PORT_EV_0 + n: partial(self.on_event, n) for n in range(EVENT_INPUTS)}
 
+    def connect(self, timers: Mapping[int, WaveSource], eic: PinInterrupts, rstc: WakeUp) -> None:
+        self.timers = timers
+        self.eic = eic
+        self.rstc = rstc
+
     def reconfigure(self) -> None:
         self.multiplexed, self.sampled, self.pulled = (
             sum(1 << pin for pin, config in enumerate(self.configs) if config.value & bit)
@@ -73,11 +72,11 @@ class Port(Peripheral):
         timer_pins = {
             pin: TIMER_OUTPUTS[pin]
             for pin, function in functions.items()
-            if function == FUNCTION_TC and pin in TIMER_OUTPUTS and TIMER_OUTPUTS[pin][0] in self.chip.timers
+            if function == FUNCTION_TC and pin in TIMER_OUTPUTS and TIMER_OUTPUTS[pin][0] in self.timers
         }
         if timer_pins != self.timer_pins:
             self.timer_pins = timer_pins
-            for timer in self.chip.timers.values():
+            for timer in self.timers.values():
                 timer.reconfigure()
         self.settle()
 
@@ -93,7 +92,7 @@ class Port(Peripheral):
         high = out & outputs
         for pin, (timer, output) in self.timer_pins.items():
             outputs |= 1 << pin
-            high |= self.chip.timers[timer].output(output) << pin
+            high |= self.timers[timer].output(output) << pin
         log = self.chip.log
         for pin in set_bits((outputs ^ self.outputs | high ^ self.outputs_high) & self.chip.part.pins):
             log.pin_ps.append(self.timeline.now_ps)
@@ -101,8 +100,8 @@ class Port(Peripheral):
             log.pin_levels.append(high >> pin & 1 if outputs >> pin & 1 else RELEASED)
         self.outputs, self.outputs_high = outputs, high
         self.levels = high | ~outputs & (self.held_high | ~self.held & self.pulled & out)
-        self.chip.eic.sense(self.levels, self.eic_pins)
-        self.chip.rstc.sense(self.levels)
+        self.eic.sense(self.levels, self.eic_pins)
+        self.rstc.sense(self.levels)
 
     def _change(self, register: Register, value: int) -> None:
         if value & WORD != register.value:

@@ -1,8 +1,8 @@
 """Reset controller: why the chip last started, and the pins that end backup sleep."""
 
 from emgrig.chip.peripheral import Peripheral
-from emgrig.chip.peripherals.pm import BACKUP
 from emgrig.chip.registers import Register
+from emgrig.chip.siblings import PowerMode, Resets
 
 CAUSES = {"power": "POR", "external": "EXT", "watchdog": "WDT", "system": "SYST", "backup": "BACKUP"}
 
@@ -15,19 +15,23 @@ class Rstc(Peripheral):
     WKEN = Register(0x0C, 16, WKEN=(0, 7))
     WKCAUSE = Register(0x10, 16, access="r", WKCAUSE=(0, 15))
 
+    def connect(self, resets: Resets, pm: PowerMode) -> None:
+        self.resets = resets
+        self.pm = pm
+
     def record(self, cause: str) -> None:
         self.RCAUSE.value = self.RCAUSE.mask_of(CAUSES[cause])
         if cause != "backup":
             self.BKUPEXIT.value = self.WKCAUSE.value = 0
 
     def leave_backup(self, source: str) -> None:
-        if self.chip.in_backup and self.chip.pm.SLEEPCFG["SLEEPMODE"] == BACKUP:
+        if self.resets.in_backup and self.pm.keeps_backup_domain:
             self.BKUPEXIT.value = self.BKUPEXIT.mask_of(source)
-            self.chip.request_reset("backup")
+            self.resets.request_reset("backup")
 
     def sense(self, levels: int) -> None:
         """EXTWAKE0 to 7 are PA00 to PA07."""
         active = ~(levels ^ self.WKPOL.value) & self.WKEN.value
-        if active and self.chip.in_backup:
+        if active and self.resets.in_backup:
             self.WKCAUSE.value = active
             self.leave_backup("EXTWAKE")

@@ -13,6 +13,7 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
+from emgrig.chip.siblings import SlowOscillators, WakeUp
 
 CMP0, CMP1, OVF = 1 << 8, 1 << 9, 1 << 15
 COUNT32, COUNT16, CLOCK = range(3)
@@ -51,6 +52,10 @@ class Rtc(Peripheral):
         self.next_moment = self.alarm(self._ring)
         self._drive_line, self.drive_irq = self.drive_irq, self._interrupt
 
+    def connect(self, osc32kctrl: SlowOscillators, rstc: WakeUp) -> None:
+        self.osc32kctrl = osc32kctrl
+        self.rstc = rstc
+
     def reset(self) -> None:
         self.counter, self.prescaler = Counter(self.timeline), Counter(self.timeline)
         self.due_flags = self.count_read = 0
@@ -59,15 +64,15 @@ class Rtc(Peripheral):
     def _interrupt(self, level: bool) -> None:
         self._drive_line(level)
         if level:
-            self.chip.rstc.leave_backup("RTC")
+            self.rstc.leave_backup("RTC")
 
     def source_hz(self) -> Fraction:
-        return self.chip.osc32kctrl.output_hz(*self.chip.osc32kctrl.rtc_source)
+        return self.osc32kctrl.output_hz(*self.osc32kctrl.rtc_source)
 
     def why_unclocked(self) -> str | None:
-        source, output = self.chip.osc32kctrl.rtc_source
+        source, output = self.osc32kctrl.rtc_source
         why = f"its clock, {source} by OSC32KCTRL.RTCCTRL, is not running (it needs ENABLE and {output})"
-        return None if self.clock_hz or self.chip.osc32kctrl.starting else why
+        return None if self.clock_hz or self.osc32kctrl.starting else why
 
     def reconfigure(self) -> None:
         mode, prescaler, counter = self.CTRLA["MODE"], self.CTRLA["PRESCALER"], self.counter

@@ -1,7 +1,11 @@
 """Supply controller. The supply is a steady 3.3 V, so the regulators are ready and nothing browns out."""
 
+from collections.abc import Sequence
+
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register, interrupt_registers
+from emgrig.chip.rows import Rows
+from emgrig.chip.siblings import AnalogReader
 
 REFERENCES_UV = (1_000_000, 1_100_000, 1_200_000, 1_250_000, 2_000_000, 2_200_000, 2_400_000, 2_500_000)
 
@@ -30,9 +34,13 @@ class Supc(Peripheral):
     BBPS = Register(0x20, 32, CONF=(0, 1), WAKEEN=2, PSOKEN=3)
     BKOUT = Register(0x24, 32, unmodelled=("EN",), EN=(0, 1), CLR=(8, 9), SET=(16, 17), RTCTGL=(24, 25))
 
+    def connect(self, rows: Rows, readers: Sequence[AnalogReader]) -> None:
+        self.rows = rows
+        self.readers = readers
+
     def reset(self) -> None:
         super().reset()
-        fuse = self.chip.rows.fuse
+        fuse = self.rows.fuse
         self.BOD33["LEVEL"], self.BOD33["ENABLE"] = fuse(8, 13), not fuse(14, 14)
         self.BOD33["ACTION"], self.BOD33["HYST"] = fuse(15, 16), fuse(41, 41)
 
@@ -45,8 +53,13 @@ class Supc(Peripheral):
         self.STATUS["APWSRDY"] = self.BBPS["CONF"] == 1
         if before:
             self.raise_flags(self.STATUS.value & ~before)
-        self.chip.adc.reconfigure()
+        for reader in self.readers:
+            reader.reconfigure()
 
     @property
     def reference_uv(self) -> int:
         return REFERENCES_UV[self.VREF["SEL"]]
+
+    @property
+    def temperature_sensor_on(self) -> bool:
+        return bool(self.VREF["TSEN"])

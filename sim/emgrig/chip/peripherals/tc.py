@@ -13,6 +13,7 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
+from emgrig.chip.siblings import WavePins
 from emgrig.errors import ChipError
 
 OVF, ERR, MC0, MC1 = 1, 2, 16, 32
@@ -65,6 +66,11 @@ class Tc(Peripheral):
         self.generators = {flag: FIRST_EVENT + place for flag, place in places.items()}
         self.event_inputs = {EventUser.TC0_EVU + self.number: self.on_event}
 
+    def connect(self, port: WavePins, master: "Tc") -> None:
+        """`master` leads its pair when the two count 32 bits, and may be this timer itself."""
+        self.port = port
+        self.master = master
+
     def reset(self) -> None:
         super().reset()
         self.counter = Counter(self.timeline)
@@ -96,15 +102,14 @@ class Tc(Peripheral):
         ticking = not self.STATUS["STOP"] and action != ON_COUNT
         counter.set_rate(self.clock_hz / PRESCALERS[self.CTRLA["PRESCALER"]] if ticking else STOPPED)
         self.events = {flag: self.generators[flag] for flag, field in OUTPUTS.items() if self.EVCTRL[field]}
-        self.drives_pins = any(timer == self.number for timer, _ in self.chip.port.timer_pins.values())
+        self.drives_pins = any(timer == self.number for timer, _ in self.port.timer_pins.values())
         self.rewire()
         if self.drives_pins:
-            self.chip.port.settle()
+            self.port.settle()
 
     @property
     def is_slave(self) -> bool:
-        master = self.chip.timers[self.number & ~1]
-        return master is not self and master.view == "COUNT32" and master.enabled
+        return self.master is not self and self.master.view == "COUNT32" and self.master.enabled
 
     def _check_pairing(self) -> None:
         if self.enabled and self.view == "COUNT32" and self.number not in (0, 2):

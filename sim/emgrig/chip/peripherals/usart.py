@@ -1,6 +1,7 @@
 """SERCOM as a USART: one transmit buffer before the shifter, two receive buffers."""
 
 from collections import deque
+from collections.abc import Sequence
 from fractions import Fraction
 
 from emgrig.chip.numbers.triggers import DmaTrigger
@@ -55,6 +56,11 @@ class Usart(Peripheral):
         self.frame_heard = self.alarm(self._receive)
         self.incoming: deque[int] = deque()
         self.triggers = dict(TRIGGERS.get(self.name, {}))
+
+    def connect(self, unsent: bytearray, usarts: Sequence["Usart"]) -> None:
+        """All USARTs hear one line, on which `unsent` waits for a receiver."""
+        self.unsent = unsent
+        self.usarts = usarts
 
     def reset(self) -> None:
         super().reset()
@@ -178,12 +184,12 @@ class Usart(Peripheral):
     def _follow_line(self) -> None:
         """Take the bytes that wait for a receiver, or hand back those that this one will not get."""
         if self.receiving:
-            self.hear(self.chip.unsent)
-            self.chip.unsent.clear()
+            self.hear(self.unsent)
+            self.unsent.clear()
         elif self.incoming:
             self.frame_heard.cancel()
-            if not self.chip.unsent and not any(usart.receiving for usart in self.chip.usarts):
-                self.chip.unsent.extend(self.incoming)
+            if not self.unsent and not any(usart.receiving for usart in self.usarts):
+                self.unsent.extend(self.incoming)
             self.incoming.clear()
 
     def _receive(self) -> None:

@@ -4,6 +4,8 @@ from fractions import Fraction
 
 from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.registers import Register, interrupt_registers, syncbusy_register
+from emgrig.chip.rows import Rows
+from emgrig.chip.siblings import Resets, SlowOscillators
 
 EW = 1
 CLEAR_KEY = 0xA5
@@ -19,12 +21,17 @@ class Wdt(Peripheral):
     CLEAR = Register(0x0C, 8, access="w", sync=4, CLEAR=(0, 7))
 
     def build(self) -> None:
-        self.time_out = self.alarm(lambda: self.chip.request_reset("watchdog"))
+        self.time_out = self.alarm(lambda: self.resets.request_reset("watchdog"))
         self.early_warning = self.alarm(lambda: self.raise_flags(EW))
+
+    def connect(self, osc32kctrl: SlowOscillators, rows: Rows, resets: Resets) -> None:
+        self.osc32kctrl = osc32kctrl
+        self.rows = rows
+        self.resets = resets
 
     def reset(self) -> None:
         super().reset()
-        fuse = self.chip.rows.fuse
+        fuse = self.rows.fuse
         self.CTRLA["ENABLE"], self.CTRLA["ALWAYSON"], self.CTRLA["WEN"] = (
             fuse(26, 26),
             fuse(27, 27),
@@ -43,7 +50,7 @@ class Wdt(Peripheral):
         return bool(self.CTRLA["ENABLE"] or self.CTRLA["ALWAYSON"])
 
     def source_hz(self) -> Fraction:
-        return self.chip.osc32kctrl.output_hz("OSCULP32K", "EN1K")
+        return self.osc32kctrl.output_hz("OSCULP32K", "EN1K")
 
     def _duration_ps(self, register: Register, field: str) -> int:
         if register[field] > LONGEST:
@@ -92,4 +99,4 @@ class Wdt(Peripheral):
 
     def _bite(self, why: str) -> None:
         self.chip.warn(why)
-        self.chip.request_reset("watchdog")
+        self.resets.request_reset("watchdog")

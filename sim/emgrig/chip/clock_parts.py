@@ -1,0 +1,65 @@
+"""What the clock tree needs of the chip: its sources, dividers and limits, and whom to tell of a change."""
+
+from fractions import Fraction
+from typing import Protocol
+
+from emgrig.chip.host import Host
+from emgrig.chip.log import ChipLog
+from emgrig.chip.peripheral import Peripheral
+from emgrig.chip.registers import RegisterArray
+from emgrig.chip.siblings import PowerMode, SlowOscillators
+from emgrig.core._native import Timeline
+
+
+class FastOscillators(Protocol):
+    @property
+    def starting(self) -> bool: ...
+
+    def output_hz(self, source: str) -> Fraction: ...
+
+    def follow_references(self) -> None: ...
+
+
+class Generators(Protocol):
+    GENCTRL: RegisterArray
+    PCHCTRL: RegisterArray
+
+    def divisor(self, generator: int) -> int: ...
+
+
+class CpuDivider(Protocol):
+    @property
+    def cpu_divisor(self) -> int: ...
+
+
+class FlashTiming(Protocol):
+    @property
+    def wait_states(self) -> int: ...
+
+
+class ClockParts(Protocol):
+    timeline: Timeline
+    host: Host
+    log: ChipLog
+    cpu_hz: int
+    peripherals: list[Peripheral]
+
+    @property
+    def oscctrl(self) -> FastOscillators: ...
+
+    @property
+    def osc32kctrl(self) -> SlowOscillators: ...
+
+    @property
+    def gclk(self) -> Generators: ...
+
+    @property
+    def mclk(self) -> CpuDivider: ...
+
+    @property
+    def pm(self) -> PowerMode: ...
+
+    @property
+    def nvmctrl(self) -> FlashTiming: ...
+
+    def warn(self, text: str) -> None: ...

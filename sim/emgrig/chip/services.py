@@ -1,0 +1,77 @@
+"""What any peripheral may ask of the chip. What only some need is in `siblings`, and is handed to those."""
+
+from collections.abc import Callable, Container
+from fractions import Fraction
+from typing import Protocol
+
+from emgrig.chip.log import ChipLog
+from emgrig.chip.parts import Part
+from emgrig.core._native import Timeline
+
+
+class Clocks(Protocol):
+    drift: Fraction
+    """The internal oscillators' rate over the nominal one."""
+    standby: bool
+
+    def source_hz(self, source: str) -> Fraction: ...
+
+    def channel_hz(self, channel: int) -> Fraction: ...
+
+    def why_off(self, channel: int) -> str: ...
+
+    def update(self) -> None:
+        """A register that shapes the clock tree has changed."""
+
+    def check_speed(self) -> None:
+        """A register that limits the CPU's clock has changed."""
+
+
+class Events(Protocol):
+    @property
+    def routes(self) -> Container[int]:
+        """The generators that a channel listens to."""
+
+    def pulse(self, generator: int) -> None: ...
+
+    def drive(self, generator: int, level: bool) -> None: ...
+
+
+class DmaRequests(Protocol):
+    @property
+    def listeners(self) -> Container[int]:
+        """The triggers that a channel waits for."""
+
+    def request(self, trigger: int) -> None: ...
+
+
+class Decoder(Protocol):
+    def forget(self) -> None:
+        """An address may now lead to another register, or be refused."""
+
+
+class ChipServices(Protocol):
+    """The type of `Peripheral.chip`. `evsys` and `dmac` do not exist yet during `build`."""
+
+    part: Part
+    timeline: Timeline
+    log: ChipLog
+    cpu_hz: int
+
+    @property
+    def clocks(self) -> Clocks: ...
+
+    @property
+    def evsys(self) -> Events: ...
+
+    @property
+    def dmac(self) -> DmaRequests: ...
+
+    @property
+    def bus(self) -> Decoder: ...
+
+    def warn(self, text: str) -> None:
+        """The firmware did something that silicon survives. The same text is reported once."""
+
+    def interrupt_line(self, line: int | None, name: str) -> Callable[[bool], object]:
+        """The function by which the peripheral of that name drives the line."""
