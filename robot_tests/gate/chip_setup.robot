@@ -4,6 +4,7 @@ Documentation    Set-up that the board's wiring and the data sheet ask for. No e
 Library          emgrig.keywords.EmgRig
 Library          emgrig_tools.gate.keywords.Damage
 Library          emgrig_tools.gate.keywords.Link
+Library          emgrig_tools.gate.keywords.Wire
 
 Test Setup       Boot And Run
 
@@ -44,6 +45,19 @@ The UART Yields To The Sample Clock
     Run For    0.5 s
     Sample Rate Should Be    2000 Hz    jitter=1 us
 
+The Core Sleeps While It Waits For The Line Or The Flash
+    [Documentation]    Sampling takes 15 % of the time. Waiting awake would take the rest.
+    [Tags]    builtin
+    Send Message    01 01    times=60
+    Run For    0.1 s
+    CPU Load Should Be At Most    25 %
+    Boot Firmware    gate
+    FOR    ${n_slope}    IN    01    02    03    04    05    06
+        Send Message    02 01 ${n_slope} 00 ff ff
+    END
+    Run For    60 ms
+    CPU Load Should Be At Most    25 %
+
 Each Clock Keeps To The Data Sheet
     [Documentation]    The backup domain may have 6 MHz at most. For the other limits, the chip model leaves a note.
     [Setup]    NONE
@@ -51,7 +65,7 @@ Each Clock Keeps To The Data Sheet
     48    8
     24    4    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
     16    4    sample_hz=5000
-    12    2    model=tree    sample_hz=1000    lowpass=float    threshold_mv=20    smooth_ms=20    n_slope=0
+    12    2    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
     8    2
     4    1    sample_hz=1000
     2    1    sample_hz=500

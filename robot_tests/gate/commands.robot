@@ -74,8 +74,8 @@ A Gate Without The STFT Cannot Be Calibrated
     Result Should Be    04 01 01    not available
 
 A Write That The Flash Does Not Take Is Reported, And Changes Nothing
-    Set Over Link    n_slope=6
-    Set Over Link    n_slope=7
+    Put Record In Flash    0x400000    06 00 ff ff    sequence=1
+    Put Record In Flash    0x400100    07 00 ff ff    sequence=2
     Make Function    flash_write_row    return
     Result Should Be    02 01 09 00 01 02    flash failed
     Result Should Be    05 02    flash failed

@@ -22,7 +22,7 @@ After A Reset Or A Power Cut The Drive Idles For 200 ms, Then Follows Again
 A HardFault Idles The Drive At Once, Then Restarts The Chip
     [Template]    A Crash Should Fail Safe In
     TC0_Handler
-    stream_poll
+    link_poll
 
 A Stray Interrupt Idles The Drive At Once, Then Restarts The Chip
     Start A Contraction
@@ -63,6 +63,7 @@ A Crash Should Fail Safe In
     [Arguments]    ${function}
     Start A Contraction
     Make Function    ${function}    crash
+    Send To UART    x    # The main loop calls link_poll for it.
     Run Until Restart    system    within=1 ms
     Drive Should Have Been Idled Before The Restart
 

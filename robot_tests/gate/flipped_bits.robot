@@ -27,9 +27,11 @@ A Filter State That No Input Can Lead To Restarts The Chip Within 46 ms
     envelope_q16    31
 
 So Does Such A State In The Published Filters
-    [Template]    Published Gate Should Restart For
-    lowpass_level    50
-    envelope_level    50
+    [Template]    Variant Should Restart For
+    lowpass_level    50    preset=published    model=tree    policy=hold
+    envelope_level    50    preset=published    model=tree    policy=hold
+    lowpass_center    29    model=tree    lowpass=df2
+    lowpass_center    29    model=tree    lowpass=float    highpass=butter-100    comb=cheby-1
 
 A Damaged Reference Spectrum Restarts The Chip Within 46 ms
     Boot Firmware    gate    model=stft    stop_on_fault=False
@@ -59,11 +61,12 @@ Gate Should Restart For
     Run For    0.1 s
     DAC Should Stay At    113    from=0.55 s
 
-Published Gate Should Restart For
-    [Arguments]    ${variable}    ${bit}
-    Boot Firmware    gate    preset=published    model=tree    policy=hold    stop_on_fault=False
+Variant Should Restart For
+    [Documentation]    These states fade in a few samples, so the bit flips just before the check at 46 ms.
+    [Arguments]    ${variable}    ${bit}    &{settings}
+    Boot Firmware    gate    stop_on_fault=False    &{settings}
     Feed A Contraction
-    Run For    45.5 ms
+    Run For    45.7 ms
     Flip Bit    ${variable}    ${bit}
     Run Until Restart    system    within=46 ms
 

@@ -2,7 +2,7 @@
 Documentation    The gate answers sound frames, drops all else, and picks up at the next zero byte.
 
 Library          emgrig_tools.gate.keywords.Records
-Library          emgrig_tools.gate.keywords.Stages
+Library          emgrig_tools.gate.keywords.Gate
 Library          emgrig_tools.gate.keywords.Wire
 Resource         contraction.resource
 
@@ -95,7 +95,7 @@ Garbage Changes No Code Of A Contraction, And No Setting
     Send Message    01 01    times=200
     Run For    0.9 s
     DAC Should Stay Above    113    from=0.3 s
-    Every Stage Should Match Reference
+    DAC Should Match Reference
     Chip Should Not Have Been Reset
     Rows Should Be Erased    0x400000    0x400100
     Link Status Should Be    policy=off    gain=1

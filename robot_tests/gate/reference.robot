@@ -41,8 +41,9 @@ Each Other Filter, Rate And Gate
     preset=published    model=tree    policy=hold
     cpu_mhz=24    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared
     ...    delay_ms=0
-    cpu_mhz=12    model=tree    sample_hz=1000    lowpass=float    threshold_mv=20    smooth_ms=20    n_slope=0
-    model=stft    sample_hz=500    lowpass=fir5    gain=2    stft_percent=30
+    cpu_mhz=12    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
+    model=stft    sample_hz=5000    lowpass=fir5    gain=2    stft_percent=30
+    model=tree    lowpass=float    highpass=butter-100    comb=cheby-1
 
 
 *** Keywords ***

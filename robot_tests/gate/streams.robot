@@ -2,6 +2,7 @@
 Documentation    Streamed signals are the firmware's own. What the line cannot carry is lost in whole blocks.
 
 Library          emgrig_tools.gate.keywords.Damage
+Library          emgrig_tools.gate.keywords.Stages
 Library          emgrig_tools.gate.keywords.Wire
 Resource         contraction.resource
 
@@ -20,14 +21,14 @@ ${UART_INTERRUPT}    0x800
 Two Words Of Every Sample Are Streamed Without Loss
     ${stream} =    Stream Over Link    0.5 s    filtered    decision    every=1
     Length Should Be    ${stream.numbers}    1000
-    Stream Should Hold The Gate's Own Values    ${stream}
+    Stream Should Match Reference    ${stream}
 
 So Are All Four Of Every Second Sample
     Feed Contractions And Artifacts    pairs=1
     ${stream} =    Stream Over Link    1.5 s
     ...    sample    filtered    envelope    code    raw_decision    decision    every=2
     Length Should Be    ${stream.numbers}    1500
-    Stream Should Hold The Gate's Own Values    ${stream}
+    Stream Should Match Reference    ${stream}
 
 A Stream Goes On Past 256 Blocks
     Send Message    03 01 01 01 00
@@ -79,11 +80,3 @@ Up To 4,200 Words A Second Are Accepted
 Boot And Feed
     Boot Firmware    gate
     Feed A Contraction
-
-Stream Should Hold The Gate's Own Values
-    [Arguments]    ${stream}
-    ${run} =    Get Run
-    FOR    ${name}    ${values}    IN    &{stream.signals}
-        ${own} =    Evaluate    $run.dac.codes[1:] if $name == "code" else $run.watched[$name].values
-        Should Be True    ($values == $own[$stream.numbers]).all() and len(set($values)) > 1    ${name} differs.
-    END

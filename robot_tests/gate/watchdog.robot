@@ -34,7 +34,8 @@ A Sample Handler That Takes Two Periods Restarts The Chip Within 130 ms
 
 A Hang In The Main Loop Restarts The Chip After 2 s
     [Setup]    Drive Until The Watchdog Is Fed
-    Make Function    stream_poll    sleep
+    Make Function    link_poll    sleep
+    Send To UART    x    # The main loop calls link_poll for it.
     Run Until Restart    watchdog    not_before=2 s    within=2.1 s
 
 A Sample Clock That Is 27 Percent Slow Or 50 Percent Fast Restarts The Chip Within 130 ms

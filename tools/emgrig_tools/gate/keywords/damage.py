@@ -16,6 +16,8 @@ _THUMB_CODE = {
     "sleep": b"\x30\xbf\xfd\xe7",  # WFI; B .-2
     "return": b"\x70\x47",  # BX LR
 }
+_INTERRUPTS = range(16, 45)
+_ROOM_FOR_CODE = 16
 _STEPS = 20
 
 
@@ -25,9 +27,17 @@ class Damage:
 
     @keyword
     def make_function(self, function: str, misbehave: Literal["crash", "spin", "sleep", "return"]) -> None:
-        """From now on it will ``crash``, ``spin`` or ``sleep`` for ever, or ``return`` at once."""
+        """From now on it will ``crash``, ``spin`` or ``sleep`` for ever, or ``return`` at once.
+
+        Renode keeps code that it has run, so there it must be a handler or a function that has not run yet.
+        """
         board = current_rig().board
-        board.write(board.firmware.symbol(function).address, _THUMB_CODE[misbehave])
+        address = board.firmware.symbol(function).address
+        for exception in _INTERRUPTS:
+            if board.firmware.vector(exception) == address | 1:
+                address = board.part.flash_bytes - _ROOM_FOR_CODE
+                board.write(4 * exception, (address | 1).to_bytes(4, "little"))
+        board.write(address, _THUMB_CODE[misbehave])
 
     @keyword
     def write_register(self, address: int, value: int, bits: Literal[8, 16, 32] = 32) -> None:

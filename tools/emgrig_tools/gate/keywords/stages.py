@@ -13,6 +13,7 @@ from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import format_seconds, seconds, volts
 from emgrig_tools.gate.electrode import electrode_states
 from emgrig_tools.gate.features import FEATURE_NAMES, compute_features
+from emgrig_tools.gate.link.client import Stream
 from emgrig_tools.gate.reference.firmware import gate_reference
 from emgrig_tools.gate.settings import GateSettings
 
@@ -48,6 +49,18 @@ class Stages:
                 states = electrode_states(results, settings)[1:]
                 _same("electrode", run.watched["electrode"].values[: len(states)], states)
             checks.dac_codes_equal(run, expected.codes, first_write=1)
+
+    @keyword
+    def stream_should_match_reference(self, stream: Stream) -> None:
+        """Each signal from `Stream Over Link` is the reference's at those samples, and is not constant."""
+        run = current_rig().run
+        expected = gate_reference(run.adc.results, run.firmware.build["settings"])
+        for name, values in stream.signals.items():
+            _same(name, values, getattr(expected, "codes" if name == "code" else name)[stream.numbers])
+            if not np.ptp(values):
+                raise CheckError(
+                    f"{name} stays at {values[0]}, which proves little. Feed a signal that moves it."
+                )
 
     @keyword
     def watch_features(self) -> None:
