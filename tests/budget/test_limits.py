@@ -185,7 +185,7 @@ def test_single_checks(run, check, enough, too_little):
 def test_what_an_engine_does_not_measure_never_passes():
     pytest.importorskip("unicorn")
     run = run_of(sampling(""), engine="qemu")
-    for check in (budget_holds, lambda run: checks.stack_use_is_at_most(run, "1 kB")):
+    for check in (budget_holds, lambda run: checks.cpu_load_is_at_most(run, "99 %")):
         with pytest.raises(NotMeasuredError, match="qemu"):
             check(run)
     with pytest.raises(NotMeasuredError, match="qemu"):

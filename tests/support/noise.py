@@ -102,7 +102,8 @@ def everything_about(core, memories):
         "thread_progress",
     )
     return {
-        **{name: getattr(core, name) for name in (*counters, "last_jump_pc", "fault", "handlers", "stacks")},
+        **{name: getattr(core, name) for name in (*counters, "last_jump_pc", "fault", "handlers")},
+        "stacks": core.stacks.tables(),
         "registers": core.registers(),
         "memories": [core.read(base, size) for base, size in memories],
     }

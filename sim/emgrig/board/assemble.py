@@ -144,6 +144,7 @@ def assemble_run(
         clock=clock,
         periods=periods,
         unfinished=unfinished,
+        stack_log=seen.stack_log,
         **identity,
     )
 

@@ -28,6 +28,20 @@ class Timeline:
         """Ring what is due up to `time_ps`. A Core does this itself."""
     def cancel_all(self) -> None: ...
 
+class Stacks:
+    """How deep each stack has been, and when. A Core keeps its own up to date."""
+
+    def expect(
+        self, current_thread: int, saved_offset: int, offsets: tuple[int, ...], switches: tuple[int, ...], /
+    ) -> None:
+        """Where the kernel keeps its current thread, that thread its stack pointer and the words that tell it
+        from others; and the address of each MOV SP that goes to another stack."""
+    def begin_call(self, top: int, pointer: int, pc: int, time_ps: int, /) -> None:
+        """Until `end_call`, what is pushed is kept apart from the firmware's own use."""
+    def end_call(self) -> None: ...
+    def tables(self) -> tuple[bytes, bytes]:
+        """Extents and lows, as emgrig.run.stack_log reads them."""
+
 class Waveform:
     """A band-limited voltage through the given samples; it holds the first and the last beyond its ends."""
 
@@ -97,8 +111,7 @@ class Core:
         """Exception number, time of the request, whether it is active, and whether enabled: for each active
         handler, and each other exception that is pending while enabled or while its line is high."""
     @property
-    def stacks(self) -> list[tuple[int, int, int]]:
-        """Top, lowest value and the PC there, for the main stack and then each thread's process stack."""
+    def stacks(self) -> Stacks: ...
     @property
     def systick_period_cycles(self) -> int: ...
     @property

@@ -26,6 +26,10 @@ static PyObject *core_new(PyTypeObject *type, PyObject *args, PyObject *kwargs) 
     cpu->timeline = (Timeline *)Py_NewRef(timeline);
     cpu->chip = Py_NewRef(Py_None);
     cpu->timing = timing;
+    if (!(cpu->stacks = new_stacks())) {
+        Py_DECREF(cpu);
+        return NULL;
+    }
     for (int index = 0; index < MEMORIES; index++) {
         if (!memory_allocate(&cpu->memories[index], bases[index], sizes[index])) {
             Py_DECREF(cpu);
@@ -33,10 +37,9 @@ static PyObject *core_new(PyTypeObject *type, PyObject *args, PyObject *kwargs) 
         }
         if (bases[index] < SRAM_BASE)
             memset(cpu->memories[index].bytes, 0xFF, sizes[index]);
+        cpu->stacks->memories[index] = (Bytes){bases[index], sizes[index], cpu->memories[index].bytes};
     }
-    cpu->stacks[0].lowest = cpu->stacks[1].lowest = UINT32_MAX;
     reset(cpu, 0);
-    cpu->stacks[0] = cpu->stacks[1];
     return (PyObject *)cpu;
 }
 
@@ -59,6 +62,9 @@ static void core_dealloc(Cpu *cpu) {
     forget_bus(cpu);
     Py_XDECREF(cpu->chip);
     Py_XDECREF(cpu->timeline);
+    if (cpu->stacks)
+        memset(cpu->stacks->memories, 0, sizeof cpu->stacks->memories);
+    Py_XDECREF(cpu->stacks);
     stop_translating(cpu);
     for (int index = 0; index < MEMORIES; index++)
         memory_free(&cpu->memories[index]);
@@ -157,14 +163,7 @@ static PyObject *core_fault(Cpu *cpu, void *closure) {
 }
 
 static PyObject *core_stacks(Cpu *cpu, void *closure) {
-    PyObject *list = PyList_New(2 + cpu->parked_stack_count);
-    for (unsigned index = 0; list && index < 2 + cpu->parked_stack_count; index++) {
-        const Stack *stack = index < 2 ? &cpu->stacks[index] : &cpu->parked_stacks[index - 2];
-        PyObject *row = Py_BuildValue("III", stack->top, stack->lowest, stack->lowest_pc);
-        if (!row || PyList_SetItem(list, index, row) < 0)
-            Py_CLEAR(list);
-    }
-    return list;
+    return Py_NewRef(cpu->stacks);
 }
 
 static PyObject *core_handlers(Cpu *cpu, void *closure) {

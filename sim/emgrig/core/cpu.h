@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ops.h"
+#include "stacks.h"
 #include "timeline.h"
 
 enum { SP = 13, LR = 14, PC = 15 };
@@ -96,10 +97,6 @@ typedef struct {
     int on_read, on_write;
 } Watchpoint;
 
-typedef struct {
-    uint32_t pointer, top, lowest, lowest_pc; /* `pointer` is stale while r[SP] holds it. */
-} Stack;
-
 /* What a call from Python puts back. */
 typedef struct {
     uint32_t r[16];
@@ -116,7 +113,7 @@ typedef struct Translator Translator;
 
 /* What translated code keeps beside the registers while it runs. */
 typedef struct {
-    uint32_t nz, stack_floor;
+    uint32_t nz, stack_floor, stack_ceiling;
     uint8_t c, v;
     int64_t end_awake_cycle;
     Tally *tallies; /* Of the running function. */
@@ -129,9 +126,8 @@ typedef struct {
     int64_t instructions;
     FlashPort flash;
     Context before_call;
-    Stack stacks[2];         /* Main, process. */
-    Stack parked_stacks[64]; /* The extents of the process stacks of other threads. */
-    unsigned parked_stack_count;
+    uint32_t stack_pointers[2]; /* Main, process. One is stale while r[SP] holds it. */
+    Stacks *stacks;
     int64_t cycles; /* Of the clock, asleep or awake. */
     int64_t slept_cycles, stall_cycles, asleep_ps;
     Memory memories[MEMORIES];
@@ -201,20 +197,15 @@ static inline uint32_t flash_wait(Cpu *cpu, uint32_t address) {
     return cpu->flash.miss_cycles;
 }
 
-static inline void set_stack_pointer(Cpu *cpu, uint32_t value, uint32_t pc) {
-    Stack *stack = &cpu->stacks[cpu->now.on_process_stack];
-    cpu->now.r[SP] = value;
-    if (UNLIKELY(value < stack->lowest)) {
-        stack->lowest = value;
-        stack->lowest_pc = pc;
-    }
-}
-
 /* clock.c */
 int64_t time_of_cycle(const Cpu *cpu, int64_t cycle);
 int64_t cycle_at(const Cpu *cpu, int64_t time_ps); /* The first at or after it. */
 int64_t cpu_time_ps(Cpu *cpu);
 void set_clock(Cpu *cpu, int64_t hz);
+
+static inline Moment moment_at(Cpu *cpu, uint32_t pc) {
+    return (Moment){pc, cpu_time_ps(cpu)};
+}
 
 /* memory.c. Loads and stores return false after a fault or a Python exception. */
 bool memory_allocate(Memory *memory, uint32_t base, uint32_t size);
@@ -244,6 +235,7 @@ uint32_t read_xpsr(const Cpu *cpu);
 void write_flags(Cpu *cpu, uint32_t xpsr);
 uint32_t read_special(const Cpu *cpu, unsigned number);
 void write_special(Cpu *cpu, unsigned number, uint32_t value);
+void execute_msr(Cpu *cpu, unsigned number, uint32_t value, uint32_t pc);
 void select_stack(Cpu *cpu, bool process);
 
 /* exceptions.c */

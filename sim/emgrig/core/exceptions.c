@@ -112,6 +112,8 @@ void enter_exception(Cpu *cpu) {
     Context *now = &cpu->now;
     uint32_t frame[8], address = (now->r[SP] - FRAME_BYTES) & ~7u;
     uint8_t *destination = frame_bytes(cpu, address);
+    if (address < cpu->stacks->floor)
+        stacks_lower(cpu->stacks, address, moment_at(cpu, now->r[PC]));
     if (!destination) { /* The HardFault that follows cannot stack its frame either. */
         fault(cpu, "the stack pointer 0x%08X is outside the RAM: the stack has overflowed", now->r[SP]);
         record_fault(cpu, STOP_LOCKUP);
@@ -121,7 +123,10 @@ void enter_exception(Cpu *cpu) {
         frame[n] = now->r[stacked_registers[n]];
     frame[7] = read_xpsr(cpu) | (now->r[SP] & 4 ? FRAME_PADDED : 0);
     memcpy(destination, frame, FRAME_BYTES);
-    set_stack_pointer(cpu, address, now->r[PC]);
+    now->r[SP] = address;
+    if (now->on_process_stack)
+        stacks_leave_thread(cpu->stacks, address, cpu->stack_pointers[0], &now->r[4],
+                            moment_at(cpu, now->r[PC]));
     if (cpu->profiler)
         profile_interrupt(cpu, address);
     uint32_t thread_code = now->on_process_stack ? RETURN_TO_THREAD_PROCESS : RETURN_TO_THREAD_MAIN;
@@ -151,7 +156,7 @@ void return_from_exception(Cpu *cpu) {
     uint32_t code = cpu->return_code;
     bool to_thread = code == RETURN_TO_THREAD_MAIN || code == RETURN_TO_THREAD_PROCESS;
     bool process = code == RETURN_TO_THREAD_PROCESS;
-    const uint8_t *frame = frame_bytes(cpu, process ? cpu->stacks[1].pointer : cpu->now.r[SP]);
+    const uint8_t *frame = frame_bytes(cpu, process ? cpu->stack_pointers[1] : cpu->now.r[SP]);
     if (!frame || (cpu->depth == 1 ? !to_thread : code != RETURN_TO_HANDLER)) {
         fault(cpu,
               frame ? "invalid exception return 0x%08X"
@@ -178,6 +183,9 @@ void return_from_exception(Cpu *cpu) {
         start_handler(cpu, next, code, cpu->timing.tail_chain);
         return;
     }
+    if (process)
+        stacks_resume_thread(cpu->stacks, cpu->stack_pointers[1], cpu->now.r[SP], &cpu->now.r[4],
+                             cpu_time_ps(cpu));
     select_stack(cpu, process);
     pop_frame(cpu, frame);
     if (to_thread && cpu->system_control & SLEEP_ON_EXIT)

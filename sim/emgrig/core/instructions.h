@@ -88,7 +88,7 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
         NEXT(1 + op->m);
     INSTRUCTION(PUSH)
         TRANSFER_LIST(R[SP] - 4u * op->m, true);
-        set_stack_pointer(cpu, R[SP] - 4u * op->m, op->pc);
+        SET_SP(R[SP] - 4u * op->m, false);
         NEXT(1 + op->m);
     INSTRUCTION(POP)
         TRANSFER_LIST(R[SP], false);
@@ -100,7 +100,7 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
         value = R[PC];
         left -= 3 + op->m;
         goto exchange;
-    INSTRUCTION(ADJUST_SP) set_stack_pointer(cpu, R[SP] + IMM, op->pc); NEXT(1);
+    INSTRUCTION(ADJUST_SP) SET_SP(R[SP] + IMM, false); NEXT(1);
 
     INSTRUCTION(CMP_SPECIAL) R[PC] = op->pc + 4; ADD_WITH_CARRY(RN, ~RM, 1); NEXT(1);
     INSTRUCTION(ADD_SPECIAL) R[PC] = op->pc + 4; value = RN + RM; goto write_any_register;
@@ -153,7 +153,8 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
     INSTRUCTION(MSR)
         FETCH_SECOND_HALF();
         cpu->now.nz = nz, cpu->now.c = c, cpu->now.v = v, R[PC] = op->pc;
-        write_special(cpu, IMM, RN);
+        PUBLISH_CYCLES();
+        execute_msr(cpu, IMM, RN, op->pc);
         nz = cpu->now.nz, c = cpu->now.c, v = cpu->now.v;
         LEAVE_SOON();
         op++;
@@ -201,7 +202,7 @@ write_any_register:
         goto jump;
     }
     if (op->d == SP)
-        set_stack_pointer(cpu, value & ~3u, op->pc);
+        SET_SP(value & ~3u, true);
     else
         RD = value;
     NEXT(1);

@@ -70,6 +70,17 @@
 #define PUBLISH_CYCLES() (cpu->cycles = end_cycle - left, cpu->stall_cycles = stalls)
 #define LEAVE_SOON()     (cpu->leave = true, end_cycle -= left, left = 0)
 
+/* Only a value from a register can be another stack's, and so rise above this one. */
+#define SET_SP(to, may_rise)                                                                                 \
+    do {                                                                                                     \
+        uint32_t pointer = (to);                                                                             \
+        if (UNLIKELY(pointer < cpu->stacks->floor || ((may_rise) && pointer > cpu->stacks->ceiling))) {      \
+            PUBLISH_CYCLES();                                                                                \
+            stacks_move(cpu->stacks, R[SP], pointer, moment_at(cpu, op->pc));                                \
+        }                                                                                                    \
+        R[SP] = pointer;                                                                                     \
+    } while (0)
+
 /* Runs C that may fault, add cycles or call Python. */
 #define SLOWLY(call)                                                                                         \
     do {                                                                                                     \

@@ -3,7 +3,7 @@
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "emgrig.core._native", .m_size = -1};
 
 PyMODINIT_FUNC PyInit__native(void) {
-    PyTypeObject *types[] = {&AlarmType, &TimelineType, &WaveformType, &CoreType};
+    PyTypeObject *types[] = {&AlarmType, &TimelineType, &WaveformType, &StacksType, &CoreType};
     PyObject *module = PyModule_Create(&definition);
     for (size_t i = 0; module && i < Py_ARRAY_LENGTH(types); i++)
         if (PyModule_AddType(module, types[i]) < 0)

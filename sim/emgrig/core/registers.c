@@ -14,9 +14,9 @@ void write_flags(Cpu *cpu, uint32_t xpsr) {
 }
 
 void select_stack(Cpu *cpu, bool process) {
-    cpu->stacks[cpu->now.on_process_stack].pointer = cpu->now.r[SP];
+    cpu->stack_pointers[cpu->now.on_process_stack] = cpu->now.r[SP];
     cpu->now.on_process_stack = process;
-    cpu->now.r[SP] = cpu->stacks[process].pointer;
+    cpu->now.r[SP] = cpu->stack_pointers[process];
 }
 
 uint32_t read_special(const Cpu *cpu, unsigned number) {
@@ -24,42 +24,29 @@ uint32_t read_special(const Cpu *cpu, unsigned number) {
         return read_xpsr(cpu) & ((number & 1 ? 0x3Fu : 0) | (number & 4 ? 0 : 0xF0000000u));
     if (number == MSP || number == PSP)
         return cpu->now.on_process_stack == (number == PSP) ? cpu->now.r[SP]
-                                                            : cpu->stacks[number - MSP].pointer;
+                                                            : cpu->stack_pointers[number - MSP];
     if (number == PRIMASK)
         return cpu->now.primask;
     return number == CONTROL ? (uint32_t)cpu->now.on_process_stack << 1 : 0;
-}
-
-/* A process stack pointer outside the extent so far is another thread's, with an extent of its own. */
-static void follow_thread(Cpu *cpu, uint32_t pointer) {
-    Stack *now = &cpu->stacks[1], left = *now, *parked = cpu->parked_stacks;
-    Stack *end = parked + cpu->parked_stack_count;
-    if (left.lowest <= pointer && pointer <= left.top)
-        return;
-    while (parked < end && (pointer < parked->lowest || pointer > parked->top))
-        parked++;
-    *now = parked < end ? *parked : (Stack){.lowest = UINT32_MAX};
-    now->pointer = left.pointer;
-    if (parked < end)
-        *parked = left;
-    else if (left.top && cpu->parked_stack_count < sizeof cpu->parked_stacks / sizeof left)
-        cpu->parked_stacks[cpu->parked_stack_count++] = left;
 }
 
 void write_special(Cpu *cpu, unsigned number, uint32_t value) {
     if (number <= LAST_PSR && !(number & 4)) {
         write_flags(cpu, value);
     } else if (number == MSP || number == PSP) {
-        bool selected = cpu->now.on_process_stack;
-        if (number == PSP)
-            follow_thread(cpu, value & ~3u);
-        select_stack(cpu, number == PSP);
-        set_stack_pointer(cpu, value & ~3u, cpu->now.r[PC]);
-        cpu->stacks[number - MSP].top = MAX(cpu->stacks[number - MSP].top, value & ~3u);
-        select_stack(cpu, selected);
+        bool is_selected = cpu->now.on_process_stack == (number == PSP);
+        *(is_selected ? &cpu->now.r[SP] : &cpu->stack_pointers[number - MSP]) = value & ~3u;
     } else if (number == PRIMASK) {
         cpu->now.primask = value & 1;
     } else if (number == CONTROL && !cpu->depth) {
         select_stack(cpu, value & 2);
     }
+}
+
+void execute_msr(Cpu *cpu, unsigned number, uint32_t value, uint32_t pc) {
+    uint32_t from = cpu->now.r[SP];
+    bool was_on_process_stack = cpu->now.on_process_stack;
+    write_special(cpu, number, value);
+    if (cpu->now.r[SP] != from || cpu->now.on_process_stack != was_on_process_stack)
+        stacks_select(cpu->stacks, from, cpu->now.on_process_stack, cpu->now.r[SP], moment_at(cpu, pc));
 }

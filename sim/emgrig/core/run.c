@@ -126,6 +126,7 @@ void reset(Cpu *cpu, uint32_t vector_table) {
     cpu->now.r[LR] = UINT32_MAX;
     cpu->now.r[PC] = vectors[1] & ~1u;
     write_special(cpu, MSP, vectors[0]);
+    stacks_reset(cpu->stacks, cpu->now.r[SP], (Moment){cpu->now.r[PC], cpu->timeline->now_ps});
     cpu->pending = cpu->lines = cpu->held = 0;
     cpu->enabled = BIT(FIRST_IRQ) - 1;
     memset(cpu->priority, 0, sizeof cpu->priority);

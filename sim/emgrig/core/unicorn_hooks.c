@@ -1,21 +1,8 @@
 /* The callbacks that the qemu engine gives Unicorn, in C because they run for every block.
- * They know nothing of our own core. engines/qemu/hooks.py finds them with ctypes and mirrors the structs. */
-#include "native.h"
+ * They know nothing of our own core. engines/qemu/hooks.py finds them with ctypes. */
+#include "unicorn_hooks.h"
 
 enum { UC_MEM_FETCH = 18, UC_PROT_READ_WRITE = 3, UC_PROT_ALL = 7, PAGE_SHIFT = 10 };
-
-typedef struct {
-    int (*stop)(void *uc);
-    int (*read_register)(void *uc, int id, void *value);
-    PyObject *read, *write;
-    int64_t steps, steps_before_block, step_limit;
-    uint64_t code_pages; /* Pages that code was fetched from, by their number modulo 64. */
-    uint32_t block_end, previous_block_end;
-    uint32_t stop_below; /* Blocks below this address must not start. */
-    uint32_t stop_at;    /* Nor one at this address. */
-    int32_t trap, primask_id;
-    bool stop_when_unmasked, stopped, event;
-} Hooks;
 
 typedef struct {
     Hooks *hooks;
@@ -27,16 +14,10 @@ typedef struct {
     int permissions;
 } TlbEntry;
 
-static bool unmasked(Hooks *hooks, void *uc) {
-    uint32_t primask = 0;
-    hooks->read_register(uc, hooks->primask_id, &primask);
-    return !primask;
-}
-
 /* Not asked of a run's first block. */
 static bool must_stop(Hooks *hooks, void *uc, uint64_t address) {
     return address < hooks->stop_below || address == hooks->stop_at ||
-           (hooks->stop_when_unmasked && unmasked(hooks, uc));
+           (hooks->stop_when_unmasked && !register_of(hooks, uc, ID_PRIMASK));
 }
 
 /* A block costs one step for each halfword and one for the branch that ends it. */
@@ -50,6 +31,9 @@ Py_EXPORTED_SYMBOL void unicorn_on_block(void *uc, uint64_t address, uint32_t si
     hooks->steps += size / 2 + 1;
     hooks->previous_block_end = hooks->block_end;
     hooks->block_end = (uint32_t)address + size;
+    Dip *known = &hooks->dips[address / 2 % KNOWN_BLOCKS];
+    if (known->bytes || known->start != address || known->end != hooks->block_end || address >> 29)
+        follow_pushes(hooks, uc, known, (uint32_t)address);
 }
 
 Py_EXPORTED_SYMBOL void unicorn_on_trap(void *uc, uint32_t number, Hooks *hooks) {

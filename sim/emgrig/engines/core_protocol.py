@@ -4,6 +4,7 @@ from typing import Protocol
 
 from emgrig.chip.host import Host
 from emgrig.chip.soc import Chip
+from emgrig.core._native import Stacks
 
 
 class SteppingCore(Host, Protocol):
@@ -27,6 +28,8 @@ class SteppingCore(Host, Protocol):
     def systick_period_cycles(self) -> int: ...
     @property
     def asleep(self) -> bool: ...
+    @property
+    def stacks(self) -> Stacks: ...
 
     def connect(self, chip: Chip, /) -> None: ...
     def reset(self, vector_table: int, /) -> None: ...

@@ -10,6 +10,7 @@ from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
 from emgrig.run.packing import Column
 from emgrig.run.profile import Profile
+from emgrig.run.stack_log import StackLog
 from emgrig.signals.pin import Feed, PinSignal
 
 ProfileLevel = Literal["off", "functions", "full"]
@@ -102,6 +103,7 @@ class Observations:
     unfinished: Sequence[Unfinished] = ()
     dac_releases: Log = field(default_factory=lambda: Log.of(()))
     """The values are the channels that stopped driving their pins."""
+    stack_log: StackLog = field(default_factory=StackLog)
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,12 @@ from emgrig.engines.protocol import (
     Stopped,
     Unfinished,
 )
+from emgrig.engines.stack_hints import stack_hints
 from emgrig.engines.supervisor import PC, Supervisor
 from emgrig.errors import ChipError
 from emgrig.image.firmware import Firmware
 from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
+from emgrig.run.stack_log import StackLog
 from emgrig.units import PS_PER_S
 
 SP, SYSTICK = 13, 15
@@ -39,6 +41,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         self.core = core
         super().__init__(firmware, part, timeline, core)
         core.connect(self.chip)
+        core.stacks.expect(*stack_hints(firmware))
         self.now_ps = self._collected_ps = 0
         self._stops_on_fault = options.stop_on_fault
         self._supervisor = Supervisor(core, self.chip, firmware)
@@ -127,8 +130,8 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
             stack_pointer = core.registers()[SP]
             if not part.in_ram(stack_pointer - 64, 64):  # The image has no vector table.
                 stack_pointer = SRAM + part.sram_bytes
-            core.set_register(SP, stack_pointer & ~7)
             core.set_register(SP, (stack_pointer & ~7) - len(stack))
+            core.stacks.begin_call(stack_pointer & ~7, core.registers()[SP], address, self.timeline.now_ps)
             core.write(core.registers()[SP], stack)
             for index, value in enumerate(registers):
                 core.set_register(index, value)
@@ -138,6 +141,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
             r0, r1 = core.registers()[:2]
         finally:
             core.end_call()
+            core.stacks.end_call()
             self._supervisor.forget()
             self.now_ps = self.timeline.now_ps
         return Returned(r0, r1)
@@ -173,6 +177,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
             watched,
             notes=notes,
             periods_ps=self._periods_ps(),
+            stack_log=StackLog(*self.core.stacks.tables()),
             unfinished=(*self._ended_by_resets, *self._unfinished(self.now_ps)),
             **counts,
         )

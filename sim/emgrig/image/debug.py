@@ -110,6 +110,10 @@ class DebugInfo:
             self._variables[expression] = find_variable(self._firmware, self._units, expression)
         return self._variables[expression]
 
+    def member(self, pointer: str, path: str) -> Variable:
+        """A part of what a variable points to. Its address is its offset."""
+        return find_variable(self._firmware, self._units, pointer, path)
+
     def _from_each_unit(self, extract: Callable[[Unit], Iterator[_Item]]) -> list[_Item]:
         items: list[_Item] = []
         try:

@@ -13,7 +13,7 @@ from emgrig.image.dwarf.entries import Entry, Unit
 from emgrig.image.symbols import Image, Symbol
 
 _EXPRESSION = re.compile(r"([A-Za-z_](?:\w*|.*::\w+)(?:\.\d+)?)((?:\.[A-Za-z_]\w*|\[\d+\])*)")
-_STEP = re.compile(r"\.(\w+)|\[(\d+)\]")
+_STEP = re.compile(r"(\.|->)(\w+)|\[(\d+)\]")
 _WRAPPERS = ("typedef", "const_type", "volatile_type", "atomic_type")
 _KINDS: dict[int, Literal["float", "int"]] = {4: "float", 5: "int", 6: "int"}  # By DW_AT_encoding.
 _DW_OP_ADDR, _DW_OP_ADDRX = b"\x03", b"\xa1"
@@ -48,20 +48,22 @@ class Variable:
             raise InputError(f"{value} does not fit {self.name}, a {self.kind}{self.size * 8}.") from error
 
 
-def find_variable(firmware: Image, units: Sequence[Unit], expression: str) -> Variable:
+def find_variable(firmware: Image, units: Sequence[Unit], expression: str, member: str = "") -> Variable:
+    """With `member`, that part of what the expression points to. Its address is then its offset."""
     match = _EXPRESSION.fullmatch(expression.strip())
     if not match:
         raise InputError(f"{expression!r} is no variable. Write name, name.member or name[3].")
     symbol = firmware.symbols.get(match[1]) or _only_one_called(firmware, match[1])
+    steps = f"{match[2]}->{member}" if member else match[2]
     try:
         declared = _declared_type(units, symbol)
         if declared is not None:
-            return _follow(expression, symbol.address, declared, match[2])
+            return _follow(expression, symbol.address, declared, steps)
     except InputError:
         raise
     except Exception:  # Damaged debug sections: the symbol table may still do.
         pass
-    if match[2]:
+    if steps:
         raise InputError(f"{firmware.name} does not describe the parts of {match[1]}. Build it with -g.")
     return Variable(expression, symbol.address, symbol.size or 4, "uint")
 
@@ -137,7 +139,9 @@ def _members(aggregate: Entry) -> dict[str, tuple[int, Entry]]:
 
 def _follow(expression: str, address: int, declared: Entry, steps: str) -> Variable:
     element, lengths = _shape(declared)
-    for member_name, index in _STEP.findall(steps):
+    for link, member_name, index in _STEP.findall(steps):
+        if link == "->":
+            address, element = 0, _type_of(element)
         if index:
             if not lengths or int(index) >= lengths[0]:
                 raise InputError(f"{expression}: there is no element {index}.")

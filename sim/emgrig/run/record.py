@@ -13,6 +13,7 @@ from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
 from emgrig.run.profile import FunctionStats, Profile
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
+from emgrig.run.stack_log import StackLog
 from emgrig.signals.pin import Feed, PinSignal
 from emgrig.units import PS_PER_S
 
@@ -58,6 +59,8 @@ class Run(MayDefer):
     """By exception number, the period in seconds of the timer behind it; 0 while that requests nothing."""
     unfinished: tuple[UnfinishedRequest, ...] = ()
     conduct: Conduct = field(default_factory=Conduct)
+    stack_log: StackLog = field(default_factory=StackLog)
+    """`emgrig.run.stacks` reads it."""
 
     def time_s(self, since_power_on_ps: int) -> float:
         return (since_power_on_ps - self.zero_ps) / PS_PER_S

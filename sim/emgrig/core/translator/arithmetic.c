@@ -166,6 +166,10 @@ static void write_any_register(Block *block, const Step *step, unsigned number) 
         x86_operate_imm(block->code, X_AND, reg(RAX), ~3);
         check_stack_depth(block);
     }
+    if (number == SP && step->code == OP_MOV_SPECIAL) { /* It may go to another stack. */
+        x86_operate(block->code, X_CMP, RAX, CPU_FIELD(scratch.stack_ceiling));
+        interpret_if(block, IF_ABOVE);
+    }
     fetch(block, step);
     x86_move(block->code, guest(number), reg(RAX));
 }

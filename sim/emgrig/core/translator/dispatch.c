@@ -21,7 +21,8 @@ static Exit run_block(Cpu *cpu, uint32_t block, int64_t end_cycle) {
         .nz = (uint32_t)now->nz | (uint32_t)(now->nz < 0) << 31,
         .c = (uint8_t)now->c,
         .v = (uint8_t)(now->v >> 31),
-        .stack_floor = cpu->stacks[now->on_process_stack].lowest,
+        .stack_floor = cpu->stacks->floor,
+        .stack_ceiling = cpu->stacks->ceiling,
         .end_awake_cycle = end_cycle - cpu->slept_cycles,
     };
     if (cpu->profiler) {

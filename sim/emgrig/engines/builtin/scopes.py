@@ -11,7 +11,8 @@ from emgrig.engines.builtin.inlined_calls import InlinedCall, inlined_calls
 from emgrig.image.debug import Inlined
 from emgrig.image.firmware import Firmware, Symbol
 from emgrig.image.names import ByName
-from emgrig.run.profile import CallPath, Coverage, Distribution, FunctionStats, Profile, StackUse
+from emgrig.run.profile import CallPath, Coverage, Distribution, FunctionStats, Profile
+from emgrig.run.stack_log import StackLog
 
 Rows = list[tuple[int, ...]]
 
@@ -66,7 +67,7 @@ class Scopes:
             paths=_paths(chains, [(index, *node[2:]) for index, node in enumerate(nodes)]),
             worst_paths={exception: _paths(chains, rows) for exception, rows in worst.items()},
             coverage=Coverage(columns[0].astype(np.uint32), columns[1], columns[2]),
-            stacks=_stacks(core),
+            stacks=StackLog(*core.stacks.tables()).uses(),
         )
 
     def _functions(self, bins: Rows, slowest: Rows) -> dict[str, FunctionStats]:
@@ -100,15 +101,6 @@ def _inlined_by_function(firmware: Firmware) -> dict[Symbol, tuple[InlinedCall, 
         if function := firmware.function_at(call.entry):
             calls_in[function].append(call)
     return {function: inlined_calls(firmware, function, calls) for function, calls in calls_in.items()}
-
-
-def _stacks(core: Core) -> dict[str, StackUse]:
-    main, *threads = core.stacks
-    names = ["main", "process", *(f"process {number}" for number in range(2, len(threads) + 1))]
-    stacks = [main, *sorted(threads, reverse=True)]
-    return {
-        name: StackUse(*stack) for name, stack in zip(names, stacks, strict=True) if stack[0] >= stack[1] > 0
-    }
 
 
 def _paths(chains: list[tuple[str, ...]], rows: Rows) -> tuple[CallPath, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from emgrig.chip.parts import RWWEE, Part
-from emgrig.core._native import Timeline
+from emgrig.core._native import Stacks, Timeline
 from emgrig.engines.qemu import faults
 from emgrig.engines.qemu.cpu import CORE_REGISTERS, Stop
 from emgrig.engines.qemu.host import QemuHost
@@ -26,6 +26,7 @@ class QemuCore(QemuHost):
     def __init__(self, part: Part, timeline: Timeline) -> None:
         super().__init__(part, timeline)
         self._hooks = self.cpu.hooks
+        self.stacks: Stacks = self._hooks.stacks
         self._stacking = Stacking(self.cpu)
         self._registers = self.cpu.registers(*CORE_REGISTERS, "xpsr", "msp", "psp", "primask", "control")
         self._context = self.cpu.registers(*_CONTEXT)
@@ -42,6 +43,7 @@ class QemuCore(QemuHost):
         stack, self._position = (int.from_bytes(self.read(vector_table + at, 4), "little") for at in (0, 4))
         xpsr = _THUMB * (self._position & 1)
         self._context.write(0, 0, stack & ~3, 0, *[0] * 13, 0xFFFFFFFF, self._position, xpsr, xpsr, 0)
+        self.cpu.follow_reset(stack & ~3, self._position & ~1, self.timeline.now_ps)
         self.nvic.reset()
         self.systick.reset()
         self.system.vector_table, self.system.sleep_control = vector_table, 0
@@ -198,7 +200,7 @@ class QemuCore(QemuHost):
         except IndexError:
             handler = 0
         try:
-            self._stacking.enter(exception, handler)
+            self._stacking.enter(exception, handler, self.executor.cpu_ps)
         except BusError as error:  # The HardFault that follows cannot stack its frame either.
             return self._fault(str(error), locks_up=True)
         self.nvic.activate(exception)
@@ -212,7 +214,7 @@ class QemuCore(QemuHost):
     def _return(self) -> Outcome | None:
         active = self.nvic.active
         try:
-            self._position = self._stacking.leave(active[-2] if len(active) > 1 else 0)
+            self._position = self._stacking.leave(active[-2] if len(active) > 1 else 0, self.executor.cpu_ps)
         except BusError as error:
             self._position = self._hooks.block_end - 2 | 1
             self._pc.write(self._position)

@@ -2,16 +2,21 @@
 
 import ctypes
 import mmap
+import re
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple
 
-from emgrig.engines.qemu.hooks import NOWHERE, Hooks, Window, callback, unicorn_library
+from emgrig.core._native import Stacks
+from emgrig.engines.qemu.hooks import NOWHERE, Hooks, Window, callback, native, unicorn_library
 from emgrig.errors import SetupError
 from emgrig.extras import require
+from emgrig.image.stack_moves import pointer_writes
 
 PAGE_BYTES = 1024
 CORE_REGISTERS = (*(f"r{index}" for index in range(13)), "sp", "lr", "pc")
+_HOOKS_REGISTERS = (*CORE_REGISTERS, "msp", "psp", "control", "xpsr", "primask")
 _TRANSLATION_BUFFER_BYTES = 16 << 20
 _SEV = b"\x40\xbf"
 
@@ -101,11 +106,18 @@ class Cpu:
             read=read,
             write=write,
             stop_at=NOWHERE,
-            primask_id=unicorn.arm_const.UC_ARM_REG_PRIMASK,
+            stacks=Stacks(),
+            register_ids=tuple(
+                getattr(unicorn.arm_const, f"UC_ARM_REG_{n.upper()}") for n in _HOOKS_REGISTERS
+            ),
         )
+        self.follow_reset = partial(native("reset"), ctypes.addressof(self.hooks))
+        self.follow_entry = partial(native("entry"), self._handle, ctypes.addressof(self.hooks))
+        self.follow_resume = partial(native("resume"), self._handle, ctypes.addressof(self.hooks))
+        """These three tell `hooks.stacks`; see core/unicorn_stacks.c."""
         self.memories = [Memory(start, mmap.mmap(-1, size), writable) for start, size, writable in memories]
         self._windows: list[Window] = []
-        self._sev_addresses: set[int] = set()
+        self._hooked: set[tuple[str, int]] = set()
         self._map()
         self._hook(unicorn.UC_HOOK_BLOCK, "block")
         self._hook(unicorn.UC_HOOK_INTR, "trap")
@@ -117,10 +129,11 @@ class Cpu:
 
     def _map(self) -> None:
         unicorn, end = self._unicorn, 0
-        for start, data, writable in sorted(self.memories, key=lambda memory: memory.start):
+        for index, (start, data, writable) in enumerate(sorted(self.memories, key=lambda m: m.start)):
             self._map_window(end, start)
             pointer = ctypes.addressof(ctypes.c_char.from_buffer(data))
             self._uc.mem_map_ptr(start, len(data), unicorn.UC_PROT_ALL, pointer)
+            native("memory")(ctypes.addressof(self.hooks), index, start, len(data), pointer)
             end = start + len(data)
             if not writable:
                 self._uc.mem_protect(start, len(data), unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
@@ -171,6 +184,7 @@ class Cpu:
         memory.data[offset : offset + len(data)] = data
         if not memory.writable:
             self.notice_events(address, data)
+            ctypes.memset(self.hooks.dips, 0, ctypes.sizeof(self.hooks.dips))
         if data and (not memory.writable or self._holds_code(address, len(data))):
             self._uc.ctl_remove_cache(address, address + len(data))
 
@@ -182,14 +196,12 @@ class Cpu:
         return any(code_pages >> page % 64 & 1 for page in pages)
 
     def notice_events(self, address: int, code: bytes) -> None:
-        """QEMU runs SEV as a NOP, so each one in this code gets a hook that sets the event register."""
-        offset = code.find(_SEV)
-        while offset >= 0:
-            found = address + offset
-            if found % 2 == 0 and found not in self._sev_addresses:
-                self._sev_addresses.add(found)
-                self._hook(self._unicorn.UC_HOOK_CODE, "sev", found, found)
-            offset = code.find(_SEV, offset + 1)
+        """Hooks each SEV, which QEMU runs as a NOP, and whatever sets a stack pointer from a register."""
+        events = (("sev", address + found.start()) for found in re.finditer(_SEV, code))
+        for name, at in (*events, *(("stack_write", at) for at in pointer_writes(address, code))):
+            if at % 2 == 0 and (name, at) not in self._hooked:
+                self._hooked.add((name, at))
+                self._hook(self._unicorn.UC_HOOK_CODE, name, at, at)
 
     @property
     def position(self) -> int:

@@ -73,6 +73,7 @@ class Executor:
         hooks.steps -= hooks.steps_before_block
         hooks.steps_before_block = hooks.step_limit = 0
         self.step_ps = round(_CLOCKS_PER_STEP * PS_PER_S / cpu_hz) if cpu_hz else 0
+        hooks.start_ps, hooks.step_ps = self.cpu_ps, self.step_ps
 
     def ask_attention(self) -> None:
         """End the run after the load or store in progress."""
@@ -111,6 +112,7 @@ class Executor:
 
     def _run_blocks(self, position: int, step_limit: int) -> Stop:
         hooks, self._attention = self._hooks, False
+        hooks.start_ps = self.cpu_ps
         try:
             return self.cpu.run(position, step_limit)
         finally:

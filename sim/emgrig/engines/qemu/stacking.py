@@ -23,10 +23,11 @@ class Stacking:
         self._before_return = cpu.registers("pc", "xpsr", "msp", "psp")
         self._after_return = cpu.registers(*_STACKED, "apsr_nzcv", "control", "sp")
 
-    def enter(self, exception: int, handler: int) -> None:
+    def enter(self, exception: int, handler: int, time_ps: int) -> None:
         """Raises BusError, changing nothing, if there is nowhere to put the frame."""
         *frame, sp, control = self._before_entry.read()
         address = (sp - _FRAME.size) & ~7
+        self._cpu.follow_entry(address & 0xFFFFFFFF, frame[-2], time_ps)
         if not self._cpu.is_ram(address, _FRAME.size):
             raise BusError(f"the stack pointer 0x{sp:08X} is outside the RAM: the stack has overflowed")
         xpsr = frame[-1]
@@ -38,7 +39,7 @@ class Stacking:
         xpsr = xpsr & _FLAGS | (handler & 1) << _THUMB_BIT | exception
         self._handler.write(address, 0, way_back, handler, xpsr, xpsr)
 
-    def leave(self, to_exception: int) -> int:
+    def leave(self, to_exception: int, time_ps: int) -> int:
         """Unstack, and give the position. Raises BusError, changing nothing, if that cannot be."""
         pc, xpsr, *stack_pointers = self._before_return.read()
         way_back = pc | xpsr >> _THUMB_BIT & 1
@@ -48,6 +49,8 @@ class Stacking:
         sp = stack_pointers[on_process_stack] & ~3
         if not self._cpu.is_ram(sp, _FRAME.size):
             raise BusError(f"exception return 0x{way_back:08X} to a stack outside the RAM")
+        if on_process_stack:
+            self._cpu.follow_resume(sp, stack_pointers[0], time_ps)
         *registers, pc, xpsr = _FRAME.unpack(self._cpu.read(sp, _FRAME.size))
         sp += _FRAME.size + (4 if xpsr & _REALIGNED else 0)
         position: int = pc & ~1 | xpsr >> _THUMB_BIT & 1
