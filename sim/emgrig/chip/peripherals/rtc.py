@@ -18,8 +18,11 @@ from emgrig.chip.siblings import SlowOscillators, WakeUp
 CMP0, CMP1, OVF = 1 << 8, 1 << 9, 1 << 15
 COUNT32, COUNT16, CLOCK = range(3)
 INTERVALS = 8
-EVENTS = {CMP0: EventGenerator.RTC_CMP_0, CMP1: EventGenerator.RTC_CMP_1, OVF: EventGenerator.RTC_OVF} | {
-    1 << n: EventGenerator.RTC_PER_0 + n for n in range(INTERVALS)
+EVENTS = {
+    CMP0: EventGenerator.RTC_CMP_0,
+    CMP1: EventGenerator.RTC_CMP_1,
+    OVF: EventGenerator.RTC_OVF,
+    **{1 << n: EventGenerator.RTC_PER_0 + n for n in range(INTERVALS)},
 }
 LARGEST_PRESCALER = 11
 
