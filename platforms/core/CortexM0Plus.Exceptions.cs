@@ -12,6 +12,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
     {
         public const int HardFault = 3;
 
+        // Just before an exception's frame is pushed.
+        public event Action Stacking;
+
         public event Action<int> ExceptionEntered;
 
         public event Action ExceptionReturned;
@@ -44,6 +47,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             case TlibException.Interrupt:
                 sliceExtraCycles += EntryCycles;
                 patience = LeastPatience;
+                Stacking?.Invoke();
                 ExceptionEntered?.Invoke(Nvic.Pending);
                 break;
             case TlibException.SupervisorCall:
@@ -91,6 +95,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 Faulted?.Invoke("HardFault: " + cause, faultRegisters);
                 return;
             }
+            Stacking?.Invoke();
             var status = XProgramStatusRegister;
             var handler = Bus.ReadDoubleWord(VectorTableOffset + 4 * HardFault);
             var stack = (uint)SP.RawValue;
@@ -111,7 +116,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 Bus.WriteDoubleWord(frameAddress + 4 * i, frame[i]);
             }
             SP = frameAddress;
-            var onProcessStack = (GetRegister(StackSelector).RawValue & ProcessStackBit) != 0;
+            var onProcessStack = OnProcessStack;
             if(onProcessStack)
             {
                 SP = OtherSP;

@@ -38,6 +38,7 @@ namespace Antmicro.Renode.Emgrig
             core.ClaimsBreakpoint = ReachedReturnAddress;
             counter = countCycles ? new CycleCounter(core, chip.All<Port>().Single()) : null;
             recorder = new Recorder(chip, counter);
+            follower = new StackFollower(chip);
             foreach(var usart in chip.All<Usart>())
             {
                 usart.BeganListening += Deliver;
@@ -57,6 +58,12 @@ namespace Antmicro.Renode.Emgrig
                 core.ResetVectorTable = (uint)n[1];
                 chip.ResetNow(ResetCause.PowerOn);
                 recorder.Forget();
+                break;
+            case "expect":
+                follower.Stacks.Expect(n);
+                break;
+            case "stacks":
+                reply.Numbers = follower.Stacks.Tables();
                 break;
             case "feed by time":
                 adc.FeedByTime(request.Text);
@@ -201,7 +208,9 @@ namespace Antmicro.Renode.Emgrig
             // An image without a vector table has no stack of its own.
             var top = core.SP.RawValue > SramStart && core.Bus.IsMemory(core.SP.RawValue - 64)
                 ? core.SP.RawValue : SramEnd;
-            core.SP = (uint)((top & ~7UL) - (ulong)stack.Length);
+            var belowArguments = (uint)((top & ~7UL) - (ulong)stack.Length);
+            follower.BeginCall((uint)top & ~7u, belowArguments, address);
+            core.SP = belowArguments;
             if(stack.Length > 0)
             {
                 Write(core.SP.RawValue, stack);
@@ -231,6 +240,7 @@ namespace Antmicro.Renode.Emgrig
                 core.SetRegister(SavedByCall[i], savedRegisters[i]);
             }
             core.SetAsleep(wasAsleep);
+            follower.EndCall();
             return results;
         }
 
@@ -301,6 +311,7 @@ namespace Antmicro.Renode.Emgrig
         private readonly Adc adc;
         private readonly CycleCounter counter;
         private readonly Recorder recorder;
+        private readonly StackFollower follower;
         private readonly List<byte> undelivered = new List<byte>();
         private readonly List<string> notes = new List<string>();
     }

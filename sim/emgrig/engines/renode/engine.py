@@ -16,9 +16,11 @@ from emgrig.engines.renode.locate import platforms_dir
 from emgrig.engines.renode.messages import explain
 from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
 from emgrig.engines.renode.resd import write_resd
+from emgrig.engines.stack_hints import stack_hints
 from emgrig.engines.timing import Timing
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
+from emgrig.run.stack_log import StackLog
 from emgrig.signals.pin import Feed, PinSignal
 from emgrig.units import PS_PER_S
 
@@ -66,6 +68,8 @@ class RenodeEngine:
         self._abandon = weakref.finalize(self, _abandoned.append, (self._process, self._number))
         for address, data in firmware.segments:
             self.write(address, data)
+        current_thread, saved_offset, offsets, switches = stack_hints(firmware)
+        self._ask("expect", current_thread, saved_offset, len(offsets), *offsets, *switches)
         self._ask(
             "power",
             part.device_id,
@@ -154,7 +158,12 @@ class RenodeEngine:
             periods_ps=events.periods_ps(),
             unfinished=events.unfinished(),
             dac_releases=events.log(Kind.DAC_RELEASE, np.uint8),
+            stack_log=self._stack_log(),
         )
+
+    def _stack_log(self) -> StackLog:
+        numbers = self._ask("stacks").numbers
+        return StackLog(numbers[1 : 1 + numbers[0]].tobytes(), numbers[1 + numbers[0] :].tobytes())
 
     def close(self) -> None:
         self._abandon()
