@@ -47,15 +47,22 @@ class Rig:
         chip: str | None = None,
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
+        allow: str | Iterable[str] | None = None,
         **settings: object,
     ) -> Board:
         """Power a new board. No time passes yet; an application's own variables are watched."""
         self.close()
         profile = profile or ("functions" if self.counts_cycles else None)
         self._board = Board(
-            firmware, self.engine, chip=chip, settings=settings, profile=profile, stop_on_fault=stop_on_fault
+            firmware,
+            self.engine,
+            chip=chip,
+            settings=settings,
+            profile=profile,
+            stop_on_fault=stop_on_fault,
+            allow=allow,
         )
-        for name in self._board.firmware.build.get("watch", {}):
+        for name in self._board.firmware.build.watch:
             self._board.watch(name)
         return self._board
 

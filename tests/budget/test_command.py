@@ -68,7 +68,7 @@ def test_bad_input_is_status_two(capsys, option, message):
 
 def test_the_input_that_the_search_found_replays_to_the_cycle(capsys, tmp_path):
     elf = sampling(f"if (code == 1234) {wait(300)}")
-    status, text = budget_command(capsys, elf, *SHORT, "--trials", 1, "--out", tmp_path)
+    status, text = budget_command(capsys, elf, *SHORT, "--trials", 1, "--out", tmp_path, "--all")
     assert (status, "Worst case of TC0_Handler in the search" in text) == (0, True)
     found = json.loads((tmp_path / "run.json").read_text())
     replay = ("--feed", "conversion", "--gain", 1, "--estimate-clock", "--out", tmp_path)
@@ -80,7 +80,7 @@ def test_the_input_that_the_search_found_replays_to_the_cycle(capsys, tmp_path):
 
 def test_an_application_is_built_again_for_its_slowest_clock(capsys, tmp_path):
     status, text = budget_command(
-        capsys, "gate", "rest", "--set", "model=tree", "--duration", "0.1s", "--out", tmp_path
+        capsys, "gate", "rest", "--set", "model=tree", "--duration", "0.1s", "--out", tmp_path, "--all"
     )
     clock = json.loads((tmp_path / "run.json").read_text())["slowest_clock"]
     assert (status, clock["confirmed_hz"], clock["method"]) == (0, 4e6, "built again for each clock")

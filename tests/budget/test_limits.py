@@ -28,7 +28,8 @@ def values(path):
 
 def test_the_stored_sample_is_just_met(run):
     assert len(budget_holds(run, SAMPLE).checks) == 21
-    written = {(limit.group, limit.key) for limit in read_limits(SAMPLE).entries} | {("sampling", "jitter")}
+    written = {(limit.group, limit.key) for limit in read_limits(SAMPLE).entries}
+    written |= {("sampling", "jitter"), ("baseline", "load")}
     assert written == {(group, key) for group, keys in KEYS.items() for key in keys}
 
 

@@ -46,10 +46,10 @@ def test_a_bare_binary_does_not_claim_to_use_no_ram(tmp_path):
 
 def test_a_stack_that_grows_into_a_variable_fails_and_names_it():
     (failure,) = budget_of(run_of(build_c(DEEP % 31_744), "30 ms")).failures
-    assert (
-        failure
-        == "The main stack overflowed in deep: it took 2,016 bytes of its 1,024, and grew into history."
+    assert failure.startswith(
+        "The main stack overflowed in deep: it took 2,016 bytes of its 1,024, and grew into history. If "
     )
+    assert "allow=stack-overflow" in failure
 
 
 def test_a_stack_that_just_fits_passes():
@@ -60,7 +60,7 @@ def test_a_stack_that_just_fits_passes():
 
 def test_the_limit_that_a_linker_script_declares_is_the_stacks_end():
     (failure,) = budget_of(run_of(build_c(DEEP % 4, "-Wl,--defsym=__StackLimit=0x20007C00"))).failures
-    assert failure.endswith("2,016 bytes of its 1,024.")
+    assert "2,016 bytes of its 1,024. If" in failure
 
 
 def test_the_overflow_check_can_be_switched_off():

@@ -144,6 +144,8 @@ def test_limits_are_cycles_times_or_shares(idle, enough, short):
 def test_uart_clock_resets_and_variables(idle):
     watched = {"count": Trace(TIMES[:3], np.array([1, 2, 4]))}
     run = replace(idle, uart=b"level=17\r\n", resets=(Reset(1.5, "watchdog"),), watched=watched)
+    assert "allow=watchdog-reset" in failure(checks.uart_contains, run, "level")
+    run = checks.allowing(run, "watchdog-reset")
     checks.uart_contains(run, "level")
     assert checks.uart_matches(run, r"=(\d+)")[1] == "17"
     assert r"ending in 'level=17\r\n'" in failure(checks.uart_contains, run, "level", from_byte=1)

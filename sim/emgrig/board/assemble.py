@@ -182,7 +182,9 @@ def _with_deadlines(stats: InterruptStats, clock: Trace, period: Trace | None) -
     if not np.any(deadlines_s):
         busy_s = stats.cycles / stats.clock_hz if is_timed else stats.responses_s
         deadlines_s = regular_deadlines_s(stats.exception, started_s, busy_s)
-    return stats.with_budgets(np.round(deadlines_s * stats.clock_hz))
+    return replace(stats, is_periodic=bool(np.any(deadlines_s))).with_budgets(
+        np.round(deadlines_s * stats.clock_hz)
+    )
 
 
 def _notes(

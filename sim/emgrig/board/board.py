@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, Self, get_args
+from typing import Self, cast, get_args
 
 import numpy as np
 
@@ -108,7 +108,7 @@ class Board:
         if isinstance(signal, Recording):
             signal = signal.channel()
         if isinstance(signal, Channel):
-            usual: FrontEnd = self.firmware.build.get("front_end", "flat") if by == "time" else "flat"
+            usual = cast(FrontEnd, (by == "time" and self.firmware.build.front_end) or "flat")
             signal = to_pin(signal, gain, front_end or usual)
         if not isinstance(signal, PinSignal):
             raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
@@ -131,8 +131,8 @@ class Board:
         An application's own short names, such as `decision`, are logged after each sample.
         """
         name = name or variable
-        if variable in self.firmware.build.get("watch", {}):
-            after = after or self.firmware.build.get("sample_handler")
+        if variable in self.firmware.build.watch:
+            after = after or self.firmware.build.sample_handler
         found = self.variable(variable)
         if found.code[1] in "qQd" or not self.part.in_ram(found.address, found.size):
             raise InputError(f"{variable} cannot be watched: only numbers of up to 32 bits in RAM can.")
@@ -255,8 +255,10 @@ class Board:
         self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
         self._logbook.note("stuck input", self.engine.now_ps)
 
-    def expect_resets(self, cause: Literal["watchdog", "system"]) -> None:
-        """Take the resets of this cause so far, and the stalls that led to them, as the test's own doing."""
+    def expect_resets(self, cause: str) -> None:
+        """Take the "watchdog" or "system" resets so far, and the stalls that led to them, as meant."""
+        if cause not in ("watchdog", "system"):
+            raise InputError(f"Only a watchdog or a system reset needs to be expected, not {cause!r}.")
         self._logbook.note(
             "expected watchdog" if cause == "watchdog" else "expected system", self.engine.now_ps
         )
@@ -267,7 +269,7 @@ class Board:
 
     def variable(self, name: str) -> Variable:
         """Its address and type. An application's short names work too."""
-        return self.firmware.debug.variable(self.firmware.build.get("watch", {}).get(name, name))
+        return self.firmware.debug.variable(self.firmware.build.watch.get(name, name))
 
     def _locate(self, location: Location) -> tuple[int, int]:
         if not isinstance(location, str):

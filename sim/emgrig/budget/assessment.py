@@ -1,7 +1,7 @@
 """Everything that is known about a run's budget."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from emgrig.budget.background import Background, background_work
@@ -12,10 +12,14 @@ from emgrig.budget.document import run_document
 from emgrig.budget.figures import Figures, measure
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
-from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, estimate_power
+from emgrig.budget.names import find_functions, find_interrupt
+from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, power_of_run
 from emgrig.budget.search import Search, search_checks
 from emgrig.checks.amounts import Amount
+from emgrig.checks.soundness import lapses
 from emgrig.checks.verdict import Check
+from emgrig.checks.window import START_UP_ALLOWANCE_S, recording_end_s
+from emgrig.formatting import listed, moment
 from emgrig.run.record import Run
 from emgrig.run.slowest_activation import call_tree, worst_paths
 
@@ -83,7 +87,9 @@ def assess(
     judge = Judge(run, figures, coverage)
     checks = [*judge.essentials(limits), *(check for limit in limits.entries for check in judge.limit(limit))]
     checks += search_checks(search, limits) if search else ()
-    comparison = compare(baseline, run_document(run, figures), limits) if baseline else None
+    comparison = (
+        compare(baseline, run_document(run, figures), _by_true_names(run, limits)) if baseline else None
+    )
     battery = limits.value("power", "battery")
     battery_mah = battery.value if isinstance(battery, Amount) else DEFAULT_BATTERY_MAH
     load = figures.load_percent
@@ -91,21 +97,48 @@ def assess(
         run,
         figures,
         checks=(*checks, *(comparison.checks if comparison else ())),
-        warnings=(*(comparison.warnings if comparison else ()), *_warnings(run, limits)),
+        warnings=(
+            *(comparison.warnings if comparison else ()),
+            *_warnings(run, limits),
+            *(() if baseline else unused_tolerances(limits)),
+        ),
         changes=comparison.changes if comparison else None,
         coverage=coverage,
-        power=None if load is None else estimate_power(run.cpu_hz, load, battery_mah),
+        power=None if load is None else power_of_run(run, load, battery_mah),
         background=background_work(run),
         search=search,
     )
 
 
+def _by_true_names(run: Run, limits: Limits) -> Limits:
+    """A tolerance may name an interrupt or a function by an alias."""
+    entries = []
+    for limit in limits.entries:
+        if limit.key == "tolerance" and limit.name:
+            is_interrupt = limit.group == "interrupts"
+            names = [find_interrupt(run, limit)] if is_interrupt else [*find_functions(run, limit)]
+            entries += [replace(limit, name=name) for name in names if name]
+    return replace(limits, entries=(*limits.entries, *entries))
+
+
+def unused_tolerances(limits: Limits) -> list[str]:
+    """One file serves the run that makes a baseline and those that are held against it."""
+    unused = [limit for limit in limits.entries if limit.key == "tolerance" or limit.group == "baseline"]
+    names = [".".join(filter(None, (limit.group, limit.name, limit.key))) for limit in unused if limit.value]
+    return [f"There is no baseline, so these limits were not checked: {listed(names)}."] if names else []
+
+
 def _warnings(run: Run, limits: Limits) -> list[str]:
     warnings = []
-    if limits.file and not limits.entries:
+    if limits.file and not limits.entries and not limits.allowed:
         warnings.append(f"{limits.file} holds no limits.")
-    if run.counts_cycles and run.profile is None:
-        warnings.append(f"This run has no profile, so the stack was not checked. {run.why_not_measured}")
+    if limits.value("sampling", "overruns") is not None and not len(run.adc.times):
+        warnings.append("The ADC gave no result, so sampling.overruns was not checked.")
+    if run.end_s > (fed_until_s := recording_end_s(run)) + START_UP_ALLOWANCE_S:
+        warnings.append(f"The recording ended at {moment(fed_until_s)}. From then on the input held still.")
+    warnings += [
+        each.message for each in lapses(run, handlers=run.interrupts) if each.kind == "stopped-interrupt"
+    ]
     if run.counts_cycles and not run.fault and not any(s.budget_cycles for s in run.interrupts.values()):
         warnings.append("No interrupt with a period ran, so no deadline was checked.")
     if not run.firmware.functions:

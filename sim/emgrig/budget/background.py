@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from emgrig.budget.figures import is_timed
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import is_timed
 
 
 @dataclass(frozen=True)
@@ -17,13 +17,11 @@ class Background:
 
 
 def background_work(run: Run) -> Background | None:
-    note = run.firmware.build.get("background")
+    note = run.firmware.build.background
     if not note or run.profile is None or run.end_s <= 0:
         return None
-    stats = run.functions.get(note["function"])
+    stats = run.functions.get(note.function)
     interrupt_cycles = sum(each.distribution.total for each in run.interrupts.values() if is_timed(each))
-    needed_hz = note["per_second"] * stats.mean_cycles + interrupt_cycles / run.end_s if stats else None
+    needed_hz = note.per_second * stats.mean_cycles + interrupt_cycles / run.end_s if stats else None
     done = stats.calls if stats else 0
-    return Background(
-        note["function"], note["unit"], done, max(done, int(note["per_second"] * run.end_s)), needed_hz
-    )
+    return Background(note.function, note.unit, done, max(done, int(note.per_second * run.end_s)), needed_hz)

@@ -18,6 +18,8 @@ from emgrig.formatting import counted, listed, number
 Document = Mapping[str, Any]
 
 _DEFAULT_TOLERANCE = Amount(2, "percent", "2 %")
+_LEAST_PERIODIC_SHARE, _LEAST_OTHER_SHARE = 0.75, 0.25
+_ONE_OFF_CYCLES = 1000
 _CURE = "Give the run.json that an earlier `emgrig budget --out DIR` wrote."
 _GROUPS = {
     "interrupts": "Interrupts",
@@ -25,6 +27,7 @@ _GROUPS = {
     "flash": "Flash",
     "ram": "RAM",
     "stack": "Stack",
+    "load": "CPU load",
 }
 _CONDITIONS = {
     ("firmware", "compiler"): "compiler",
@@ -90,25 +93,84 @@ def compare(before: Document, after: Document, limits: Limits) -> Comparison:
         given = limits.value(group, "tolerance", name)
         return usual if given is None else given
 
-    changes, checks = [], []
-    pairs = list(_pairs(before, after))
-    if not after["fault"] and not any(
-        name in before[g] for g in ("interrupts", "functions") for name in after[g]
+    changes: list[Change] = []
+    checks: list[Check] = []
+    pairs, unchecked = list(_pairs(before, after)), []
+    is_alive = after["interrupts"] or after["functions"]
+    if (
+        not after["fault"]
+        and is_alive
+        and not any(name in before[g] for g in ("interrupts", "functions") for name in after[g])
     ):
         raise InputError(f"The baseline has no interrupt or function in common with this run. {_CURE}")
     for group, title in _GROUPS.items():
         given = (limits.value("baseline", group), limits.value("baseline", "tolerance"), _DEFAULT_TOLERANCE)
         tolerance = next(value for value in given if value is not None)
+        slack = _load_slack_percent(before, after) if group == "load" else 0
         found = [
-            Change(group, name, figure, old, new, judged and _too_much(old, new, own(group, name, tolerance)))
+            Change(
+                group,
+                name,
+                figure,
+                old,
+                new,
+                _too_much(old, new - slack, own(group, name, judged and tolerance)),
+            )
             for each, name, figure, old, new, judged in pairs
             if each == group
         ]
+        if not found and limits.value("baseline", group):
+            unchecked.append(f"baseline.{group}")
+        compared = {change.name for change in found if change.before}
+        unchecked += [
+            f"{group}.{limit.name}.tolerance"
+            for limit in limits.entries
+            if (limit.group, limit.key) == (group, "tolerance") and limit.value
+            if limit.name in after[group] and limit.name not in compared
+        ]
+        if group == "interrupts" and not after["fault"]:
+            checks += _rate_checks(before, after, [n for n in before[group] if own(group, n, tolerance)])
         changes += [change for change in found if not math.isclose(change.before, change.after, abs_tol=0.05)]
         if found and (tolerance or any(change.too_much for change in found)):
             checks.append(_check(title, found, tolerance, _blame(group, before, after)))
     changes.sort(key=lambda c: (list(_GROUPS).index(c.group), not c.too_much, c.before - c.after))
-    return Comparison(tuple(changes), tuple(checks), tuple(_warnings(before, after)))
+    warnings = list(_warnings(before, after))
+    if unchecked:
+        warnings.append(f"One of the two runs lacks the figure for these limits: {listed(unchecked)}.")
+    return Comparison(tuple(changes), tuple(checks), tuple(warnings))
+
+
+def _rate_checks(before: Document, after: Document, names: list[str]) -> Iterator[Check]:
+    """An interrupt that does less of its work looks cheaper by every other figure."""
+    longer = after["simulated_s"] / (_number(before, "simulated_s") or after["simulated_s"] or 1)
+    for name in names:
+        then, count = before["interrupts"][name], _number(after, "interrupts", name, "count") or 0
+        is_periodic = bool(then.get("periodic", then.get("budget_cycles")))
+        # Without a period it may belong to start-up, or follow the input.
+        expected = (_number(then, "count") or 0) * (longer if is_periodic else min(longer * 1.02, 1))
+        least = expected * (_LEAST_PERIODIC_SHARE if is_periodic else _LEAST_OTHER_SHARE)
+        if expected >= 1 and count < least - (1 if count and is_periodic else 0):
+            ran = f"ran only {counted(int(count), 'time')}" if count else "did not run"
+            yield Check(
+                f"{name}: activations against the baseline",
+                number(count),
+                f"at least {number(math.ceil(least))}",
+                f"{name} {ran}, where the baseline has {number(round(expected))} in as much time. If that is "
+                f'meant, write tolerance = "off" under [interrupts.{name}], or make a new baseline.',
+            )
+
+
+def _load_slack_percent(before: Document, after: Document) -> float:
+    """What is no growth of the load: start-up's weight in a short run, and what the interrupts answer for."""
+    earlier_s, now_s = _number(before, "simulated_s") or after["simulated_s"], after["simulated_s"]
+    if not now_s:
+        return 0
+    start_up = after["start_up_s"] * max(1 / now_s - 1 / earlier_s, 0)
+    cycles_a_second = _ONE_OFF_CYCLES / now_s
+    for name, then in before["interrupts"].items():
+        growth = (_number(after, "interrupts", name, "mean_cycles") or 0) - (then["mean_cycles"] or 0)
+        cycles_a_second += max(growth, 0) * (_number(then, "count") or 0) / earlier_s
+    return float(100 * (start_up + cycles_a_second / after["cpu_hz"]))
 
 
 def _at(document: object, *keys: str) -> Any:
@@ -147,6 +209,9 @@ def _pairs(before: Document, after: Document) -> Iterator[tuple[str, str, str, f
         old, new = _number(before, *path), _number(after, *path)
         if old is not None and new is not None:
             yield group, _GROUPS[group], "bytes", old, new, True
+    old, new = _number(before, "load_percent"), _number(after, "load_percent")
+    if old is not None and new is not None and before.get("engine", after["engine"]) == after["engine"]:
+        yield "load", _GROUPS["load"], "percent", old, new, True
 
 
 def _too_much(old: float, new: float, tolerance: Amount | bool) -> bool:
@@ -173,7 +238,7 @@ def _blame(group: str, before: Document, after: Document) -> str:
     """The symbols behind a growth of flash or RAM, or the functions behind an interrupt's."""
     if group in ("flash", "ram"):
         old, new = (_sizes(document, f"{group}_bytes") for document in (before, after))
-    elif group == "interrupts":
+    elif group in ("interrupts", "load"):
         old, new = (_cycles_a_second(document) for document in (before, after))
     else:
         return ""

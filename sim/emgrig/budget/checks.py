@@ -6,10 +6,12 @@ from emgrig.budget.assessment import Budget, assess
 from emgrig.budget.baseline import read_baseline
 from emgrig.budget.coverage import handler_coverage
 from emgrig.budget.figures import measure
-from emgrig.budget.judge import Judge
+from emgrig.budget.judge import Judge, handlers_named
 from emgrig.budget.limits import LimitsSource, read_limits
 from emgrig.budget.search import Search
+from emgrig.checks.soundness import sound
 from emgrig.checks.verdict import require
+from emgrig.checks.window import log
 from emgrig.errors import NotMeasuredError
 from emgrig.run.record import Run
 
@@ -29,8 +31,10 @@ def budget_of(
 def budget_holds(
     run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
 ) -> Budget:
-    """No missed deadline, ADC overrun or stack overflow, and nothing past `limits` or `baseline`."""
+    """A sound run, no missed deadline or ADC overrun, and nothing past `limits` or `baseline`."""
     budget = budget_of(run, limits, baseline, search)
+    for warning in budget.warnings:
+        log.warning(warning)
     require(budget.checks)
     return budget
 
@@ -69,8 +73,10 @@ def ram_use_is_at_most(run: Run, limit: Written) -> None:
 
 
 def _within(run: Run, tables: LimitsSource) -> None:
-    """These limits alone."""
+    """These limits alone, on a sound run."""
     limits = read_limits(tables)
     coverage = handler_coverage(run) if any(limit.name for limit in limits.entries) else {}
     judge = Judge(run, measure(run), coverage)
-    require(check for limit in limits.entries for check in judge.limit(limit))
+    checks = [check for limit in limits.entries for check in judge.limit(limit)]
+    with sound(run, handlers=handlers_named(run, limits)):
+        require(checks)

@@ -6,13 +6,14 @@ from functools import partial
 
 from emgrig.board.board import Board
 from emgrig.budget.background import background_work
-from emgrig.budget.figures import is_timed, load_percent, measure, sample_handler
+from emgrig.budget.figures import load_percent, measure
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
 from emgrig.budget.reboot import Boot, boot_like
 from emgrig.errors import InputError
 from emgrig.formatting import percent
 from emgrig.run.record import FirmwareFault, Run
+from emgrig.run.sample_handler import is_timed, sample_handler
 
 _MCLK_CPUDIV, _MCLK_LPDIV, _MCLK_BUPDIV = 0x4000_0404, 0x4000_0405, 0x4000_0406
 _SYSTICK_RELOAD, _SYSTICK = 0xE000_E014, 15

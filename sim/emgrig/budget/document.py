@@ -17,6 +17,7 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
         "format": FORMAT,
         "engine": run.engine,
         "simulated_s": run.simulated_s,
+        "start_up_s": abs(run.start_s),
         "wall_s": run.wall_s,
         "instructions": run.instructions,
         "cycles": run.cycles if run.counts_cycles else None,
@@ -28,7 +29,7 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
             "name": firmware.name,
             "sha256": firmware.sha256,
             "compiler": firmware.compiler,
-            "settings": dict(firmware.build.get("settings", {})),
+            "settings": dict(firmware.build.settings),
         },
         "input": signal
         and {
@@ -38,6 +39,7 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
             "gain": signal.gain,
         },
         "fault": run.fault,
+        "allowed": sorted(run.conduct.allowed),
         "notes": list(run.notes),
         "resets": [asdict(reset) for reset in run.resets],
         **asdict(figures),

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from emgrig.budget.memory import MemoryFigures, StackFigures, memory_figures, stack_figures
+from emgrig.checks.cycle_judge import missed_deadlines
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import FunctionStats
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import is_timed, sample_handler
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class InterruptFigures:
     max_latency_cycles: int | None = None
     max_response_cycles: int | None = None
     load_percent: float | None = None
+    periodic: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,21 +90,6 @@ def measure(run: Run) -> Figures:
     )
 
 
-def is_timed(stats: InterruptStats) -> bool:
-    return stats.count > 0 and "core" in stats.measured
-
-
-def sample_handler(run: Run) -> InterruptStats | None:
-    """The interrupt that the firmware is about: the one its build names, or the busiest that has a period."""
-    if (named := run.firmware.build.get("sample_handler", "")) in run.interrupts:
-        return run.interrupts[named]
-    return max(
-        (stats for stats in run.interrupts.values() if stats.count),
-        key=lambda s: (bool(s.budget_cycles), s.distribution.total if is_timed(s) else s.count),
-        default=None,
-    )
-
-
 def by_importance(run: Run) -> dict[str, InterruptStats]:
     """The sample handler, then the busiest."""
     main = sample_handler(run)
@@ -119,15 +107,16 @@ def load_percent(run: Run) -> float | None:
 
 def interrupt_figures(run: Run, stats: InterruptStats) -> InterruptFigures:
     if not is_timed(stats):
-        return InterruptFigures(stats.count, budget_cycles=stats.budget_cycles)
+        return InterruptFigures(stats.count, budget_cycles=stats.budget_cycles, periodic=stats.is_periodic)
     worst = int(np.argmax(stats.cycles))
     stalls, latency, response = (stats.measured.get(kind) for kind in ("stall", "latency", "response"))
     return InterruptFigures(
         count=stats.count,
+        periodic=stats.is_periodic,
         mean_cycles=stats.mean_cycles,
         max_cycles=stats.max_cycles,
         budget_cycles=stats.budget_cycles,
-        missed=stats.missed,
+        missed=missed_deadlines(run, stats).count if stats.budget_cycles else 0,
         min_cycles=stats.min_cycles,
         p99_cycles=stats.p99_cycles,
         mean_core_cycles=float(stats.core_cycles.mean()),
@@ -138,7 +127,7 @@ def interrupt_figures(run: Run, stats: InterruptStats) -> InterruptFigures:
         min_latency_cycles=None if latency is None else int(latency.min()),
         max_latency_cycles=None if latency is None else int(latency.max()),
         max_response_cycles=None if response is None else int(response.max()),
-        load_percent=100 * stats.distribution.total / (run.cpu_hz * run.simulated_s) if run.cpu_hz else None,
+        load_percent=100 * float(np.sum(stats.cycles / stats.clock_hz)) / run.simulated_s,
     )
 
 

@@ -7,15 +7,19 @@ from typing import TypeVar
 import numpy as np
 
 from emgrig.budget.coverage import HandlerCoverage
-from emgrig.budget.figures import Figures, sample_handler
+from emgrig.budget.essentials import deadline_check, overflow_checks, overrun_check, soundness_checks
+from emgrig.budget.figures import Figures
 from emgrig.budget.limits import Limit, Limits
 from emgrig.budget.names import find_functions, find_interrupt
-from emgrig.budget.power import SOURCE, estimate_power
+from emgrig.budget.power import SOURCE, power_of_run
 from emgrig.checks.amounts import Amount
+from emgrig.checks.cycle_judge import Judgement, judge_function, judge_interrupt
+from emgrig.checks.soundness import allowing
 from emgrig.checks.verdict import Check, exceeds
 from emgrig.errors import InputError, NotMeasuredError
 from emgrig.formatting import counted, listed, moment, number, percent
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import sample_period_cycles
 from emgrig.run.slowest_activation import where_it_went
 from emgrig.units import format_seconds
 
@@ -35,7 +39,7 @@ _CYCLE_KEYS = {
 
 
 def with_deadlines(run: Run, limits: Limits) -> Run:
-    """The run with the deadlines of `limits` as its interrupts' budgets."""
+    """The run with the deadlines of `limits` as its interrupts' budgets, and with what they allow."""
     interrupts = dict(run.interrupts)
     for limit in limits.entries:
         if (
@@ -43,9 +47,19 @@ def with_deadlines(run: Run, limits: Limits) -> Run:
             and isinstance(limit.value, Amount)
             and (name := find_interrupt(run, limit))
         ):
-            cycles = limit.value.value * (run.cpu_hz if limit.value.kind == "time" else 1)
-            interrupts[name] = replace(interrupts[name], budget_cycles=max(int(cycles + 1e-6), 1))
-    return replace(run, interrupts=interrupts)
+            stats = interrupts[name]
+            cycles = limit.value.value * (stats.clock_hz if limit.value.kind == "time" else 1)
+            interrupts[name] = stats.with_budgets(np.maximum(np.floor(cycles + 1e-6), 1))
+    may_overflow = ["stack-overflow"] * (limits.value("memory", "allow_overflow") is True)
+    return allowing(replace(run, interrupts=interrupts), [*limits.allowed, *may_overflow])
+
+
+def handlers_named(run: Run, limits: Limits) -> list[str]:
+    """Those that a limit is about, which must therefore keep running."""
+    held = [limit for limit in limits.entries if limit.key != "tolerance"]
+    names = [find_interrupt(run, limit) for limit in held if limit.group == "interrupts"]
+    names += [limit.name for limit in held if limit.group == "functions"]
+    return [name for name in names if name is not None and name in run.interrupts]
 
 
 class Judge:
@@ -57,7 +71,7 @@ class Judge:
         self._coverage = coverage or {}
 
     def essentials(self, limits: Limits) -> Iterator[Check]:
-        """No fault, no missed deadline, no overrun and no overflow, beyond what `limits` allows."""
+        """A sound run, no missed deadline and no overrun, beyond what `limits` allows."""
         run = self._run
         allowed = {
             find_interrupt(run, limit) if limit.name else "": int(limit.value.value)
@@ -71,41 +85,22 @@ class Judge:
                 yield self.deadline(name, allowed.get(name, 0))
         if self._figures.sampling.results:
             yield self.overruns(allowed.get("", 0))
-        if limits.value("memory", "allow_overflow") is not True:
+        if (
+            limits.value("memory", "allow_overflow") is not True
+            and "stack-overflow" not in run.conduct.allowed
+        ):
             yield from self.overflows()
+        late = [name for name, figures in self._figures.interrupts.items() if figures.missed]
+        yield from soundness_checks(run, handlers_named(run, limits), late)
 
     def deadline(self, name: str, allowed: int = 0) -> Check:
-        stats, failure = self._run.interrupts[name], None
-        if stats.budget_cycles and stats.missed > allowed:
-            taken = stats.measured.get("response", stats.cycles)
-            first = stats.times[np.argmax(taken > stats.budget_cycles)]
-            failure = (
-                f"{name} missed {stats.missed:,} of {counted(stats.count, 'deadline')}, the first at "
-                f"{moment(first)}: it took up to {number(stats.max_cycles)} cycles and ended up to "
-                f"{number(taken.max())} after its request, with a budget of {number(stats.budget_cycles)}."
-                f"{where_it_went(self._run, name)}"
-            )
-        return Check(f"{name}: missed deadlines", number(stats.missed), number(allowed), failure)
+        return deadline_check(self._run, name, allowed)
 
     def overruns(self, allowed: int = 0) -> Check:
-        times, failure = self._run.adc.overrun_times, None
-        if len(times) > allowed:
-            failure = (
-                f"The ADC had {counted(len(times), 'overrun')}, the first at {moment(times[0])}: "
-                "a result was replaced before the firmware read it."
-            )
-        return Check("ADC overruns", number(len(times)), number(allowed), failure)
+        return overrun_check(self._run, allowed)
 
     def overflows(self) -> Iterator[Check]:
-        for name, stack in self._figures.stacks.items():
-            title = "main stack" if name == "main" else f"stack {name}"
-            victims = f", and grew into {listed(stack.overwritten)}" if stack.overwritten else ""
-            failure = (
-                f"The {title} overflowed in {stack.deepest_function}: it took "
-                f"{number(stack.used_bytes)} bytes of its {number(stack.capacity_bytes)}{victims}."
-            )
-            used, room = f"{number(stack.used_bytes)} bytes", f"{number(stack.capacity_bytes)} bytes"
-            yield Check(f"Overflow of the {title}", used, room, failure if stack.overflowed else None)
+        return overflow_checks(self._figures.stacks)
 
     def limit(self, limit: Limit) -> Iterator[Check]:
         amount = limit.value
@@ -127,7 +122,7 @@ class Judge:
             yield _at_most("CPU load", load, amount.value, percent(load), amount.text)
         elif (limit.group, limit.key) == ("power", "mean"):
             load = self._measured(self._figures.load_percent, "CPU load")
-            mean_mw = estimate_power(self._run.cpu_hz, load).mean_mw
+            mean_mw = power_of_run(self._run, load).mean_mw
             source = f" The estimate rests on {SOURCE}."
             yield _at_most("Estimated power", mean_mw, amount.value, f"{mean_mw:.1f} mW", amount.text, source)
 
@@ -143,33 +138,24 @@ class Judge:
         elif limit.key == "min_branch_coverage":
             yield self._branch_coverage(name, amount)
         elif limit.key in _CYCLE_KEYS:
-            figures = self._figures.interrupts[name]
-            when = f" That was at {moment(figures.worst_time_s)}.{where_it_went(self._run, name)}"
-            yield self._cycles(limit, amount, name, figures, figures.budget_cycles, when)
+            field, words = _CYCLE_KEYS[limit.key]
+            self._measured(getattr(self._figures.interrupts[name], field), f"{words} for {name}")
+            found = judge_interrupt(self._run, self._run.interrupts[name], limit.key, amount, limit.place)
+            when = f" That was at {moment(found.time_s)}.{where_it_went(self._run, name)}"
+            yield _cycles_check(limit, amount, name, found, when)
         else:  # `essentials` judges these, if they can be judged.
             self._measured(self._figures.interrupts[name].missed, "cycles")
             self._period(limit, name, self._figures.interrupts[name].budget_cycles)
 
     def _function(self, limit: Limit, amount: Amount) -> Iterator[Check]:
-        names, handler = find_functions(self._run, limit), sample_handler(self._run)
+        names, period = find_functions(self._run, limit), sample_period_cycles(self._run)
         if not names:
             yield _never_ran(limit)
         for name in names:
-            figures = self._figures.functions[name]
-            when = f" That call ended at {moment(figures.worst_time_s)}."
-            yield self._cycles(limit, amount, name, figures, handler.budget_cycles if handler else None, when)
-
-    def _cycles(
-        self, limit: Limit, amount: Amount, name: str, figures: object, period: int | None, when: str
-    ) -> Check:
-        field, words = _CYCLE_KEYS[limit.key]
-        cycles = self._measured(getattr(figures, field), f"{words} for {name}")
-        most, text = amount.value, f"{number(amount.value)} cycles"
-        if amount.kind != "cycles":
-            most *= self._run.cpu_hz if amount.kind == "time" else self._period(limit, name, period) / 100
-            text = f"{amount.text} ({number(most)} cycles)"
-        detail = when if limit.key == "max" else ""
-        return _at_most(f"{name}: {words}", cycles, most, f"{number(cycles)} cycles", text, detail)
+            found = judge_function(
+                self._run, self._run.functions[name], limit.key, amount, period, limit.place
+            )
+            yield _cycles_check(limit, amount, name, found, f" That call ended at {moment(found.time_s)}.")
 
     def _period(self, limit: Limit, name: str, period: int | None) -> int:
         if not period:
@@ -230,6 +216,18 @@ class Judge:
         if figure is None:
             raise NotMeasuredError(f"This run has no {what}. {self._run.why_not_measured}".rstrip())
         return figure
+
+
+def _cycles_check(limit: Limit, amount: Amount, name: str, found: Judgement, when: str) -> Check:
+    most = f"{number(found.allowed_cycles)} cycles"
+    return _at_most(
+        f"{name}: {_CYCLE_KEYS[limit.key][1]}",
+        found.cycles,
+        found.allowed_cycles,
+        f"{'at least ' * found.is_unfinished}{number(found.cycles)} cycles",
+        most if amount.kind == "cycles" else f"{amount.text} ({most})",
+        " It had not finished when the run ended." if found.is_unfinished else when * (limit.key == "max"),
+    )
 
 
 def _at_most(name: str, value: float, most: float, measured: str, limit: str, detail: str = "") -> Check:

@@ -2,15 +2,16 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from emgrig.checks.amounts import Amount, Kind, parse_amount
+from emgrig.checks.names import suggestion
 from emgrig.errors import InputError
 from emgrig.files import read_text
+from emgrig.run.conduct import read_allowances
 
 FORMAT = 1
 
@@ -37,7 +38,7 @@ KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
     "memory": {**dict.fromkeys(("flash", "ram", "stack"), _BYTES), "allow_overflow": _SWITCH},
     "power": {"mean": ("power",), "battery": ("charge",)},
     "baseline": {
-        "tolerance": ("percent",),
+        **dict.fromkeys(("tolerance", "load"), ("percent",)),
         **dict.fromkeys(("interrupts", "functions"), _GROWTH),
         **dict.fromkeys(("flash", "ram", "stack"), ("percent", "bytes")),
     },
@@ -64,6 +65,8 @@ class Limit:
 class Limits:
     entries: tuple[Limit, ...] = ()
     file: str = ""
+    allowed: frozenset[str] = frozenset()
+    """What the firmware does on purpose."""
 
     def value(self, group: str, key: str, name: str = "") -> Value | None:
         return next((e.value for e in self.entries if (e.group, e.key, e.name) == (group, key, name)), None)
@@ -77,7 +80,7 @@ def read_limits(source: LimitsSource) -> Limits:
     if source is None or isinstance(source, Limits):
         return source or Limits()
     if isinstance(source, Mapping):
-        return Limits(tuple(_Reader(None, "").limits(source)))
+        return _Reader(None, "").read(source)
     text = read_text(Path(source)).translate(_TYPOGRAPHY)
     try:
         tables = tomllib.loads(text)
@@ -85,13 +88,7 @@ def read_limits(source: LimitsSource) -> Limits:
         raise InputError(
             f'{source} is not valid TOML: {error}. A value with a unit needs quotes, as in: max = "100 us"'
         ) from error
-    return Limits(tuple(_Reader(source, text).limits(tables)), str(source))
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    folded = {name.casefold(): name for name in known}
-    similar = get_close_matches(word.casefold(), folded, n=1)
-    return f"Did you mean {folded[similar[0]]}? " if similar else ""
+    return _Reader(source, text).read(tables)
 
 
 class _Reader:
@@ -99,14 +96,24 @@ class _Reader:
         self._path = path
         self._lines = dict(reversed(list(_key_lines(text))))
 
-    def limits(self, tables: Mapping[str, Any]) -> Iterator[Limit]:
+    def read(self, tables: Mapping[str, Any]) -> Limits:
+        entries, allowed = tuple(self._entries(tables)), frozenset[str]()
+        for written, names in tables.items():
+            try:
+                if _fold(written) == "allow":
+                    allowed |= read_allowances(names if isinstance(names, list | tuple) else str(names))
+            except InputError as error:
+                raise self._error((written,), str(error)) from error
+        return Limits(entries, str(self._path or ""), allowed)
+
+    def _entries(self, tables: Mapping[str, Any]) -> Iterator[Limit]:
         for written, version in tables.items():
             if _fold(written) == "format" and str(version) not in (f"{FORMAT}", f"{FORMAT}.0"):
                 cure = f"This emgrig reads format {FORMAT}: upgrade it, or write format = {FORMAT}."
                 raise self._error((written,), f"The limits are in format {version!r}. {cure}")
         seen = set()
         for written, table in tables.items():
-            if _fold(written) != "format":
+            if _fold(written) not in ("format", "allow"):
                 for limit in self._group(written, table):
                     if (identity := (limit.group, limit.name, limit.key)) in seen:
                         raise InputError(f"{limit.place}{limit.key} is given twice. Keep one.")
@@ -129,12 +136,18 @@ class _Reader:
                 if _fold(name) in KEYS[group]:
                     raise self._error((written, name), f"{name} belongs under [{group}.NAME].")
                 yield self._limit(group, name, "max", value, (written, name))
+            elif not value:
+                raise self._error(
+                    (written, name), f"[{written}.{name}] holds no limit. Add one, or remove it."
+                )
             else:
                 for key, amount in value.items():
                     yield self._limit(group, name, key, amount, (written, name, key))
 
     def _limit(self, group: str, name: str, written: str, value: object, path: tuple[str, ...]) -> Limit:
         key, known = _fold(written), KEYS[group]
+        if key == "allow":
+            raise self._error(path, "allow belongs at the top of the file, before the first table.")
         if key not in known:
             cure = f"{suggestion(key, known)}The keys of {group} are: {', '.join(known)}."
             raise self._error(path, f"{written!r} is unknown. {cure}")

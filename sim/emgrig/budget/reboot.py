@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from emgrig.board.board import Board
+from emgrig.engines.protocol import ProfileLevel
 from emgrig.errors import InputError
 from emgrig.run.record import Run
 
@@ -14,7 +15,8 @@ def boot_like(run: Run, send: bytes = b"") -> Board:
     """The same image, engine and chip; `send` is queued for the UART."""
     # A function's own cycles depend on whether those inlined into it are counted apart.
     is_full = run.profile and any(stats.inlined for stats in run.functions.values())
-    board = Board(run.firmware.path, run.engine, chip=run.chip, profile="full" if is_full else "functions")
+    profile: ProfileLevel = "full" if is_full else "functions"
+    board = Board(run.firmware.path, run.engine, chip=run.chip, profile=profile, allow=run.conduct.allowed)
     if board.firmware.sha256 != run.firmware.sha256:
         board.close()
         raise InputError(f"{run.firmware.path} has changed since the run. Run it again.")

@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from emgrig.budget import probes
-from emgrig.budget.figures import is_timed, measure, sample_handler
+from emgrig.budget.figures import measure
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limit, Limits
 from emgrig.budget.names import find_interrupt
 from emgrig.budget.probes import Codes
 from emgrig.budget.reboot import Boot, boot_like
+from emgrig.checks.soundness import allowing, lapses
 from emgrig.checks.verdict import Check
 from emgrig.errors import InputError, NotMeasuredError
 from emgrig.run.profile import Profile
 from emgrig.run.record import FirmwareFault, Run
+from emgrig.run.sample_handler import is_timed, sample_handler
 
 DEFAULT_TRIALS = 60
 
@@ -34,7 +36,7 @@ class Search:
     trials: int
     max_cycles: int
     run: Run
-    """The trial in which the handler was slowest, or the one that faulted."""
+    """The trial in which the handler was slowest, or the one that faulted or was not sound."""
     codes: Codes
     """Its input: one 12-bit code for each ADC result."""
     profiles: tuple[Profile, ...]
@@ -92,7 +94,7 @@ def search_worst_input(
     openings = [*_recorded(run, name), *probes.openings(random, _SAMPLES)]
     kept: list[_Trial] = []
     paths: set[tuple[int, bool]] = set()
-    profiles = []
+    profiles, is_sound = [], not _has_died(run)
     for count in range(1, trials + 1):
         if count <= len(openings):
             trial = attempt(openings[count - 1])
@@ -106,7 +108,7 @@ def search_worst_input(
         paths |= new_paths
         if new_paths and trial.run.profile:
             profiles.append(trial.run.profile)
-        if trial.run.fault:
+        if trial.run.fault or (is_sound and _has_died(allowing(trial.run, run.conduct.allowed))):
             slowest = max(each.cycles for each in (trial, *kept))
             return Search(name, seed, count, slowest, trial.run, trial.codes, tuple(profiles))
         if not kept or trial.cycles > kept[0].cycles:
@@ -117,6 +119,11 @@ def search_worst_input(
             kept.append(trial)
         del kept[16:]
     return Search(name, seed, trials, kept[0].cycles, kept[0].run, kept[0].codes, tuple(profiles))
+
+
+def _has_died(run: Run) -> bool:
+    """Lateness is left to the limits, which may allow some."""
+    return any(lapse.kind != "stalled-interrupt" for lapse in lapses(run))
 
 
 def search_checks(search: Search, limits: Limits) -> Iterator[Check]:

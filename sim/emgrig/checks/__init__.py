@@ -14,10 +14,12 @@ from emgrig.checks.dac import (
 )
 from emgrig.checks.gating import drive_follows_labels, drive_is_off, drive_is_on
 from emgrig.checks.sampling import adc_has_no_overruns, sample_rate_is, variable_values_equal
+from emgrig.checks.soundness import allowing, run_is_sound
 from emgrig.checks.system import chip_was_not_reset, cpu_clock_is, uart_contains, uart_matches
 
 __all__ = [
     "adc_has_no_overruns",
+    "allowing",
     "chip_was_not_reset",
     "cpu_clock_is",
     "dac_code_at",
@@ -35,6 +37,7 @@ __all__ = [
     "interrupt_takes_at_most",
     "mean_dac_code",
     "on_dac_channel",
+    "run_is_sound",
     "sample_rate_is",
     "uart_contains",
     "uart_matches",

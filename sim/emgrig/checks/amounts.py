@@ -4,10 +4,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Literal
 
 from emgrig.errors import InputError
-from emgrig.units import SECONDS, split_quantity
+from emgrig.units import SECONDS, Duration, parse_quantity, seconds, split_quantity
 
 Kind = Literal["cycles", "time", "percent", "bytes", "count", "power", "charge"]
 
@@ -56,3 +57,30 @@ def parse_amount(written: object, kinds: tuple[Kind, ...]) -> Amount:
             return Amount(value * scale, kind, text)
     examples = " or ".join(_EXAMPLES[kind] for kind in kinds)
     raise InputError(f"{written!r} is no limit for this. Write {examples}.")
+
+
+def percent(value: str | float) -> float:
+    """A bare 0.95 is refused: taken as 0.95 % when 95 % was meant, it would pass almost anything."""
+    number = parse_quantity(value, {"%": 1.0}, "a percentage")
+    if 0 < abs(number) <= 1 and "%" not in str(value):
+        raise InputError(f"{value} could be a fraction. Write {100 * number:g} % or {number:g} %.")
+    return number
+
+
+def least_share_percent(value: str | float) -> float:
+    """A share to reach. Anything reaches 0 %."""
+    if not 0 < (number := percent(value)) <= 100:
+        raise InputError(f"A share of {number:g} % cannot be checked. Give more than 0, up to 100.")
+    return number
+
+
+def time_limit_s(value: Duration) -> float:
+    """A bare 5 is refused: taken as seconds when microseconds were meant, it would pass almost anything."""
+    if isinstance(value, timedelta) or seconds(value) == 0:
+        return parse_amount(f"{seconds(value)} s", ("time",)).value
+    return parse_amount(value, ("time",)).value
+
+
+def dac_code(value: str | float) -> float:
+    """NaN is refused: no code is above or below it."""
+    return parse_quantity(value, {"codes": 1.0}, "a DAC code")

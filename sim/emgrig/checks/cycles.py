@@ -1,41 +1,71 @@
 """Checks of what interrupts and functions cost."""
 
-from difflib import get_close_matches
-
-from emgrig.checks.amounts import parse_amount
+from emgrig.checks.amounts import Amount, parse_amount
+from emgrig.checks.cycle_judge import (
+    Judgement,
+    allowed_cycles,
+    judge_function,
+    judge_interrupt,
+    missed_deadlines,
+)
+from emgrig.checks.names import UnknownNameError, functions_named, interrupt_named
+from emgrig.checks.soundness import sound
 from emgrig.errors import CheckError, InputError
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import sample_period_cycles
 from emgrig.units import format_seconds
 
 
 def in_cycles(run: Run, limit: str | int, period_cycles: int | None = None) -> float:
-    """`24000 cycles`, `500 us`, or `10 %` of the period."""
-    amount = parse_amount(limit, ("cycles", "time", "percent"))
-    if amount.kind == "percent" and not period_cycles:
-        raise InputError(f"{limit} needs a period, and there is none here. Give cycles or a time.")
-    scales = {"cycles": 1, "time": run.cpu_hz, "percent": (period_cycles or 0) / 100}
-    return round(amount.value * scales[amount.kind], 6)
+    """`24000 cycles`, `500 us` at the clock that the run ended with, or `10 %` of the period."""
+    return round(float(allowed_cycles(_amount(limit), run.cpu_hz, period_cycles or None, "it")), 6)
+
+
+def _amount(limit: str | int) -> Amount:
+    return parse_amount(limit, ("cycles", "time", "percent"))
 
 
 def _interrupt(run: Run, handler: str) -> InterruptStats:
-    if handler not in run.interrupts:
-        raise CheckError(f"{handler} never ran. Handlers that did: {', '.join(run.interrupts) or 'none'}.")
-    return run.interrupts[handler]
+    try:
+        name = interrupt_named(run, handler)
+    except UnknownNameError:
+        name = None
+    if name is None:
+        with sound(run):
+            raise CheckError(
+                f"{handler} never ran. Handlers that did: {', '.join(run.interrupts) or 'none'}."
+            )
+    return run.interrupts[name]
 
 
 def interrupt_takes_at_most(run: Run, handler: str, limit: str | int) -> int:
-    """Its slowest activation, entry and return included. Returns that."""
-    stats = _interrupt(run, handler)
-    allowed = in_cycles(run, limit, stats.budget_cycles)
-    if stats.max_cycles > allowed:
-        raise CheckError(
-            f"{handler} took {stats.max_cycles} cycles ({format_seconds(stats.max_cycles / run.cpu_hz)}) at "
-            f"{stats.worst_time_s:.4f} s, over the limit of {allowed:.0f}; so did "
-            f"{int((stats.cycles > allowed).sum())} of its {stats.count} "
-            f"activations.{_slowest_part(run, stats)}"
-        )
+    """No activation takes longer, entry and return included. Returns the most cycles that one took.
+
+    Args:
+        run: What happened on the board.
+        handler: Such as "TC0_Handler".
+        limit: "24000 cycles", "500 us", or "10 %" of its period; by the clock and period at each activation.
+    """
+    amount, stats = _amount(limit), _interrupt(run, handler)
+    found = judge_interrupt(run, stats, "max", amount)
+    with sound(run, handlers=[stats.name]):
+        if found.is_unfinished:
+            raise CheckError(_unfinished(handler, found))
+        if found.is_over:
+            raise CheckError(
+                f"{handler} took {found.cycles} cycles ({format_seconds(found.cycles / found.clock_hz)}) at "
+                f"{found.time_s:.4f} s, over the limit of {found.allowed_cycles:.0f}; so did "
+                f"{found.count_over} of its {stats.count} activations.{_slowest_part(run, stats)}"
+            )
     return stats.max_cycles
+
+
+def _unfinished(name: str, found: Judgement) -> str:
+    return (
+        f"{name} had not returned when the run ended, after at least {found.cycles} cycles, over the "
+        f"limit of {found.allowed_cycles:.0f}."
+    )
 
 
 def _slowest_part(run: Run, stats: InterruptStats) -> str:
@@ -47,28 +77,52 @@ def _slowest_part(run: Run, stats: InterruptStats) -> str:
 
 
 def interrupt_meets_deadlines(run: Run, handler: str) -> None:
-    """Each activation ended within one period of its request."""
+    """Each activation ended within one period of its request, and they went on to the end of the run.
+
+    Args:
+        run: What happened on the board.
+        handler: Such as "TC0_Handler".
+    """
     stats = _interrupt(run, handler)
     if stats.budget_cycles is None:
+        with sound(run):
+            pass
         raise InputError(f"{handler} is not periodic, so it has no deadline. Give it a limit instead.")
-    if stats.missed:
-        raise CheckError(
-            f"{handler} missed its deadline of {stats.budget_cycles} cycles in {stats.missed} of "
-            f"{stats.count} activations; the slowest took {stats.max_cycles} at "
-            f"{stats.worst_time_s:.4f} s.{_slowest_part(run, stats)}"
-        )
+    missed = missed_deadlines(run, stats)
+    with sound(run, handlers=[stats.name]):
+        if missed.count:
+            raise CheckError(
+                f"{handler} missed its deadline of {stats.budget_cycles} cycles {missed.count} time(s) in "
+                f"{stats.count} activations, first at {missed.first_s:.4f} s; the slowest that returned took "
+                f"{stats.max_cycles} at {stats.worst_time_s:.4f} s.{_slowest_part(run, stats)}"
+            )
 
 
 def function_takes_at_most(run: Run, function: str, limit: str | int) -> int:
-    """Its slowest call, with its callees. Returns that."""
-    if function not in run.functions:
-        similar = get_close_matches(function, run.functions, n=3)
-        hint = f"Did you mean {' or '.join(similar)}?" if similar else "If it is inlined, use profile=full."
-        raise CheckError(f"No call of {function} finished. {hint}")
-    stats, allowed = run.functions[function], in_cycles(run, limit)
-    if stats.max_cycles > allowed:
-        raise CheckError(
-            f"{function} took {stats.max_cycles} cycles, {stats.worst_stall_cycles} of them flash stalls, at "
-            f"{run.time_s(stats.worst_end_ps):.4f} s, over the limit of {allowed:.0f}."
-        )
-    return stats.max_cycles
+    """No call takes longer, with its callees and its inlined copies. Returns the most cycles that one took.
+
+    Args:
+        run: What happened on the board. If the function is inlined anywhere, it needs `profile="full"`.
+        function: Its name in the source.
+        limit: "400 cycles", "10 us", or "5 %" of the sampling interrupt's period.
+    """
+    amount, hint = _amount(limit), ""
+    try:
+        names = functions_named(run, function)
+    except UnknownNameError as error:
+        names, hint = [], f" {error}"
+    handlers = [name for name in names if name in run.interrupts]
+    with sound(run, handlers=handlers):
+        if not names:
+            raise CheckError(f"No call of {function} finished.{hint}")
+        for name in names:
+            stats = run.functions[name]
+            found = judge_function(run, stats, "max", amount, sample_period_cycles(run))
+            if found.is_unfinished:
+                raise CheckError(_unfinished(name, found))
+            if found.is_over:
+                raise CheckError(
+                    f"{name} took {stats.max_cycles} cycles, {stats.worst_stall_cycles} of them flash "
+                    f"stalls, at {found.time_s:.4f} s, over the limit of {found.allowed_cycles:.0f}."
+                )
+    return max(run.functions[name].max_cycles for name in names)

@@ -2,6 +2,7 @@
 
 import re
 
+from emgrig.checks.soundness import sound_so_far
 from emgrig.errors import CheckError, InputError
 from emgrig.run.record import Run
 from emgrig.units import hertz
@@ -10,20 +11,41 @@ _SHOWN_BYTES = 300
 
 
 def uart_contains(run: Run, expected: str | bytes, from_byte: int = 0) -> None:
+    """The firmware has sent this text.
+
+    Args:
+        run: What happened on the board.
+        expected: Text, or bytes.
+        from_byte: How many of the bytes sent since power-on to pass over.
+    """
+    with sound_so_far(run):
+        require_sent(run, expected, from_byte)
+
+
+def require_sent(run: Run, expected: str | bytes, from_byte: int) -> None:
+    if not expected:
+        raise InputError("Even a silent UART contains the empty text. Give some.")
     if (expected.encode() if isinstance(expected, str) else expected) not in run.uart[from_byte:]:
         after = f" after byte {from_byte}" if from_byte else ""
         raise CheckError(f"The UART did not send {expected!r}{after}. {_sent(run)}")
 
 
 def uart_matches(run: Run, pattern: str) -> re.Match[str]:
-    """Searches its text for a regular expression."""
+    """Something that the firmware has sent matches a pattern. Returns the match.
+
+    Args:
+        run: What happened on the board.
+        pattern: A regular expression to search for.
+    """
     try:
         match = re.search(pattern, run.uart.decode(errors="replace"))
     except re.error as error:
         raise InputError(f"{pattern!r} is no regular expression: {error}.") from error
-    if match is None:
-        raise CheckError(f"Nothing on the UART matches {pattern!r}. {_sent(run)}")
-    return match
+    with sound_so_far(run):
+        # A pattern such as `.*` is no evidence of life; one such as `^$` asks for silence.
+        if match is None or (not run.uart and re.search(pattern, "any text")):
+            raise CheckError(f"Nothing on the UART matches {pattern!r}. {_sent(run)}")
+        return match
 
 
 def _sent(run: Run) -> str:
@@ -33,13 +55,30 @@ def _sent(run: Run) -> str:
 
 
 def cpu_clock_is(run: Run, rate: str | float) -> None:
-    if run.cpu_hz != round(hertz(rate)):
-        raise CheckError(f"The CPU runs at {run.cpu_hz / 1e6:g} MHz, not {hertz(rate) / 1e6:g} MHz.")
+    """The firmware's clock tree gives the core this rate at the end of the run.
+
+    Args:
+        run: What happened on the board.
+        rate: Such as "48 MHz".
+    """
+    rate_hz = hertz(rate)
+    with sound_so_far(run):
+        if run.cpu_hz != round(rate_hz):
+            raise CheckError(f"The CPU runs at {run.cpu_hz / 1e6:g} MHz, not {rate_hz / 1e6:g} MHz.")
 
 
 def chip_was_not_reset(run: Run) -> None:
+    """Neither by the watchdog, the firmware nor the test, since power-on.
+
+    Args:
+        run: What happened on the board.
+    """
+    if not run.simulated_s:
+        raise InputError("No time has passed, so nothing could have reset the chip. Run first.")
     if run.resets:
         first = run.resets[0]
         raise CheckError(
             f"The chip was reset {len(run.resets)} time(s), first at {first.time_s:.4f} s ({first.cause})."
         )
+    with sound_so_far(run):
+        pass

@@ -2,9 +2,9 @@
 
 from robot.libraries.BuiltIn import BuiltIn
 
+from emgrig.checks.amounts import percent as percent
 from emgrig.errors import InputError
 from emgrig.rig import Rig
-from emgrig.units import parse_quantity
 
 Time = str | float
 """Such as `500 ms`; a bare number is seconds."""
@@ -30,11 +30,3 @@ def from_argument(named: dict[str, Time]) -> Time | None:
     if others := sorted(named.keys() - {"from"}):
         raise InputError(f"This keyword has no argument {others[0]!r}.")
     return named.get("from")
-
-
-def percent(value: str | float) -> float:
-    """A bare 0.95 is refused: taken as 0.95 % when 95 % was meant, it would pass almost anything."""
-    number = parse_quantity(value, {"%": 1.0}, "a percentage")
-    if 0 < abs(number) <= 1 and "%" not in str(value):
-        raise InputError(f"{value} could be a fraction. Write {100 * number:g} % or {number:g} %.")
-    return number

@@ -4,6 +4,7 @@ from robot.api import logger
 from robotlibcore import keyword
 
 from emgrig import checks
+from emgrig.checks.soundness import sound_so_far
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.errors import CheckError
 from emgrig.keywords.base import KeywordGroup, Time
@@ -21,25 +22,30 @@ class BoardKeywords(KeywordGroup):
         chip: str | None = None,
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
+        allow: str | list[str] | None = None,
         **settings: object,
     ) -> None:
         """Powers a new board with an ELF, HEX or BIN file, or with an application built with ``settings``.
 
         No time passes until `Run For`. ``profile=full`` also times inlined functions. With
         ``stop_on_fault=False`` a HardFault or a hang runs on, as on silicon, instead of failing the test.
+        ``allow`` names what the firmware does on purpose: see `Sound runs`.
 
         | Boot Firmware | gate | policy=hold | n_slope=3 |
         | Boot Firmware | ${CURDIR}/build/blink.elf | chip=ATSAML21J18B |
+        | Boot Firmware | ${CURDIR}/build/logger.elf | allow=system-reset,sampling-pause |
         """
-        board = self.rig.boot(firmware, chip=chip, profile=profile, stop_on_fault=stop_on_fault, **settings)
+        board = self.rig.boot(
+            firmware, chip=chip, profile=profile, stop_on_fault=stop_on_fault, allow=allow, **settings
+        )
         self._logged_notes = ()
         image = board.firmware
         logger.info(
             f"{image.name} (SHA-256 {image.sha256[:12]}, {image.compiler}) on {board.part.name}, "
             f"{self.rig.engine}"
         )
-        if "settings" in image.build:
-            logger.info(", ".join(f"{key}={value}" for key, value in image.build["settings"].items()))
+        if image.build.settings:
+            logger.info(", ".join(f"{key}={value}" for key, value in image.build.settings.items()))
 
     @keyword
     def run_for(self, duration: Time) -> None:
@@ -55,6 +61,11 @@ class BoardKeywords(KeywordGroup):
     def get_run(self) -> Run:
         """Returns everything since power-on, as the Python ``Run``: ``${run.dac.codes}`` and so on."""
         return self.rig.run
+
+    @keyword
+    def run_should_be_sound(self, from_: Time | None = None, to: Time | None = None) -> None:
+        """What every check asks anyway: see `Sound runs`. Without ``from``, since power-on."""
+        checks.run_is_sound(self.rig.run, from_, to)
 
     @keyword(name="CPU Clock Should Be")
     def cpu_clock_should_be(self, rate: str) -> None:
@@ -74,9 +85,10 @@ class BoardKeywords(KeywordGroup):
     @keyword
     def pin_should_be(self, pin: str, level: bool) -> None:
         """The firmware now drives the pin to ``1`` or ``0``."""
-        found = int(self.rig.run.pins[pin.upper()].values[-1])
-        if found != level:
-            raise CheckError(f"{pin} is {('0', '1', 'no output')[found]}, not {int(level)}.")
+        with sound_so_far(run := self.rig.run):
+            found = int(run.pins[pin.upper()].values[-1])
+            if found != level:
+                raise CheckError(f"{pin} is {('0', '1', 'no output')[found]}, not {int(level)}.")
 
     def _log_notes(self, run: Run) -> None:
         for note in run.notes:

@@ -10,6 +10,9 @@ from robot.libraries.BuiltIn import BuiltIn
 from robotlibcore import keyword
 
 from emgrig.budget import checks
+from emgrig.budget.assessment import unused_tolerances
+from emgrig.budget.judge import with_deadlines
+from emgrig.budget.limits import read_limits
 from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
 from emgrig.checks.verdict import require
 from emgrig.keywords.base import KeywordGroup
@@ -22,7 +25,7 @@ class BudgetKeywords(KeywordGroup):
     ) -> None:
         """The checks of ``emgrig budget`` on the run so far. Tag the test ``cycles``.
 
-        No deadline is missed, the ADC does not overrun and the stack does not overflow. ``limits`` is a TOML
+        The run is sound, no deadline is missed and the ADC does not overrun. ``limits`` is a TOML
         file, and ``baseline`` an earlier ``run.json``. ``report`` is a folder for all of the budget's files,
         written whether it holds or not; a relative one lies beside Robot's log.
         """
@@ -31,7 +34,7 @@ class BudgetKeywords(KeywordGroup):
 
         budget = checks.budget_of(self.rig.run, limits, baseline)
         logger.info(f"<pre>{escape(budget_text(budget))}</pre>", html=True)
-        for warning in budget.warnings if baseline else ():
+        for warning in budget.warnings if baseline else unused_tolerances(read_limits(limits)):
             logger.warn(warning)
         if report:
             log_folder = _log_folder()
@@ -53,7 +56,9 @@ class BudgetKeywords(KeywordGroup):
         Run the firmware first. Each trial is a new board. Returns the most cycles found.
         """
         run = self.rig.run
-        search = search_worst_input(run, handler, trials=trials, seed=seed)
+        search = search_worst_input(
+            with_deadlines(run, read_limits(limits)), handler, trials=trials, seed=seed
+        )
         logger.info(f"The search made {search.handler} take {search.max_cycles} cycles.")
         checks.budget_holds(run, limits, search=search)
         return search.max_cycles

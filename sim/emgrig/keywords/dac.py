@@ -2,14 +2,13 @@
 
 from typing import Literal
 
-from robot.api import logger
 from robotlibcore import keyword
 
 from emgrig import checks
-from emgrig.checks.window import window
+from emgrig.checks.window import simulated_window
 from emgrig.errors import InputError
 from emgrig.gate_defaults import IDLE_CODE, SETTLING
-from emgrig.keywords.base import KeywordGroup, Time, percent
+from emgrig.keywords.base import KeywordGroup, Time
 from emgrig.keywords.failures import log_waveform
 from emgrig.units import seconds, split_quantity, volts
 
@@ -52,11 +51,11 @@ class DacKeywords(KeywordGroup):
         steps = [
             (start_s + seconds(settling), end_s, volts(label)) for start_s, end_s, label in self.rig.labels
         ]
-        checks.dac_is_proportional(self.rig.run, steps, idle, percent(within))
+        checks.dac_is_proportional(self.rig.run, steps, idle, within)
 
     @keyword(name="Get DAC Code")
     def get_dac_code(self, at: Time | None = None) -> int:
-        """The code on the output at that time, or now."""
+        """The code on the pin at that time, or now; 0 if nothing drives it just then."""
         return checks.dac_code_at(self.rig.run, at)
 
     @keyword(name="Get Mean DAC Code")
@@ -66,40 +65,47 @@ class DacKeywords(KeywordGroup):
 
     @keyword
     def drive_should_be_on_during(
-        self, label: str, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+        self,
+        label: str,
+        at_least: str = "100 %",
+        settling: Time = SETTLING,
+        idle: int = IDLE_CODE,
+        from_: Time | None = None,
+        to: Time | None = None,
     ) -> float:
         """The DAC is above ``idle`` for that share of the time with this label. Returns the percentage.
 
-        The first ``settling`` of each labelled stretch is left out.
+        The first ``settling`` of each labelled stretch is left out. Every such stretch must have been
+        simulated, unless ``to`` ends the check sooner.
         """
-        return _logged(
-            checks.drive_is_on(self.rig.run, self.rig.labels, label, percent(at_least), settling, idle)
-        )
+        return checks.drive_is_on(self.rig.run, self.rig.labels, label, at_least, settling, idle, from_, to)
 
     @keyword
     def drive_should_be_off_during(
-        self, label: str, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+        self,
+        label: str,
+        at_least: str = "100 %",
+        settling: Time = SETTLING,
+        idle: int = IDLE_CODE,
+        from_: Time | None = None,
+        to: Time | None = None,
     ) -> float:
         """The opposite of `Drive Should Be On During`."""
-        return _logged(
-            checks.drive_is_off(self.rig.run, self.rig.labels, label, percent(at_least), settling, idle)
-        )
+        return checks.drive_is_off(self.rig.run, self.rig.labels, label, at_least, settling, idle, from_, to)
 
     @keyword
     def drive_should_follow_labels(
-        self, at_least: str = "100 %", settling: Time = SETTLING, idle: int = IDLE_CODE
+        self,
+        at_least: str = "100 %",
+        settling: Time = SETTLING,
+        idle: int = IDLE_CODE,
+        from_: Time | None = None,
+        to: Time | None = None,
     ) -> float:
-        """On during ``contraction`` and off during every other label. Returns the percentage."""
-        return _logged(
-            checks.drive_follows_labels(self.rig.run, self.rig.labels, percent(at_least), settling, idle)
-        )
+        """On during ``contraction`` and off during every other label; it must see both. Returns the share."""
+        return checks.drive_follows_labels(self.rig.run, self.rig.labels, at_least, settling, idle, from_, to)
 
     @keyword
     def log_waveform(self, from_: Time | None = None, to: Time | None = None) -> None:
         """Draws input, decision and DAC in the log. A failed DAC check does so by itself."""
-        log_waveform(self.rig, *window(self.rig.run, from_, to))
-
-
-def _logged(share_percent: float) -> float:
-    logger.info(f"Right for {share_percent:.2f} % of the time.")
-    return share_percent
+        log_waveform(self.rig, *simulated_window(self.rig.run, from_, to))

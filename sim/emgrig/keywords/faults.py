@@ -2,6 +2,7 @@
 
 from robotlibcore import keyword
 
+from emgrig.checks.soundness import sound_so_far
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import KeywordGroup, percent
 
@@ -38,7 +39,13 @@ class FaultKeywords(KeywordGroup):
 
     @keyword
     def chip_should_have_been_reset_by(self, cause: str) -> None:
-        """``cause`` is watchdog, system, external, power or backup."""
-        causes = [reset.cause for reset in self.rig.run.resets]
-        if cause.casefold() not in causes:
-            raise CheckError(f"No reset had the cause {cause}. Resets so far: {', '.join(causes) or 'none'}.")
+        """``cause`` is watchdog, system, external, power or backup. Later checks accept those resets."""
+        resets, cause = self.rig.run.resets, cause.casefold()
+        times_s = [reset.time_s for reset in resets if reset.cause == cause]
+        if not times_s:
+            causes = ", ".join(reset.cause for reset in resets)
+            raise CheckError(f"No reset had the cause {cause}. Resets so far: {causes or 'none'}.")
+        if cause in ("watchdog", "system"):
+            self.rig.board.expect_resets(cause)
+        with sound_so_far(self.rig.run, until_s=times_s[-1]):
+            pass

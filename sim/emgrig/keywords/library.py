@@ -42,7 +42,20 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
 
     All time is simulated. It counts from the first conversion of the latest recording, or from power-on
     when nothing was fed. Write ``2 s``, ``500 ms`` or ``20 us``; a bare number is seconds. Checks look at
-    everything from time zero to now, unless ``from`` and ``to`` say otherwise.
+    everything from time zero to now, unless ``from`` and ``to`` say otherwise. A check of the signal
+    refuses time that was not simulated, or that lies past the recording's end.
+
+    = Sound runs =
+
+    Every check fails if, in the time that it covers, the firmware was not at work. Firmware that does one of
+    these on purpose is booted with ``allow=``:
+
+    | ``watchdog-reset``, ``system-reset`` | A reset that the test did not cause |
+    | ``stalled-interrupt`` | A handler has not returned, or a request was not served, past its deadline |
+    | ``stopped-interrupt`` | A periodic interrupt that the check names has ceased |
+    | ``sampling-pause`` | The recording is no longer sampled, or never was |
+    | ``stack-overflow`` | A stack grew past its end |
+    | ``undriven-dac`` | A DAC check found the DAC off or unwritten, beyond start-up |
 
     = Engines and tags =
 

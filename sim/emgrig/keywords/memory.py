@@ -3,6 +3,7 @@
 from robotlibcore import keyword
 
 from emgrig.board.calls import CallResult
+from emgrig.checks.soundness import sound_so_far
 from emgrig.errors import CheckError
 from emgrig.keywords.base import KeywordGroup
 
@@ -23,8 +24,9 @@ class MemoryKeywords(KeywordGroup):
         """The firmware's variable has this value now."""
         found = self.rig.board.read_variable(name)
         variable = self.rig.board.variable(name)
-        if found != (variable.decode(variable.encode(value)) if variable.kind == "float" else value):
-            raise CheckError(f"{name} is {found}, not {value}.")
+        with sound_so_far(self.rig.run):
+            if found != (variable.decode(variable.encode(value)) if variable.kind == "float" else value):
+                raise CheckError(f"{name} is {found}, not {value}.")
 
     @keyword
     def watch_variable(self, name: str, after: str | None = None) -> None:

@@ -10,7 +10,7 @@ from emgrig.keywords.base import KeywordGroup, Time
 class TimingKeywords(KeywordGroup):
     @keyword
     def sample_rate_should_be(self, rate: str, jitter: Time | None = None) -> None:
-        """Every conversion starts within ``jitter`` of its ideal time: by default a tenth of a period."""
+        """Every conversion starts within ``jitter`` of its time: like ``5 us``, else a tenth of a period."""
         checks.sample_rate_is(self.rig.run, rate, jitter)
 
     @keyword(name="ADC Should Not Overrun")
@@ -35,7 +35,10 @@ class TimingKeywords(KeywordGroup):
 
     @keyword
     def function_should_take_at_most(self, function: str, limit: str) -> int:
-        """Its slowest call, with its callees. Returns that, in cycles. Tag the test ``builtin``."""
+        """Its slowest call, with its callees. Returns that, in cycles. Tag the test ``builtin``.
+
+        If the function is inlined anywhere, boot with ``profile=full``.
+        """
         cycles = checks.function_takes_at_most(self.rig.run, function, limit)
         logger.info(f"At most {cycles} cycles.")
         return cycles

@@ -3,6 +3,8 @@
 from robotlibcore import keyword
 
 from emgrig import checks
+from emgrig.checks.soundness import sound_so_far
+from emgrig.checks.system import require_sent
 from emgrig.keywords.base import KeywordGroup, Time
 from emgrig.units import seconds
 
@@ -33,7 +35,9 @@ class UartKeywords(KeywordGroup):
         offset, end_s = len(board.uart_since(0)), board.time_s + seconds(timeout)
         while text.encode() not in board.uart_since(offset) and board.time_s < end_s:
             board.advance(POLL_S)
-        checks.uart_contains(self.rig.run, text, offset)
+        # Firmware may prompt for a command before it starts sampling.
+        with sound_so_far(run := self.rig.run, may_await_input=True):
+            require_sent(run, text, offset)
 
     @keyword(name="Get UART Text")
     def get_uart_text(self) -> str:

@@ -74,7 +74,7 @@ def verdict(budget: Budget) -> str:
 def identity(budget: Budget) -> list[tuple[str, str]]:
     """What was run, so that it can be run again."""
     run, firmware = budget.run, budget.run.firmware
-    settings = " ".join(f"{key}={value}" for key, value in firmware.build.get("settings", {}).items())
+    settings = " ".join(f"{key}={value}" for key, value in firmware.build.settings.items())
     signal = run.input
     fed = signal and f"{format_seconds(signal.duration_s)} at {signal.rate_hz:g} Hz, gain {signal.gain:g}"
     return [

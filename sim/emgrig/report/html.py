@@ -9,7 +9,7 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from emgrig.budget.assessment import Budget
-from emgrig.budget.figures import by_importance, is_timed, sample_handler
+from emgrig.budget.figures import by_importance
 from emgrig.formatting import megahertz
 from emgrig.report.headlines import caveat, headlines, identity, verdict
 from emgrig.report.lanes import Lane, lanes
@@ -19,6 +19,7 @@ from emgrig.report.text import printable
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import is_timed, sample_handler
 from emgrig.run.slowest_activation import call_tree
 from emgrig.signals.labels import Stretch, cropped
 from emgrig.units import format_seconds

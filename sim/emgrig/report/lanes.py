@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig.budget.figures import by_importance, is_timed
+from emgrig.budget.figures import by_importance
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import is_timed
 from emgrig.run.signals import DacLog, Times
 from emgrig.signals.pin import MID_SUPPLY_UV
 

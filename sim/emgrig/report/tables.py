@@ -17,7 +17,7 @@ _WORST_CASE_DEPTH, _WORST_CASE_STEPS = 8, 16
 def tables(budget: Budget) -> list[Table]:
     """Those that have rows."""
     found = [
-        _interrupts(budget),
+        interrupts_table(budget),
         _changes(budget),
         _functions(budget, inlined=False),
         _functions(budget, inlined=True),
@@ -38,7 +38,7 @@ def checks_table(budget: Budget) -> Table:
     return Table("Checks", ("Result<", "Check<", "Measured", "Limit"), rows)
 
 
-def _interrupts(budget: Budget) -> Table:
+def interrupts_table(budget: Budget) -> Table:
     rows = []
     for name, f in budget.figures.interrupts.items():
         cycles = (f.count, f.min_cycles, f.mean_cycles, f.p99_cycles, f.max_cycles, f.worst_stall_cycles)
@@ -50,6 +50,18 @@ def _interrupts(budget: Budget) -> Table:
         rows,
         "Cycles, with entry and return, without pre-emption. Stalls: the worst case's waits for flash.",
     )
+
+
+def busiest_functions(budget: Budget, most: int) -> Table:
+    """By the cycles spent in their own code, so that a chain of callers does not fill the list."""
+    functions, awake = budget.figures.functions, budget.run.cycles if budget.run.counts_cycles else 0
+    spent = {name: f.own_mean_cycles * f.calls for name, f in functions.items()}
+    rows = []
+    for name in sorted(spent, key=lambda name: -spent[name])[:most]:
+        f = functions[name]
+        cycles = map(number, (f.calls, f.mean_cycles, f.max_cycles, f.own_mean_cycles))
+        rows.append((name + " (inlined)" * f.inlined, *cycles, percent(100 * spent[name] / max(awake, 1))))
+    return Table("Busiest functions", ("Name<", "Calls", "Mean", "Worst", "Own mean", "Of all cycles"), rows)
 
 
 def _functions(budget: Budget, inlined: bool) -> Table:

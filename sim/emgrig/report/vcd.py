@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from vcd.writer import Variable, VCDWriter
 
-from emgrig.budget.figures import is_timed
 from emgrig.engines.timing import Timing
 from emgrig.report.lanes import dac_channels, input_times
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
+from emgrig.run.sample_handler import is_timed
 from emgrig.run.signals import Times
 from emgrig.signals.pin import MID_SUPPLY_UV
 

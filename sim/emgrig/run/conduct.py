@@ -8,9 +8,15 @@ from typing import Literal, NamedTuple, get_args
 from emgrig.errors import InputError
 
 Allowance = Literal[
-    "watchdog-reset", "system-reset", "stalled-interrupt", "sampling-pause", "stack-overflow", "undriven-dac"
+    "watchdog-reset",
+    "system-reset",
+    "stalled-interrupt",
+    "stopped-interrupt",
+    "sampling-pause",
+    "stack-overflow",
+    "undriven-dac",
 ]
-"""What fails every check, unless the firmware is said to do it on purpose."""
+"""What fails a check, unless the firmware is said to do it on purpose."""
 
 ActionKind = Literal["flip", "write", "stuck input", "call", "expected watchdog", "expected system"]
 

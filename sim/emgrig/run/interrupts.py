@@ -32,6 +32,8 @@ class InterruptStats(CycleFigures, MayDefer):
     """The CPU's clock at each activation."""
     changing_budgets: Cycles | None = None
     """The budget of each activation, 0 for none, unless `budget_cycles` is that of all."""
+    is_periodic: bool = False
+    """Whatever deadline a limit has given it since."""
     timed_responses_s: Times | None = None
     """From an engine that does not count `response_cycles`."""
 

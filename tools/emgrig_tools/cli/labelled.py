@@ -1,5 +1,6 @@
 """Options for labelled recordings, shared by `train`, `evaluate` and `sweep`."""
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +22,8 @@ LabelFilesOption = Annotated[
 
 
 def _refuse_fraction(percent: float | None) -> float | None:
+    if percent is not None and math.isnan(percent):
+        raise InputError("--at-least takes percent, such as 95, and nan is no number.")
     if percent is not None and 0 < percent <= 1:
         raise InputError(
             f"--at-least takes percent, so {percent:g} would pass anything. Write {100 * percent:g}."

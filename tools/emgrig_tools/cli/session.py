@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, cast, get_args
 
 import typer
 
@@ -13,6 +13,7 @@ from emgrig import Board, Channel, FirmwareFault, InputError, Run
 from emgrig.apps import app_names
 from emgrig.board.run_to_end import advance_with_progress, play
 from emgrig.engines.protocol import ProfileLevel
+from emgrig.run.conduct import Allowance
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed, PinSignal
@@ -77,6 +78,14 @@ WatchOption = Annotated[
 LabelsOption = Annotated[
     Path | None, typer.Option("--labels", metavar="FILE", help="Stretches to shade: start_s,end_s,label.")
 ]
+AllowOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--allow",
+        metavar="ID",
+        help=f"What the firmware does on purpose; may be repeated. One of {', '.join(get_args(Allowance))}.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -99,6 +108,7 @@ class Session:
     send: SendOption = None
     watch: WatchOption = None
     labels_file: LabelsOption = None
+    allow: AllowOption = None
 
     @cached_property
     def signal(self) -> Channel | None:
@@ -118,7 +128,9 @@ class Session:
     def board(self, profile: ProfileLevel | None = None, **settings: object) -> Board:
         """A new board, not yet fed. `settings` go over those of --set."""
         chosen = {**split_assignments(list(self.assignments or [])), **settings}
-        return Board(self.firmware, self.engine, chip=self.chip, settings=chosen, profile=profile)
+        return Board(
+            self.firmware, self.engine, chip=self.chip, settings=chosen, profile=profile, allow=self.allow
+        )
 
     def feed_to(self, board: Board, signal: Channel) -> PinSignal:
         return board.feed(signal, self.gain, cast(Feed, self.feed), cast(FrontEnd | None, self.front_end))
@@ -128,7 +140,7 @@ class Session:
         duration_s = duration_in_s(self.duration)
         by, signal = cast(Feed, self.feed), self.signal
         with self.board(profile, **settings) as board:
-            for variable in (*(board.firmware.build.get("watch", {}) if traced else ()), *(self.watch or ())):
+            for variable in (*(board.firmware.build.watch if traced else ()), *(self.watch or ())):
                 board.watch(variable)
             if self.send:
                 board.send(unescaped(self.send))

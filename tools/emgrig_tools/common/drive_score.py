@@ -1,15 +1,18 @@
-"""Scoring a drive on a labelled recording, by what the firmware writes to the DAC."""
+"""Scoring a drive on a labelled recording, for `evaluate` and `sweep`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from emgrig.checks.dac_pin import dac_steps
+from emgrig.checks.drive_score import DriveScore, score_drive
+from emgrig.checks.soundness import sound
 from emgrig.errors import InputError
 from emgrig.gate_defaults import IDLE_CODE, SETTLING
+from emgrig.run.record import Run
 from emgrig.run.signals import DacLog
-from emgrig.signals.labels import CONTRACTION, Stretch, label_mask
+from emgrig.signals.labels import CONTRACTION, Stretch
 from emgrig.units import seconds
 
 TOLERANCE_S = seconds(SETTLING)
@@ -18,7 +21,7 @@ SCORING_HZ = 2000
 
 @dataclass(frozen=True)
 class Score:
-    """Counts are of instants at 2 kHz. The drive should be on in a contraction, and otherwise off."""
+    """Counts are times, in half-milliseconds. The drive should be on in a contraction, and otherwise off."""
 
     scored: dict[str, int]
     driven: dict[str, int]
@@ -26,6 +29,8 @@ class Score:
     contractions: int
     contractions_passed: int
     """Those that turned the drive on at all, during them or within the tolerance after."""
+    never: str | None = None
+    """`on` or `off` if the drive never was, although the labels ask for both."""
 
     def right(self, label: str) -> int:
         return self.driven[label] if label == CONTRACTION else self.scored[label] - self.driven[label]
@@ -64,44 +69,48 @@ class Score:
         }
 
 
-def _masks(labels: Sequence[Stretch], times_s: NDArray[np.float64]) -> dict[str, NDArray[np.bool_]]:
-    """For each label, its instants, less the tolerance after each start and end of a contraction."""
-    names = sorted({label.casefold() for _, _, label in labels}, key=lambda name: (name != CONTRACTION, name))
-    contraction = label_mask(labels, times_s, CONTRACTION)
-    changed_s = np.maximum.accumulate(np.where(np.diff(contraction, prepend=~contraction[:1]), times_s, 0))
-    settled = times_s - changed_s > TOLERANCE_S - 0.75 / SCORING_HZ
-    masks = {name: label_mask(labels, times_s, name) & settled for name in names}
-    masks = {name: mask if name == CONTRACTION else mask & ~contraction for name, mask in masks.items()}
-    if not any(mask.any() for mask in masks.values()):
+def require_scorable(labels: Sequence[Stretch], duration_s: float) -> None:
+    """To refuse before a run, not after it."""
+    drive_against_labels(
+        DacLog(np.empty(0), np.empty(0, np.int32), np.empty(0, np.uint8)), labels, duration_s
+    )
+
+
+def drive_against_labels(
+    dac: DacLog, labels: Sequence[Stretch], duration_s: float, idle_code: int = IDLE_CODE
+) -> DriveScore:
+    """As Roland 2020 scores: only the start and the end of a contraction are followed by a tolerance."""
+    score = score_drive(dac.pin(), labels, (0, duration_s), idle_code, TOLERANCE_S, "each change")
+    if not score.is_scored:
         raise InputError(
             f"The recording has no labelled stretch longer than {1000 * TOLERANCE_S:g} ms to score. "
             f"Give labels with --labels, in rows such as: 1.5,3.5,{CONTRACTION}"
         )
-    return {name: mask for name, mask in masks.items() if mask.any()}
+    return score
 
 
-def _instants(duration_s: float) -> NDArray[np.float64]:
-    return (np.arange(round(duration_s * SCORING_HZ)) + 0.5) / SCORING_HZ
+def contractions_within(labels: Sequence[Stretch], duration_s: float) -> list[Stretch]:
+    return [s for s in labels if s.label.casefold() == CONTRACTION and s.start_s < duration_s]
 
 
 def score_dac(dac: DacLog, labels: Sequence[Stretch], duration_s: float, idle_code: int = IDLE_CODE) -> Score:
-    times_s = _instants(duration_s)
-    on, masks = dac.at(times_s) > idle_code, _masks(labels, times_s)
-    leaks = on & np.any([mask & (name != CONTRACTION) for name, mask in masks.items()], axis=0)
-    windows = [
-        np.searchsorted(times_s, [start_s, end_s + TOLERANCE_S])
-        for start_s, end_s, label in labels
-        if label.casefold() == CONTRACTION and start_s < duration_s
-    ]
+    score = drive_against_labels(dac, labels, duration_s, idle_code)
+    scored = {
+        label: count for label in score.is_scored if (count := round(score.scored_s(label) * SCORING_HZ))
+    }
+    contractions = contractions_within(labels, duration_s)
     return Score(
-        scored={name: int(mask.sum()) for name, mask in masks.items()},
-        driven={name: int(on[mask].sum()) for name, mask in masks.items()},
-        false_activations=int(np.sum(np.diff(leaks.astype(int), prepend=0) > 0)),
-        contractions=len(windows),
-        contractions_passed=sum(bool(on[first:last].any()) for first, last in windows),
+        scored=scored,
+        driven={label: round(score.driven_s(label) * SCORING_HZ) for label in scored},
+        false_activations=score.false_activations,
+        contractions=len(contractions),
+        contractions_passed=sum(score.was_on_between(s.start_s, s.end_s + TOLERANCE_S) for s in contractions),
+        never=score.never,
     )
 
 
-def require_scorable(labels: Sequence[Stretch], duration_s: float) -> None:
-    """Refuses what `score_dac` would, before a run is spent on it."""
-    _masks(labels, _instants(duration_s))
+def score_run(run: Run, labels: Sequence[Stretch], duration_s: float, idle_code: int = IDLE_CODE) -> Score:
+    """Raises CheckError unless the run was sound and the DAC drove its pin."""
+    with sound(run):
+        dac_steps(run, 0, duration_s)
+    return score_dac(run.dac, labels, duration_s, idle_code)

@@ -4,6 +4,8 @@ from collections import Counter
 
 import numpy as np
 
+from emgrig.checks import run_is_sound
+from emgrig.checks.amounts import least_share_percent
 from emgrig.checks.window import SignalCheckError, window
 from emgrig.errors import CheckError
 from emgrig.run.record import Run
@@ -15,6 +17,7 @@ from emgrig_tools.contaminant.reference.bands import SAMPLE_HZ
 from emgrig_tools.contaminant.reference.firmware import Vote, contaminant_reference, read_votes
 
 _ON_THE_LINE_SAMPLES = 20
+_SILENT_STEPS, _SLOWEST_STEP = 3, 4
 
 
 def _first_sample(run: Run) -> int:
@@ -33,15 +36,28 @@ def votes_of(run: Run) -> list[Vote]:
 
 
 def contaminant_is(
-    run: Run, name: str, start: Duration | None = None, end: Duration | None = None, percent: float = 100
+    run: Run,
+    name: str,
+    start: Duration | None = None,
+    end: Duration | None = None,
+    percent: float | str = 100,
 ) -> float:
     """At least `percent` of the votes that lie wholly between those times name it. Returns their share."""
     name = "clean" if name.strip().casefold() == "clean" else contaminant_named(name)
-    start_s, end_s = window(run, start, end)
-    votes = [vote for vote in votes_of(run) if start_s <= vote.start_s + 1e-6 and vote.end_s <= end_s + 1e-6]
+    percent, (start_s, end_s) = least_share_percent(percent), window(run, start, end)
+    run_is_sound(run, start_s, end_s)
+    sent = votes_of(run)
+    votes = [vote for vote in sent if start_s <= vote.start_s + 1e-6 and vote.end_s <= end_s + 1e-6]
     if not votes:
         raise CheckError(
             f"No vote has been sent for the time from {start_s:g} s to {end_s:g} s. Run for longer."
+        )
+    edges_s = [start_s, *(vote.end_s for vote in votes), end_s]
+    silent = int(np.argmax(np.diff(edges_s)))
+    if edges_s[silent + 1] - edges_s[silent] > _SILENT_STEPS * _usual_step(sent) * _length_s(sent):
+        raise SignalCheckError(
+            f"No vote was sent between {edges_s[silent]:.3f} s and {edges_s[silent + 1]:.3f} s.",
+            *edges_s[silent : silent + 2],
         )
     wrong = [vote for vote in votes if vote.name != name]
     share = 100 * (len(votes) - len(wrong)) / len(votes)
@@ -60,17 +76,37 @@ def contaminant_is(
 
 
 def judged_percent(run: Run) -> float:
-    """The share of votes that were sent, from the first sample to the last vote sent."""
+    """The share of votes that were sent, of those that were due by the end of the run."""
+    run_is_sound(run)
     votes = votes_of(run)
     if len(votes) < 2:
         raise CheckError("Fewer than two votes have been sent. Run for longer.")
-    return 100 * (len(votes) - 1) / votes[-1].number
+    return 100 * (len(votes) - 1) / (votes[-1].number + _overdue(run, votes))
+
+
+def _length_s(votes: list[Vote]) -> float:
+    return votes[0].end_s - votes[0].start_s
+
+
+def _usual_step(votes: list[Vote]) -> float:
+    """A model in the background sends only every few votes."""
+    return (
+        float(np.ceil(np.median(np.diff([vote.number for vote in votes]))))
+        if len(votes) > 1
+        else _SLOWEST_STEP
+    )
+
+
+def _overdue(run: Run, votes: list[Vote]) -> int:
+    """How many votes' time has passed in silence since the last, beyond what the model takes."""
+    return max(int((run.end_s - votes[-1].end_s) / _length_s(votes) - _SILENT_STEPS * _usual_step(votes)), 0)
 
 
 def matches_reference(run: Run) -> int:
     """Each vote sent, and where they are watched each filtered sample and score. Counts the votes."""
-    first, settings = _first_sample(run), run.firmware.build["settings"]
+    first, settings = _first_sample(run), run.firmware.build.settings
     expected, votes = contaminant_reference(run.adc.results[first:], settings), read_votes(run.uart)
+    run_is_sound(run)
     if not votes:
         raise CheckError("No vote has been sent yet. Run for longer.")
     for vote in votes:
@@ -82,6 +118,9 @@ def matches_reference(run: Run) -> int:
         due = (len(expected.filtered) - expected.length - _ON_THE_LINE_SAMPLES) // (VOTERS * expected.length)
         if missing := sorted({*range(due)} - {vote.number for vote in votes}):
             raise CheckError(f"Vote {missing[0]} was never sent, nor were {len(missing) - 1} more.")
+
+    if _overdue(run, timed := votes_of(run)):
+        raise CheckError(f"No vote has been sent for the time after {timed[-1].end_s:.3f} s.")
 
     since_s = run.adc.times[first]
     watched = {name: trace.values[trace.times >= since_s] for name, trace in run.watched.items()}

@@ -3,8 +3,9 @@
 from robot.api import logger
 from robot.api.deco import keyword, library
 
+from emgrig.checks.amounts import least_share_percent
 from emgrig.errors import CheckError
-from emgrig.keywords.base import Time, current_rig, from_argument, percent
+from emgrig.keywords.base import Time, current_rig, from_argument
 from emgrig.keywords.failures import waveform_on_failure
 from emgrig.signals.contaminate import contaminate
 from emgrig.signals.front_end import FrontEnd
@@ -78,7 +79,7 @@ class Contaminant:
         | Contaminant Should Be | ecg | from=1 s | at_least=95 % |
         """
         with waveform_on_failure(rig := current_rig()):
-            share = checks.contaminant_is(rig.run, name, from_argument(start), to, percent(at_least))
+            share = checks.contaminant_is(rig.run, name, from_argument(start), to, at_least)
         logger.info(f"{share:.1f} % of the votes were {name}.")
 
     @keyword
@@ -91,5 +92,5 @@ class Contaminant:
         """A model in the background skips the windows that it has no time for."""
         judged = checks.judged_percent(current_rig().run)
         logger.info(message := f"{judged:.1f} % of the windows were judged.")
-        if judged < percent(share):
-            raise CheckError(f"{message} At least {percent(share):g} % should have been.")
+        if judged < (least := least_share_percent(share)):
+            raise CheckError(f"{message} At least {least:g} % should have been.")

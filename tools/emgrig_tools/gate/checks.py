@@ -5,10 +5,11 @@ from itertools import groupby
 import numpy as np
 
 from emgrig import Board, CheckError, InputError, Run, checks
+from emgrig.checks.soundness import sound_so_far
 from emgrig.checks.window import SignalCheckError, window
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.signals.pin import SUPPLY_UV
-from emgrig.units import Duration, format_seconds, seconds
+from emgrig.units import Duration, format_seconds, parse_quantity, seconds
 from emgrig_tools.common.filters.reference import adc_results
 from emgrig_tools.gate.reference.firmware import gate_reference
 
@@ -19,10 +20,10 @@ _LONGEST_DELAY_S = 0.5
 
 def matches_reference(run: Run) -> int:
     """Every DAC code is the reference's, for the results that the ADC gave. Returns how many there were."""
-    if run.firmware.build.get("app") != "gate":
+    if run.firmware.build.app != "gate":
         raise InputError(f"{run.firmware.name} was not built as gate, so it has no reference here.")
     results = run.adc.results[:-2]  # The last ones may still be on their way through the handler.
-    expected = gate_reference(results, run.firmware.build["settings"])
+    expected = gate_reference(results, run.firmware.build.settings)
     checks.dac_codes_equal(run, expected.codes, _WRITES_AT_BOOT)
     return len(results)
 
@@ -38,6 +39,8 @@ def input_arrives_intact(run: Run) -> None:
 
 def debouncer_answers(board: Board, raw: str, expected: str) -> None:
     """Calls the firmware's debouncer with each of `raw`. Runs are written `3c 21a`: contraction, artifact."""
+    with sound_so_far(board.snapshot()):
+        pass
     outputs = [board.call("debounce_step", decision).value for decision in _expand(raw)]
     if outputs != _expand(expected):
         raise CheckError(
@@ -48,6 +51,7 @@ def debouncer_answers(board: Board, raw: str, expected: str) -> None:
 
 def decisions_are_debounced(run: Run, n_slope: int) -> tuple[int, int]:
     """For a model that decides each sample. Counts the opposite runs that took effect, and the rest."""
+    checks.run_is_sound(run)
     raw, output = run.watched["raw_decision"], run.watched["decision"].values
     starts = np.flatnonzero(np.diff(raw.values, prepend=-1))
     changed = ignored = 0
@@ -70,13 +74,14 @@ def decisions_are_debounced(run: Run, n_slope: int) -> tuple[int, int]:
 
 def drive_lags_envelope_by(run: Run, delay: Duration) -> None:
     """While the drive is on, it is the envelope of exactly that long ago, less a constant."""
+    checks.run_is_sound(run)
     envelope, codes = run.watched["envelope"].values, run.dac.codes[_WRITES_AT_BOOT:]
-    rate_hz = run.firmware.build["settings"]["sample_hz"]
+    rate_hz = run.firmware.build.settings["sample_hz"]
     longest = round(_LONGEST_DELAY_S * rate_hz)
     on = np.flatnonzero((codes > IDLE_CODE)[: len(envelope)] & (codes < 4095)[: len(envelope)])
     on = on[on >= longest]
     if len(on) < longest:
-        raise SignalCheckError("The drive was hardly on, so it shows no delay.", *window(run, None, None))
+        raise SignalCheckError("The drive was hardly on, so it shows no delay.", 0, run.end_s)
     spreads = [np.ptp(codes[on] - envelope[on - lag]) for lag in range(longest + 1)]
     lag = int(np.argmin(spreads))
     if spreads[lag] or lag != round(seconds(delay) * rate_hz):
@@ -87,9 +92,11 @@ def drive_lags_envelope_by(run: Run, delay: Duration) -> None:
         )
 
 
-def filters_damp_input_by(run: Run, at_least_db: float, start: Duration) -> float:
+def filters_damp_input_by(run: Run, at_least_db: float | str, start: Duration) -> float:
     """From the ADC's results to the filtered signal, in RMS. Returns the damping in dB."""
     start_s, end_s = window(run, start, None)
+    at_least_db = parse_quantity(at_least_db, {"dB": 1.0}, "a damping")
+    checks.run_is_sound(run, start_s, end_s)
 
     def rms(name: str) -> float:
         trace = run.watched[name]

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig import Board
+from emgrig.checks.dac_pin import dac_steps
+from emgrig.checks.soundness import sound
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.run.signals import DacLog
 from emgrig.signals.recording import Channel
@@ -88,5 +90,8 @@ class Prosthesis:
         for channel in (first, second):
             with Board(firmware, engine, settings=settings) as board:
                 board.feed(channel)
-                outputs.append(board.run(duration_s).dac)
+                run = board.run(duration_s)
+            with sound(run):
+                dac_steps(run)
+            outputs.append(run.dac)
         return self.follow(outputs[0], outputs[1], duration_s)

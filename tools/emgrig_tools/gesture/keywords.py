@@ -5,9 +5,11 @@ from itertools import zip_longest
 from robot.api import logger
 from robot.api.deco import keyword, library
 
+from emgrig.checks import run_is_sound
+from emgrig.checks.amounts import least_share_percent
 from emgrig.checks.window import window
 from emgrig.errors import CheckError, InputError
-from emgrig.keywords.base import Time, current_rig, from_argument, percent
+from emgrig.keywords.base import Time, current_rig, from_argument
 from emgrig.keywords.failures import CONTEXT_S, log_waveform
 from emgrig.run.record import Run
 from emgrig_tools.common.runs import first_result_since_reset, require_app
@@ -36,15 +38,21 @@ def _since_reset(run: Run) -> tuple[list[Decision], int]:
 
 def _check_movement(movement: str, start: Time | None, end: Time | None, *, wanted: bool) -> None:
     run = _run()
-    known = load_gesture_model(run.firmware.build["settings"]["model"]).movements
+    known = load_gesture_model(run.firmware.build.settings["model"]).movements
     if movement not in known:
         raise InputError(f"The model has no movement {movement!r}. It knows {', '.join(known)}.")
     decisions, first = _since_reset(run)
     start_s, end_s = window(run, start, end)
+    run_is_sound(run, start_s, end_s)
     ends = {each.window: float(run.adc.times[first + each.window * WINDOW - 1]) for each in decisions}
     chosen = [each for each in decisions if start_s <= ends[each.window] <= end_s]
     if not chosen:
         raise CheckError(f"No window ended between {start_s:g} s and {end_s:g} s. Run for longer.")
+    due_s = run.adc.times[first + WINDOW - 1 : -_IN_FLIGHT_SAMPLES : WINDOW].tolist()
+    if silent_s := [t for n, t in enumerate(due_s, 1) if n not in ends and start_s <= t <= end_s]:
+        raise CheckError(
+            f"No movement was named for {len(silent_s)} window(s), the first at {silent_s[0]:.3f} s."
+        )
     if wrong := [each for each in chosen if (each.movement == movement) != wanted]:
         at_s = ends[wrong[0].window]
         log_waveform(current_rig(), at_s - CONTEXT_S, at_s + CONTEXT_S, (at_s - WINDOW / SAMPLE_HZ, at_s))
@@ -83,13 +91,13 @@ class Gesture:
 
         With ``verbose=on`` that covers every feature and output, bit for bit.
         """
-        run = _run()
+        run_is_sound(run := _run())
         decisions, first = _since_reset(run)
         results = run.adc.results[first:]
         due = max(len(decisions), (len(results) - _IN_FLIGHT_SAMPLES) // WINDOW)
         if not due:
             raise CheckError("No window has been classified yet. Run for 150 ms or more.")
-        expected = gesture_reference(results, run.firmware.build["settings"])[:due]
+        expected = gesture_reference(results, run.firmware.build.settings)[:due]
         for said, right in zip_longest(decisions, expected, fillvalue="nothing"):
             if said != right:
                 raise CheckError(f"The firmware said {said} where the reference has {right}.")
@@ -106,9 +114,10 @@ class Gesture:
         """
         if not trials:
             raise InputError("Name the trials to score: a file from `emgrig record`, subject1 or subject2.")
-        least, right, total = percent(accuracy), 0, 0
+        least_share_percent(accuracy)  # To refuse it before the runs.
+        right, total = 0, 0
         for source in trials:
             score, _ = score_firmware(model or source, load_trials(source), split, current_rig().engine)
             logger.info(f"{source}: {share(score.right, score.total)}\n{score_table(score)}")
             right, total = right + score.right, total + score.total
-        accuracy_at_least(right, total, least)
+        accuracy_at_least(right, total, accuracy)

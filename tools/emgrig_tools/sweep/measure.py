@@ -1,6 +1,7 @@
 """One build on one recording. This is all that a worker does; it needs no compiler and no shared file."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +9,14 @@ import numpy as np
 
 from emgrig import Board, Channel, EmgrigError, Run
 from emgrig.board.run_to_end import play
-from emgrig.budget.figures import load_percent, sample_handler
-from emgrig.budget.power import estimate_power
+from emgrig.budget.figures import load_percent
+from emgrig.budget.power import power_of_run
+from emgrig.checks import on_dac_channel
+from emgrig.checks.soundness import why_unsound
 from emgrig.gate_defaults import IDLE_CODE
+from emgrig.run.sample_handler import sample_handler
 from emgrig.run.signals import DacLog
-from emgrig.signals.labels import CONTRACTION
-from emgrig_tools.common.drive_score import SCORING_HZ, score_dac
+from emgrig_tools.common.drive_score import SCORING_HZ, contractions_within, drive_against_labels, score_run
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Measurement:
     off_s: float = 0
     """The scored time in which the drive should be off."""
     contractions: int = 0
+    drive_never: str | None = None
+    """`on` or `off` if the drive never was, although the labels ask for both."""
 
     @property
     def false_activations_per_minute(self) -> float | None:
@@ -53,13 +58,19 @@ class Measurement:
 
 
 def measure(
-    channel: Channel, image: bytes, suffix: str, gain: float | None, chip: str | None, drive: Drive
+    channel: Channel,
+    image: bytes,
+    suffix: str,
+    gain: float | None,
+    chip: str | None,
+    drive: Drive,
+    allow: Sequence[str] = (),
 ) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"firmware{suffix}")
         path.write_bytes(image)
         try:
-            with Board(path, "builtin", chip=chip, profile="off") as board:
+            with Board(path, "builtin", chip=chip, profile="off", allow=allow) as board:
                 play(board, board.feed(channel, gain), "time")
                 return _figures(board.snapshot(), channel, drive)
         except EmgrigError as error:
@@ -67,17 +78,20 @@ def measure(
 
 
 def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
-    if run.resets:
-        return Measurement(f"The chip was reset ({run.resets[0].cause}) at {run.resets[0].time_s:.3f} s.")
-    if not len(run.adc.results):
-        return Measurement("The ADC gave no result, so none of the recording was used.")
-    dac = run.dac if drive.dac_channel is None else run.dac.channel(drive.dac_channel)
-    is_scored = bool(channel.labels and len(dac.codes))
-    if is_scored and np.ptp(dac.channels):
+    run = run if drive.dac_channel is None else on_dac_channel(run, drive.dac_channel)
+    if why := why_unsound(run):
+        return Measurement(why)
+    if channel.labels and len(run.dac.codes) and np.ptp(run.dac.channels):
         return Measurement("It writes to both DAC channels. Name the drive's with --dac-channel.")
     handler, load = sample_handler(run), load_percent(run) or 0
-    score = score_dac(dac, channel.labels, channel.duration_s, drive.idle_code) if is_scored else None
-    latencies_s = _latencies_s(dac, channel, drive.idle_code) if score else []
+    # The other applications say what they find on the UART.
+    has_drive = bool(len(run.dac.codes)) or run.firmware.build.app is None
+    score = (
+        score_run(run, channel.labels, channel.duration_s, drive.idle_code)
+        if channel.labels and has_drive
+        else None
+    )
+    latencies_s = _latencies_s(run.dac, channel, drive.idle_code) if score else []
     return Measurement(
         accuracy_percent=100 * score.accuracy if score else None,
         false_activations=score.false_activations if score else None,
@@ -86,19 +100,19 @@ def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
         worst_cycles=handler.max_cycles if handler else None,
         missed_deadlines=handler.missed if handler else None,
         cpu_load_percent=load,
-        estimated_power_mw=estimate_power(run.cpu_hz, load).mean_mw,
+        estimated_power_mw=power_of_run(run, load).mean_mw,
         duration_s=channel.duration_s,
         scored_s=sum(score.scored.values()) / SCORING_HZ if score else 0,
         off_s=sum(score.confusion[1]) / SCORING_HZ if score else 0,
         contractions=len(latencies_s),
+        drive_never=score.never if score else None,
     )
 
 
 def _latencies_s(dac: DacLog, channel: Channel, idle_code: int) -> list[float]:
     """From the start of each labelled contraction until the drive is on; its whole length if it never is."""
-    on_s = np.append(dac.times[dac.codes > idle_code], np.inf)
+    score = drive_against_labels(dac, channel.labels, channel.duration_s, idle_code)
     return [
-        float(min(on_s[np.searchsorted(on_s, start_s)], end_s) - start_s)
-        for start_s, end_s, label in channel.labels
-        if label.casefold() == CONTRACTION and start_s < channel.duration_s
+        (end_s if (on_s := score.first_on_s(start_s, end_s)) is None else on_s) - start_s
+        for start_s, end_s, _ in contractions_within(channel.labels, channel.duration_s)
     ]

@@ -27,7 +27,7 @@ class Result:
 
     @property
     def is_sound(self) -> bool:
-        return not self.overall.failure and not self.overall.missed_deadlines
+        return not self.overall.failure and not self.overall.missed_deadlines and not self.overall.drive_never
 
 
 def combined(parts: Sequence[Measurement]) -> Measurement:
@@ -45,6 +45,7 @@ def combined(parts: Sequence[Measurement]) -> Measurement:
     def total(name: str) -> int | None:
         return sum(getattr(part, name) for part in known(name)) if known(name) else None
 
+    never = {part.drive_never for part in parts if part.contractions and part.off_s}
     return Measurement(
         accuracy_percent=mean("accuracy_percent", "scored_s"),
         false_activations=total("false_activations"),
@@ -58,6 +59,7 @@ def combined(parts: Sequence[Measurement]) -> Measurement:
         scored_s=sum(part.scored_s for part in parts),
         off_s=sum(part.off_s for part in parts),
         contractions=sum(part.contractions for part in parts),
+        drive_never=never.pop() if len(never) == 1 else None,
     )
 
 

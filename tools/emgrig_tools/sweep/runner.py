@@ -11,6 +11,7 @@ import numpy as np
 
 from emgrig import Channel
 from emgrig.chip.parts import find_part
+from emgrig.run.conduct import read_allowances
 from emgrig.signals.front_end import to_pin
 from emgrig_tools.common.progress import say, track
 from emgrig_tools.sweep.grid import Build, Grid, make_builds
@@ -35,11 +36,13 @@ def sweep(
     gain: float | None = None,
     chip: str | None = None,
     drive: Drive = GATE_DRIVE,
+    allow: Sequence[str] = (),
     processes: int | None = None,
     scheduler: str | None = None,
 ) -> list[Result]:
     """Every build on every recording. Runs that `folder` has a journal of are not repeated."""
     chip, processes = chip and find_part(chip).name, processes or usable_cores()
+    allowed = tuple(sorted(read_allowances(allow)))
     for name, channel in recordings.items():
         for note in to_pin(channel, gain).notes:  # Refuses an unusable recording before any work.
             say(f"{name}: {note}")
@@ -47,13 +50,15 @@ def sweep(
             say(f"{name} has no labels, so it gives cycles and power only.")
     builds = make_builds(firmwares, grid, processes)
     journal = Journal(folder / "journal.jsonl")
-    digests = {name: _digest(channel, gain, chip, drive) for name, channel in recordings.items()}
+    digests = {name: _digest(channel, gain, chip, drive, allowed) for name, channel in recordings.items()}
 
     def key(build: Build, recording: str) -> str:
         return hashlib.sha256(build.image + digests[recording]).hexdigest()[:32]
 
     jobs = {
-        key(build, name): Job(key(build, name), build.image, build.suffix, channel, gain, chip, drive)
+        key(build, name): Job(
+            key(build, name), build.image, build.suffix, channel, gain, chip, drive, allowed
+        )
         for name, channel in recordings.items()
         for build in builds
         if not build.refusal
@@ -83,13 +88,16 @@ def _work(jobs: Sequence[Job], journal: Journal, processes: int, scheduler: str 
                 say(f"{done} of {len(jobs)} runs")
 
 
-def _digest(channel: Channel, gain: float | None, chip: str | None, drive: Drive) -> bytes:
+def _digest(
+    channel: Channel, gain: float | None, chip: str | None, drive: Drive, allowed: Sequence[str]
+) -> bytes:
     """Of all that a run depends on, besides its image."""
     facts = (
         version("emgrig"),
         gain,
         chip,
         drive,
+        allowed,
         channel.rate_hz,
         channel.unit,
         channel.nominal_gain,

@@ -32,11 +32,12 @@ class Job:
     gain: float | None
     chip: str | None
     drive: Drive = GATE_DRIVE
+    allow: tuple[str, ...] = ()
 
     @property
-    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive]:
+    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive, tuple[str, ...]]:
         """The arguments of `measure` after the recording, which a cluster gets only once."""
-        return self.image, self.suffix, self.gain, self.chip, self.drive
+        return self.image, self.suffix, self.gain, self.chip, self.drive, self.allow
 
 
 Outcomes = Generator[tuple[Job, Measurement | None], None, None]

@@ -41,7 +41,7 @@ ClockOption = Annotated[
 VcdOption = Annotated[
     bool | None, typer.Option("--vcd/--no-vcd", help="Write run.vcd; else only for a run of up to 3 minutes.")
 ]
-AllOption = Annotated[bool, typer.Option("--all", help="Print every row of the long tables.")]
+AllOption = Annotated[bool, typer.Option("--all", help="Print every check and table, not one screen.")]
 
 
 @taking_session()
@@ -60,7 +60,7 @@ def command(
 ) -> None:
     """Measure cycles, stack and memory, and hold them against limits and a baseline.
 
-    Status 1 on a missed deadline, an ADC overrun, a stack overflow, a fault, or a limit or tolerance passed.
+    Status 1 on a fault, a run that is not sound, a missed deadline, an ADC overrun, or a limit passed.
     """
     import sys
     from dataclasses import replace
@@ -75,7 +75,7 @@ def command(
     from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
     from emgrig.engines.registry import engine_name
     from emgrig.errors import NotMeasuredError
-    from emgrig.report.terminal import budget_text
+    from emgrig.report.terminal import budget_screen, budget_text
     from emgrig.report.text import printable
     from emgrig_tools.common.settings import CPU_MHZ
 
@@ -93,7 +93,9 @@ def command(
         partial(boot_like, run, session.unescaped(described.send or "")),
     )
     if (search or (handler, trials, seed) != (None, None, None)) and not run.fault:
-        found = search_worst_input(run, handler, boot=boot, trials=trials or DEFAULT_TRIALS, seed=seed or 0)
+        found = search_worst_input(
+            budget.run, handler, boot=boot, trials=trials or DEFAULT_TRIALS, seed=seed or 0
+        )
         budget = assess(run, chosen, earlier, found)
     if confirm_clock:
         clocks_mhz = CPU_MHZ if described.firmware in app_names() else ()
@@ -101,7 +103,7 @@ def command(
         budget = replace(budget, clock=slowest_clock(budget.run, chosen, rebuilds=rebuilds, boot=boot))
     else:
         budget = replace(budget, clock=estimate_clock(budget.run))
-    print(budget_text(budget, everything))
+    print(budget_text(budget, everything=True) if everything else budget_screen(budget))
     if out is not None:
         from emgrig.report.output import LONGEST_VCD_S, WORST_INPUT, write_budget
 

@@ -10,7 +10,11 @@ UART_LINES_SHOWN, UART_COLUMNS_SHOWN = 20, 200
 
 @taking_session()
 def command(described: session.Session, out: session.OutOption = None) -> None:
-    """Run firmware on a recording, and say what it did."""
+    """Run firmware on a recording, and say what it did.
+
+    Status 1 on a fault, an unasked reset, a stalled interrupt, a pause in sampling or a stack overflow.
+    """
+    from emgrig.checks import run_is_sound
     from emgrig.report.summary import summary
 
     run = described.run(traced=out is not None)
@@ -26,6 +30,7 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
         print(f"Report: {out / 'report.html'}")
     if run.fault:
         raise FirmwareFault(run.fault)
+    run_is_sound(run)
 
 
 def _uart_excerpt(data: bytes) -> str:

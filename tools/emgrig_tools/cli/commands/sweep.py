@@ -7,7 +7,7 @@ import typer
 
 from emgrig_tools.cli.labelled import LabelFilesOption, labelled_channel, with_label_files
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
-from emgrig_tools.cli.session import DEFAULT_RECORDING, ChannelOption, ChipOption, GainOption
+from emgrig_tools.cli.session import DEFAULT_RECORDING, AllowOption, ChannelOption, ChipOption, GainOption
 
 ROWS_SHOWN = 20
 
@@ -52,10 +52,12 @@ def command(
     unit: UnitOption = None,
     gaps: GapsOption = None,
     gain: GainOption = None,
+    allow: AllowOption = None,
 ) -> None:
     """Run every combination of settings on every recording, and mark the best trade-offs.
 
-    The same command goes on after an interruption. Status 1 if a run failed; the others are still reported.
+    The same command goes on after an interruption. Status 1 if a run failed or was not sound; the
+    others are still reported.
     """
     from emgrig.apps import app_names
     from emgrig.gate_defaults import IDLE_CODE
@@ -85,6 +87,7 @@ def command(
             gain=gain,
             chip=chip,
             drive=Drive(IDLE_CODE if idle is None else idle, dac_channel),
+            allow=allow or (),
             processes=jobs,
             scheduler=scheduler,
         )

@@ -66,6 +66,8 @@ def command(
     for name, score in scores.items():
         if at_least is not None and not 100 * score.accuracy >= at_least:
             raise CheckError(f"The accuracy on {name} is {100 * score.accuracy:.3f} %, below {at_least:g} %.")
+        if at_least is not None and score.never:
+            raise CheckError(f"On {name} the drive was never {score.never} when it should be.")
 
 
 def _standard_tests(only: str | None) -> Iterator[tuple[str, str, "Channel"]]:

@@ -6,7 +6,6 @@ from robot.api.deco import keyword, library
 from emgrig import CheckError
 from emgrig.keywords.base import Time, current_rig
 from emgrig.keywords.failures import waveform_on_failure
-from emgrig.units import parse_quantity
 from emgrig_tools.gate import checks
 
 
@@ -55,8 +54,7 @@ class Gate:
     @keyword
     def filters_should_damp_input_by(self, at_least: str, settling: Time = "1 s") -> float:
         """From the ADC's results to the filtered signal, such as ``30 dB``. Returns the damping."""
-        at_least_db = parse_quantity(at_least, {"dB": 1.0}, "a damping")
         with waveform_on_failure(rig := current_rig()):
-            damping_db = checks.filters_damp_input_by(rig.run, at_least_db, settling)
+            damping_db = checks.filters_damp_input_by(rig.run, at_least, settling)
         logger.info(f"{damping_db:.1f} dB.")
         return damping_db

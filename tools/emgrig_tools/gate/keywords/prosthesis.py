@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from robot.api.deco import keyword, library
 
+from emgrig.checks.window import START_UP_ALLOWANCE_S
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig
 from emgrig.signals.generate import ARTIFACTS, generate
@@ -80,8 +81,8 @@ class Prosthesis:
         """The mean, from -1 to 1. Positive is the first site's way."""
         motion = self._motion
         within = (motion.times_s >= seconds(start)) & (motion.times_s < seconds(end))
-        if not within.any():
-            raise InputError(f"The run of {motion.times_s[-1]:.1f} s has nothing from {start} to {end}.")
+        if not within.any() or seconds(end) > motion.times_s[-1] + START_UP_ALLOWANCE_S:
+            raise InputError(f"The run of {motion.times_s[-1]:.1f} s does not cover {start} to {end}.")
         return float(np.mean(motion.speed[within]))
 
     @keyword

@@ -4,7 +4,7 @@ import numpy as np
 from robot.api.deco import keyword, library
 
 from emgrig import checks
-from emgrig.checks.dac import HIGHEST_CODE, dac_steps
+from emgrig.checks.dac_pin import HIGHEST_CODE, dac_steps
 from emgrig.errors import CheckError
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.keywords.base import Time, current_rig

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from emgrig.checks.dac import HIGHEST_CODE
+from emgrig.checks.dac_pin import HIGHEST_CODE
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig_tools.common.filters.reference import delayed
 from emgrig_tools.common.loops import Samples, run_loop

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig import Board
+from emgrig import Board, checks
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.signals.labels import CONTRACTION, REST
 from emgrig.signals.mixing import at_pin_level, join
@@ -23,7 +23,7 @@ def half_rise_times_s(
     """For each contraction, from its onset until the drive first reaches half of its final level.
 
     So that the onset is known, the middle 0.6 s of each is spliced onto the channel's rest. The final
-    level is the mean over its second half. Where the drive never comes on, the time is infinite.
+    level is the mean over its second half. Where the drive never rises to it, the time is infinite.
     """
     pin = at_pin_level(channel)
     longest_rest = max(stretches_labelled(pin, REST, 0.2), key=lambda stretch: stretch.duration_s)
@@ -34,11 +34,13 @@ def half_rise_times_s(
     stream = join(pieces)
     with Board("gate", engine, settings=settings) as board:
         board.feed(stream)
-        dac = board.run(stream.duration_s).dac
+        run = board.run(stream.duration_s)
+    checks.run_is_sound(run)
     offsets_s = np.arange(0, _HELD_S, 0.0005)
     times_s = []
     for onset_s in np.cumsum([piece.duration_s for piece in pieces])[::2]:
-        level = dac.at(onset_s + offsets_s) - IDLE_CODE
+        level = run.dac.at(onset_s + offsets_s) - IDLE_CODE
         final = level[offsets_s >= _FINAL_FROM_S].mean()
-        times_s.append(offsets_s[np.argmax(level >= final / 2)] if final > 0 else np.inf)
+        rises = final > 0 and level[0] < final / 2
+        times_s.append(offsets_s[np.argmax(level >= final / 2)] if rises else np.inf)
     return np.array(times_s)

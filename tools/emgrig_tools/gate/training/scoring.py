@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from emgrig import Board
 from emgrig.board.run_to_end import play
 from emgrig.signals.recording import Channel
-from emgrig_tools.common.drive_score import Score, require_scorable, score_dac
+from emgrig_tools.common.drive_score import Score, require_scorable, score_run
 from emgrig_tools.gate.app import APP
 
 
@@ -17,4 +17,4 @@ def score_firmware(
     with Board(APP.build(settings), engine=engine, profile="off") as board:
         play(board, board.feed(channel, gain), "time")
         run = board.snapshot()
-    return score_dac(run.dac, channel.labels, channel.duration_s)
+    return score_run(run, channel.labels, channel.duration_s)

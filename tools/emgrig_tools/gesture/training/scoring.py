@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgrig.board.board import Board
+from emgrig.checks import run_is_sound
+from emgrig.checks.amounts import percent as parse_percent
 from emgrig.errors import CheckError, InputError
 from emgrig.run.record import Run
 from emgrig.signals.pin import Feed
@@ -97,6 +99,7 @@ def score_firmware(
     with Board("gesture", engine, settings={"model": model_name, "filters": False, "votes": 1}) as board:
         board.feed(signal, by=feed)
         run = board.run(signal.duration_s + _SPARE_S)
+    run_is_sound(run)
     decisions = read_decisions(run.uart)
     if [decision.window for decision in decisions] != list(range(1, len(truths) + 1)):
         raise CheckError(f"The firmware named {len(decisions)} movements for {len(truths)} windows.")
@@ -119,7 +122,8 @@ def share(right: int, total: int) -> str:
     return f"{100 * right / total:.2f} % ({right} of {total})"
 
 
-def accuracy_at_least(right: int, total: int, percent: float) -> None:
+def accuracy_at_least(right: int, total: int, percent: float | str) -> None:
     """Compared as printed, so that 63 of 64 is the 98.44 % that it is quoted as."""
+    percent = parse_percent(percent)
     if not round(100 * right / total, 2) >= percent:
         raise CheckError(f"The accuracy is {share(right, total)}, below {percent:g} %.")

@@ -1,0 +1,102 @@
+"""Stretches in which a recording was on the input and the firmware did not take it in."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from emgrig.checks.lapses.lapse import Lapse
+from emgrig.formatting import moment
+from emgrig.run.record import Run
+from emgrig.run.signals import Times
+from emgrig.units import format_seconds
+
+START_UP_S = 0.1
+"""What any firmware may take to get going, however quick it was the first time."""
+SHORTEST_PAUSE_S = 0.01
+_PAUSE_INTERVALS = 3
+_STEADY_INTERVALS, _STEADY_RATIO = 3, 1.1
+
+
+def start_up_s(run: Run) -> float:
+    """How long the firmware may take after a reset, going by its first start."""
+    return START_UP_S + (2 * (float(run.adc.times[0]) - run.start_s) if len(run.adc.times) else 0)
+
+
+def awaits_first_sample(run: Run) -> bool:
+    fed_s = run.conduct.fed_s
+    return fed_s is not None and not (len(run.adc.times) and run.adc.times[-1] >= fed_s)
+
+
+def pauses(run: Run) -> Iterator[Lapse]:
+    """Of the latest recording. Bursts of conversions are a pace like any other, as long as they recur."""
+    fed_s = run.conduct.fed_s
+    if fed_s is None or run.end_s <= fed_s + 1e-9:
+        return
+    if awaits_first_sample(run):
+        waited = format_seconds(run.end_s - fed_s)
+        message = f"The ADC never sampled in the {waited} since the feed, so none of the recording was used."
+        yield Lapse("sampling-pause", fed_s, run.end_s, message)
+        return
+    taken_s = _taken_s(run, fed_s)
+    gaps_s = np.diff(taken_s, append=run.end_s)
+    pace_s = _pace_s(gaps_s[:-1])
+    longest_s = max(_PAUSE_INTERVALS * pace_s, SHORTEST_PAUSE_S) if pace_s else START_UP_S
+    resets_s = np.array([reset.time_s for reset in run.resets])
+    firsts = np.searchsorted(taken_s, [fed_s, *resets_s]).tolist()
+    for index in np.flatnonzero(gaps_s > longest_s).tolist():
+        last_s, is_last = float(taken_s[index]), index == len(taken_s) - 1
+        if _is_slower_pace(gaps_s, index) or (is_last and _was_all_converted(run)):
+            continue
+        next_s = run.end_s if is_last else float(taken_s[index + 1])
+        edges_s = [last_s, *resets_s[(resets_s > last_s) & (resets_s <= next_s)].tolist(), next_s]
+        for from_s, to_s in pairwise(edges_s):
+            # Start-up code may take one result before it starts the timer.
+            grace_s = start_up_s(run) if from_s != last_s else START_UP_S if index in firsts else 0
+            if to_s - from_s > longest_s + grace_s:
+                due_s = from_s + min(2 * pace_s, longest_s)
+                yield Lapse("sampling-pause", due_s, to_s, _pause_message(run, from_s, to_s))
+
+
+def _taken_s(run: Run, fed_s: float) -> Times:
+    """The results since then, without those that were overwritten unread."""
+    times_s = run.adc.times[np.searchsorted(run.adc.times, fed_s) :]
+    if not len(run.adc.overrun_times):
+        return times_s
+    overwritten = np.searchsorted(times_s, run.adc.overrun_times) - 2
+    # The first marks the start of the pause, and the last is not known to have been read.
+    unread = overwritten[overwritten > 0]
+    return np.delete(times_s, [*unread, -1] if len(unread) and unread[-1] == len(times_s) - 2 else unread)
+
+
+def _pace_s(intervals_s: Times) -> float:
+    """The longest interval that is usual: one in a hundred reach it, and at least three."""
+    if len(intervals_s) < 2 * _STEADY_INTERVALS:
+        return float(intervals_s.min()) if len(intervals_s) else 0.0
+    rank = max(len(intervals_s) // 100, _STEADY_INTERVALS)
+    return float(np.partition(intervals_s, -rank)[-rank])
+
+
+def _is_slower_pace(gaps_s: Times, index: int) -> bool:
+    """Firmware may lower its rate: then several intervals in a row are alike. The last gap is still open."""
+    is_open = index == len(gaps_s) - 1
+    near_s = gaps_s[:-1][max(index - _STEADY_INTERVALS + (not is_open), 0) : index + _STEADY_INTERVALS]
+    if len(near_s) < _STEADY_INTERVALS:
+        return False
+    runs_s = sliding_window_view(near_s, _STEADY_INTERVALS)
+    steady_s = runs_s[runs_s.max(axis=1) <= _STEADY_RATIO * runs_s.min(axis=1)]
+    return bool(len(steady_s) and gaps_s[index] <= _PAUSE_INTERVALS * steady_s.max())
+
+
+def _was_all_converted(run: Run) -> bool:
+    converted = len(run.adc.times) - int(np.searchsorted(run.adc.times, 0))
+    return run.fed_by == "conversion" and run.input is not None and converted == len(run.input.microvolts)
+
+
+def _pause_message(run: Run, from_s: float, to_s: float) -> str:
+    overruns_s = run.adc.overrun_times
+    is_unread = np.searchsorted(overruns_s, to_s) > np.searchsorted(overruns_s, from_s)
+    why = "no ADC result was read" if is_unread else "the ADC gave no result"
+    when = "from then on" if to_s == run.end_s else f"for {format_seconds(to_s - from_s)}"
+    return f"The recording was no longer sampled after {moment(from_s)}: {why} {when}."
