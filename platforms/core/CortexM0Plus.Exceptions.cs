@@ -22,6 +22,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The cause, and r0 to r15 where it happened.
         public event Action<string, uint[]> Faulted;
 
+        public bool OnProcessStack => (QuickRegister(StackSelector) & ProcessStackBit) != 0;
+
+        public uint QuickRegister(int number) => GetRegisterValue32(number);
+
         public uint[] CoreRegisters()
         {
             return Enumerable.Range(0, 16).Select(number => (uint)GetRegister(number).RawValue).ToArray();

@@ -62,6 +62,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Since power-on; Renode's own count starts again at each reset.
         public long Instructions { get; private set; }
 
+        // The time within a running block. Unlike CatchUp, this rings no alarms.
+        public long PositionPs => sliceEndPs == NoSlice ? Timeline.NowPs : Math.Min(SlicePositionPs, EndPs);
+
         public override void Reset()
         {
             base.Reset();

@@ -10,7 +10,7 @@ namespace Antmicro.Renode.Emgrig
         {
             core = chip.Core;
             Stacks = new Stacks(core);
-            core.FollowStackPointer((pc, before, after) =>
+            StackPointerListener.Attach(core, (pc, before, after) =>
             {
                 CatchUp(before, pc);
                 Stacks.Move(before, pointer = after, pc);

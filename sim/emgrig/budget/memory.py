@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from emgrig.chip.parts import LP_SRAM, RWWEE, SRAM, find_part
 from emgrig.image.firmware import Firmware, Section
+from emgrig.image.names import demangled
 from emgrig.run.stack_room import variables_of
 from emgrig.run.stacks import StackFigures as StackFigures
 from emgrig.run.stacks import stack_figures as stack_figures
@@ -33,7 +34,7 @@ def memory_figures(firmware: Firmware, chip: str) -> MemoryFigures:
     uses_lp_sram = any(section.address >= LP_SRAM for section in firmware.sections)
     sections = tuple(_footprint(section.name, section.size, section) for section in firmware.sections)
     symbols = [
-        _footprint(symbol.name, symbol.size, section)
+        _footprint(demangled(symbol.name, symbol.overloaded), symbol.size, section)
         for symbol in (*firmware.functions, *variables_of(firmware))
         if symbol.size and (section := _section_at(firmware, symbol.address))
     ]

@@ -66,7 +66,7 @@ def _tops_below(extent: Extent, by_top: Mapping[int, list[Extent]]) -> Iterator[
         if (passed := extent.first_below(top)) is None:
             if extent.is_process:
                 yield top
-        elif any(other.since_ps < passed.time_ps < other.resumed_ps for other in others):
+        elif any(other.since_ps < passed.time_ps <= other.resumed_ps for other in others):
             yield top
 
 

@@ -80,10 +80,13 @@ def _stacks(firmware: Firmware, log: StackLog) -> dict[str, list[_Use]]:
     stacks: dict[str, list[_Use]] = {"main": []}
     threads: dict[Hashable, list[_Use]] = defaultdict(list)
     for extent, room in uses:
-        if room.floor == main.floor if not extent.is_process else room[:2] == main[:2] and not extent.thread:
+        # Zephyr starts up with PSP on the stack that its handlers get later.
+        if room.floor == main.floor and (not extent.is_process or room.top == main.top):
             stacks["main"].append(_Use(extent, room._replace(top=main.top)))
         elif extent.is_used:
-            threads[room.top, room.name].append(_Use(extent, room))
+            threads[(room.name, room.top - room.floor) if extent.thread and room.name else room.top].append(
+                _Use(extent, room)
+            )
     # A call from a test comes on top of whatever it interrupts, so only its own depth is the firmware's.
     stacks["main"] += (_Use(call.moved_to(main.top), main) for call in calls)
     for each in threads.values():
@@ -96,13 +99,14 @@ def _stacks(firmware: Firmware, log: StackLog) -> dict[str, list[_Use]]:
 
 def _main_room(uses: list[_Use]) -> Room | None:
     """Start-up code may move the main stack pointer, and a kernel may give handlers a stack of their own."""
-    own = [use for use in uses if not use.extent.is_process]
-    if len(own) < len(uses):
-        own.sort(key=lambda use: -use.extent.resumed_ps)
-    chosen = next((use for use in own if use.extent.is_used), own[0] if own else None)
-    return chosen and max(
-        (use.room for use in own if use.room.floor == chosen.room.floor), key=lambda r: r.top
-    )
+    on_main = [use for use in uses if not use.extent.is_process]
+    if not on_main:
+        return None
+    used = [use for use in on_main if use.extent.is_used] or on_main[:1]
+    has_threads = len(on_main) < len(uses)
+    chosen = max(used, key=lambda use: use.extent.resumed_ps) if has_threads else used[0]
+    alike = (use.room for use in (on_main[0], *used) if use.room.floor == chosen.room.floor)
+    return max(alike, key=lambda room: room.top)
 
 
 def _figures(firmware: Firmware, use: _Use) -> StackFigures:
