@@ -32,6 +32,7 @@ def printable(text: str) -> str:
 
 
 def aligned(table: Table, rows: Sequence[tuple[str, ...]]) -> list[str]:
+    """Every table on the terminal. Not through rich, which is too slow to load for every short run."""
     cells = [[printable(cell) for cell in row] for row in (table.names, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [

@@ -17,7 +17,7 @@ Cycles = NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
-class InterruptStats(CycleFigures, MayDefer):
+class InterruptStats(CycleFigures, MayDefer, deferred=("times",)):
     """One array entry for each finished activation. Cycles include entry and return, but no pre-emption."""
 
     name: str

@@ -5,7 +5,7 @@ import zlib
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,10 +68,22 @@ def resolved(value: Any) -> Any:
     return value.get() if isinstance(value, Deferred) else value
 
 
+class _UnpackedOnRead:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, holder: object, owner: type | None = None) -> Any:
+        if holder is None:  # So the dataclass finds no default.
+            raise AttributeError(self._name)
+        return resolved(vars(holder)[self._name])
+
+    def __set__(self, holder: object, value: object) -> None:
+        vars(holder)[self._name] = value
+
+
 class MayDefer:
-    """Lets a dataclass's array fields be given as Deferred."""
+    """Lets the array fields that a dataclass names as `deferred` be given as Deferred."""
 
-    if not TYPE_CHECKING:
-
-        def __getattribute__(self, name: str) -> Any:
-            return resolved(object.__getattribute__(self, name))
+    def __init_subclass__(cls, deferred: tuple[str, ...] = ()) -> None:
+        for name in deferred:
+            setattr(cls, name, _UnpackedOnRead(name))

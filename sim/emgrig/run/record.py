@@ -21,7 +21,7 @@ _Figure = TypeVar("_Figure")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(MayDefer):
+class Run(MayDefer, deferred=("uart_times",)):
     """Everything since power-on. Times are seconds from the first conversion of the latest recording."""
 
     firmware: Firmware

@@ -12,7 +12,7 @@ Times = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
-class Trace(MayDefer):
+class Trace(MayDefer, deferred=("times", "values")):
     times: Times
     values: NDArray[Any]
 
@@ -28,7 +28,7 @@ class Trace(MayDefer):
 
 
 @dataclass(frozen=True, eq=False)
-class DacLog(MayDefer):
+class DacLog(MayDefer, deferred=("times", "codes", "channels")):
     """One entry for each write. A code holds until the next, or until the DAC lets go of the pin."""
 
     times: Times
@@ -60,7 +60,7 @@ class DacLog(MayDefer):
 
 
 @dataclass(frozen=True, eq=False)
-class AdcLog(MayDefer):
+class AdcLog(MayDefer, deferred=("times", "results", "overrun_times")):
     """One entry for each result, at the start of its first conversion."""
 
     times: Times

@@ -1,26 +1,13 @@
-"""Tables for the terminal. rich is imported only when one is made."""
+"""Plain rows as a table for the terminal."""
 
 from collections.abc import Iterable, Sequence
 
-_NEVER_WRAP = 10_000  # So that a command in a cell can be copied, and no figure is cut short.
+from emgrig.report.text import Table, aligned
 
 
-def table_text(
-    rows: Iterable[Sequence[object]], headings: Sequence[str] = (), *, words: int = 1, ruled: bool = False
-) -> str:
-    """The first `words` columns are aligned left, and the others right. `ruled` underlines the headings."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(
-        *headings, box=box.SIMPLE_HEAD if ruled else None, show_header=bool(headings), pad_edge=ruled
-    )
-    for row in rows:
-        table.add_row(*map(str, row))
-    for column in table.columns[words:]:
-        column.justify = "right"
-    console = Console(width=_NEVER_WRAP, color_system=None, markup=False, emoji=False, highlight=False)
-    with console.capture() as captured:
-        console.print(table)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+def table_text(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), *, words: int = 1) -> str:
+    """The first `words` columns are aligned left, and the others right."""
+    cells = [tuple(map(str, row)) for row in rows]
+    names = headings or [""] * max(map(len, cells), default=0)
+    table = Table("", tuple(name + "<" * (column < words) for column, name in enumerate(names)), cells)
+    return "\n".join(aligned(table, cells)[0 if headings else 1 :])

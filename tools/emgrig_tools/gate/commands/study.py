@@ -50,7 +50,7 @@ class _Reading:
 
 
 def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(title, table_text(rows, headings, ruled=True), sep="\n")
+    print(title, table_text(rows, headings), sep="\n")
 
 
 @command.command()
