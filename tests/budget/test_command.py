@@ -13,6 +13,17 @@ from support.timed import budget_command, sampling, spinning, wait
 SHORT = ("--duration", "20ms")
 
 
+def test_one_screen_starts_with_the_verdict_and_all_prints_the_rest(capsys):
+    line = ("gate", "rest", "--duration", "0.1s", "--estimate-clock")
+    _, screen = budget_command(capsys, *line)
+    _, everything = budget_command(capsys, *line, "--all")
+    assert screen.startswith("Budget holds")
+    assert len(screen.splitlines()) <= 35
+    titles = {"Interrupts", "Busiest functions", "Overall", "Checks", "Never timed", "Symbols"}
+    assert titles & set(screen.splitlines()) == {"Interrupts", "Busiest functions", "Overall"}
+    assert titles - set(everything.splitlines()) == {"Busiest functions"}
+
+
 def test_a_budget_that_holds_writes_every_file(capsys, tmp_path):
     status, text = budget_command(capsys, spinning(10), *SHORT, "--out", tmp_path)
     assert (status, "Budget holds: 2 checks passed." in text) == (0, True)
