@@ -1,4 +1,4 @@
-"""Writes docs/keywords.md from the libraries, and Libdoc's own pages into results/libdoc/."""
+"""Writes docs/reference/keywords.md from the libraries, and Libdoc's own pages into results/libdoc/."""
 
 import inspect
 import pkgutil
@@ -12,7 +12,7 @@ from robot.running import ArgInfo
 
 import emgrig_tools
 
-PAGE = Path(__file__).parents[1] / "docs" / "keywords.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "keywords.md"
 INTRODUCTION = """# Keyword reference
 
 `make docs` writes this page from the libraries, and Libdoc's pages with every keyword's full text and

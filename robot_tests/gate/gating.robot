@@ -1,7 +1,7 @@
 *** Settings ***
 Documentation       The drive follows recorded contractions and stays off for rest and for synthetic artifacts.
 ...                 Shares leave out the first 150 ms of each stretch, as Roland 2020 does.
-...                 The shipped recordings took no part in training. The shares are those of docs/acceptance.md.
+...                 The shipped recordings took no part in training. The shares are in docs/reference/acceptance.md.
 
 Library             emgrig.keywords.EmgRig
 

@@ -17,7 +17,7 @@ Each Family Of Model Equals The Reference
     rnn-9x9
 
 The Default Model Stays Above 95 Percent On Another Amplifier
-    [Documentation]    The aim is 98 %, which no shipped model reaches. This is the floor of docs/acceptance.md.
+    [Documentation]    This is a floor of docs/reference/acceptance.md.
     [Tags]    builtin
     Run Standard Test    other-amplifier
     Drive Should Follow Labels    at_least=95 %
@@ -38,7 +38,7 @@ The Default Model Keeps A Resting Arm Still
     DAC Should Stay At    113
 
 Models Hold On Unseen Subjects
-    [Documentation]    The aim of 99.5 % is met by rnn-forearm. The others have the floors of docs/acceptance.md.
+    [Documentation]    The bounds are those of docs/reference/acceptance.md.
     [Tags]    builtin
     [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data sets: set EMGRIG_DATA.
     [Template]    Model Should Score On Gate Check

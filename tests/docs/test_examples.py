@@ -4,8 +4,6 @@ A block in sh, python or robotframework is an example, unless `<!-- not run: why
 """
 
 import os
-import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -17,16 +15,9 @@ import pytest
 from emgrig import Recording, read_recording
 from emgrig.signals.write import write_recording
 from emgrig_tools.gate.app import APP
+from support.pages import PAGES, ROOT, blocks, page_id
 
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run: [^\n]+ -->\n)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 ROBOT_HEADER = "*** Settings ***\nLibrary    emgrig.keywords.EmgRig\n\n*** Test Cases ***\n"
-
-
-def blocks(page, *languages):
-    found = BLOCK.findall(page.read_text("utf-8"))
-    return [(language, code) for skipped, language, code in found if language in languages and not skipped]
 
 
 @pytest.fixture
@@ -55,7 +46,7 @@ def command_for(language, code, folder):
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if blocks(page, "sh", "python", "robotframework")],
-    ids=lambda page: page.name,
+    ids=page_id,
 )
 def test_the_examples_run(page, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -67,29 +58,3 @@ def test_the_examples_run(page, folder):
         command = command_for(language, code, folder)
         result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert result.returncode == 0, f"{code}\n{result.stdout[-2000:]}\n{result.stderr[-2000:]}"
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(
-        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text("utf-8"))
-    ):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
-
-
-def test_the_readme_lists_every_page():
-    assert {page.name for page in PAGES[1:]} == set(
-        re.findall(r"\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8"))
-    )
-
-
-def test_the_keyword_reference_is_current():
-    script = runpy.run_path(str(ROOT / "scripts" / "keyword_reference.py"))
-    assert script["PAGE"].read_text("utf-8") == script["page"](), "Run `make docs`."

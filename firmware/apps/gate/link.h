@@ -1,4 +1,4 @@
-/* The commands of the Bluetooth module's UART; docs/protocol.md describes them. */
+/* The commands of the Bluetooth module's UART; docs/reference/protocol.md describes them. */
 #pragma once
 
 /* From the main loop: answers the next command, if one has arrived. */

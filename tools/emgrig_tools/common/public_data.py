@@ -26,17 +26,17 @@ def data_folder(given: Path | None = None) -> Path:
     if not root:
         raise InputError(
             "This needs the public data sets. Set EMGRIG_DATA to the folder that holds data/, "
-            "as docs/training.md describes."
+            "as docs/reference/training.md describes."
         )
     for folder in (Path(root) / "data", Path(root)):
         if any((folder / name).is_dir() for name in (*CREDITS, "gate-check")):
             return folder
-    raise InputError(f"{root} holds none of the public data sets. See docs/training.md for their layout.")
+    raise InputError(f"{root} holds none of the public data sets. See docs/reference/training.md.")
 
 
 def data_file(folder: Path, name: str) -> Path:
     if not (folder / name).is_file():
-        raise InputError(f"{folder / name} is missing. See docs/training.md for the public sets' layout.")
+        raise InputError(f"{folder / name} is missing. docs/reference/training.md has the layout.")
     return folder / name
 
 

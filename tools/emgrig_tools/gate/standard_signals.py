@@ -1,4 +1,4 @@
-"""The signals that a gate model is scored on. docs/gate-models.md says where they are not blind."""
+"""The signals that a gate model is scored on. docs/reference/gate-models.md says where they are not blind."""
 
 from dataclasses import replace
 from pathlib import Path

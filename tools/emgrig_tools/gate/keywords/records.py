@@ -1,4 +1,4 @@
-"""Robot keywords for the records in flash, as docs/protocol.md lays them out."""
+"""Robot keywords for the records in flash, as docs/reference/protocol.md lays them out."""
 
 import struct
 import zlib

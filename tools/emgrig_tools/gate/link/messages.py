@@ -1,4 +1,4 @@
-"""The messages of protocol version 1; docs/protocol.md has their layout."""
+"""The messages of protocol version 1; docs/reference/protocol.md has their layout."""
 
 import enum
 import struct
