@@ -11,7 +11,7 @@ from emgrig.errors import InputError, SetupError
 from emgrig.signals.generate import generate
 from emgrig.signals.mixing import join
 from emgrig.signals.read import open_recording
-from emgrig_tools.common.port import LinkError
+from emgrig_tools.common.port import BoardPort, LinkError
 from emgrig_tools.gate.link.client import GateLink
 from emgrig_tools.gate.link.frames import FrameReader, encode_frame
 from emgrig_tools.gate.link.messages import SIGNALS, Result, set_arguments
@@ -219,6 +219,25 @@ def test_the_stft_gate_learns_a_contraction_on_the_device_and_keeps_it():
         assert share_on(generate("vibration", 1.2, rms_v=0.1, frequency_hz=170)) == 0
         assert board.read(RWWEE + 512, 10).hex() == "656701220100" + "0000d007"
         assert link.restore().stft == "generic"
+
+
+@pytest.mark.parametrize(("start", "goes_back"), [(2**32 - 200, False), (1000, True)])
+def test_the_count_of_samples_may_wrap_but_not_go_back(board, start, goes_back):
+    class Rewinding(BoardPort):
+        def read(self, size):
+            if goes_back:
+                board.write_variable("stream.sample", start)
+            return super().read(size)
+
+    board.advance("10 ms")
+    board.write_variable("stream.sample", start)
+    link = GateLink(Rewinding(board))
+    if goes_back:
+        with pytest.raises(LinkError, match="went back to sample"):
+            link.stream("0.2 s", ["sample"])
+    else:
+        stream = link.stream("0.2 s", ["sample"])
+        assert (stream.numbers[0] < 2**32 < stream.numbers[-1], stream.lost) == (True, 0)
 
 
 def test_a_port_that_nothing_answers_on_says_so():

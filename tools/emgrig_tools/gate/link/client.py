@@ -149,8 +149,13 @@ class GateLink:
             if block is None:
                 raise LinkError("The stream stopped: the device was reset or the connection was lost.")
             numbers, values = block
-            if blocks:  # The device counts in 32 bits.
-                numbers = blocks[-1][0][-1] + (numbers - blocks[-1][0][-1]) % 2**32
+            if blocks:
+                ahead = (numbers - blocks[-1][0][-1]) % 2**32  # The device counts in 32 bits.
+                if not 0 < ahead[0] < 2**31:
+                    raise LinkError(
+                        f"The stream went back to sample {numbers[0]}. Reset the device and try again."
+                    )
+                numbers = blocks[-1][0][-1] + ahead
             blocks.append((numbers, values))
         return blocks
 
