@@ -17,6 +17,9 @@ ${PORT_PMUX}       ${0x40002830}
 ${PORT_PINCFG}     ${0x40002840}
 ${DAC_CTRLB}       0x42003001
 ${DAC_DACCTRL1}    0x4200300E
+${ADC_INPUT}       0x43000C08
+${ADC_CALIB}       0x43000C2C
+${CALIBRATION}     0x00806020
 
 
 *** Test Cases ***
@@ -29,6 +32,11 @@ Each Pin Is Given To Its Peripheral
     FOR    ${pin}    IN    2    5    6    22    23
         Register Should Be    ${PORT_PINCFG + ${pin}}    1    bits=8
     END
+
+The ADC Measures PA06 Against Ground, With The Factory's Calibration
+    Register Should Be    ${ADC_INPUT}    0x1806    bits=16
+    ${fuses} =    Read Register    ${CALIBRATION}
+    Register Should Be    ${ADC_CALIB}    ${{($fuses & 7) << 8 | $fuses >> 3 & 7}}    bits=16
 
 The DAC Spans The Supply, And Is Refreshed Every 60 us So That It Does Not Droop
     Register Should Be    ${DAC_CTRLB}    0x02    bits=8

@@ -30,6 +30,15 @@ The Drive Stays Idle For 100 ms After The ADC Recovers
     DAC Should Stay At    113    to=99 ms
     DAC Should Stay Above    113    from=101 ms
 
+An ADC That Is Railed At Power-On Does Not Shorten The Settling Time
+    [Setup]    Boot Firmware    gate
+    Stick ADC    high
+    Run For    20 ms
+    Feed A Contraction
+    Run For    0.3 s
+    DAC Should Stay At    113    to=0.18 s
+    DAC Should Reach    114
+
 Clipping For Less Than 10 ms At A Time Does Not Interrupt The Drive
     FOR    ${rail}    IN    high    low    high    low
         Stick ADC    ${rail}

@@ -14,6 +14,12 @@ Sample Rate Is Exact Over A Minute
     Sample Rate Should Be    2000 Hz    jitter=5 us
     ADC Should Not Overrun
 
+A Period Beyond The Timer's 16 Bits Is Exact Too
+    Boot Firmware    gate    model=tree    sample_hz=500
+    Feed Recording    fatigue    to=1 s
+    Run For    0.5 s
+    Sample Rate Should Be    500 Hz    jitter=5 us
+
 Ramp Arrives Intact From Sample 0
     Boot Firmware    gate
     Feed Signal    ramp    2 s    start_v=-1.65 V    end_v=1.65 V    by=conversion

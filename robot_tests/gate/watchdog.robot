@@ -28,7 +28,7 @@ A Hang In The Sample Handler Restarts The Chip Within 70 ms
 
 A Sample Handler That Takes Two Periods Restarts The Chip Within 130 ms
     [Tags]    builtin
-    [Setup]    Drive Until The Watchdog Is Fed
+    [Setup]    Drive Until The Watchdog Is Fed    allow=stalled-interrupt
     Write Register    ${MCLK_CPUDIV}    16    bits=8
     Run Until Restart    watchdog    within=130 ms
 
@@ -55,7 +55,8 @@ A Sample Clock That Is 25 Percent Slow Or 45 Percent Fast Does Not
 *** Keywords ***
 Drive Until The Watchdog Is Fed
     [Documentation]    It is fed every 46 ms, and so at 506 ms.
-    Start A Contraction
+    [Arguments]    &{settings}
+    Start A Contraction    &{settings}
     Run For    7 ms
 
 Make The Sample Clock Wrong By

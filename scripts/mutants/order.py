@@ -19,6 +19,7 @@ _LIKELIEST_SUITES = {
     "*/health.* */watchdog.*": "gate/watchdog gate/flipped_bits",
     "*/guard.*": "gate/input_faults gate/boot",
     "*/drive.*": "gate/hold gate/output gate/n_slope",
+    "apps/gate/main.c": "gate/boot gate/streams gate/watchdog gate/fail_safe gate/stft gate/electrode",
     "bsp/*": "gate/boot gate/chip_setup gate/commands gate/fail_safe gate/watchdog",
     "*": "gate/reference gate/flipped_bits gate/signal_chain",
 }

@@ -9,6 +9,7 @@ from emgrig.errors import CheckError, InputError
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.keywords.base import Time, current_rig
 from emgrig.units import format_seconds, seconds
+from emgrig_tools.gate.keywords.sound import on_a_sound_run
 
 _THUMB_CODE = {
     "crash": b"\xff\xde",  # UDF
@@ -47,15 +48,23 @@ class Damage:
         current_rig().board.write(address, value.to_bytes(bits // 8, "little"))
 
     @keyword
+    def read_register(self, address: int, bits: Literal[8, 16, 32] = 32) -> int:
+        """Returns its value."""
+        return int.from_bytes(current_rig().board.read(address, bits // 8), "little")
+
+    @keyword
+    @on_a_sound_run()
     def register_should_be(self, address: int, value: int, bits: Literal[8, 16, 32] = 32) -> None:
         """For set-up that matters on silicon and that no engine acts on."""
-        found = int.from_bytes(current_rig().board.read(address, bits // 8), "little")
-        if found != value:
+        if (found := self.read_register(address, bits)) != value:
             raise CheckError(f"The register at 0x{address:08X} is 0x{found:X}, not 0x{value:X}.")
 
     @keyword
-    def run_until_restart(self, cause: str, within: Time, not_before: Time = 0) -> float:
-        """The next reset has this ``cause`` and comes between those times from now. Returns its time."""
+    @on_a_sound_run()
+    def run_until_restart(
+        self, cause: Literal["watchdog", "system"], within: Time, not_before: Time = 0
+    ) -> float:
+        """The next reset is by ``watchdog`` or ``system``, between those times from now. Returns when."""
         rig = current_rig()
         start_s, earlier = rig.run.end_s, len(rig.run.resets)
         for _ in range(_STEPS):
@@ -67,10 +76,12 @@ class Damage:
                         f"A {resets[0].cause} reset came after {format_seconds(after_s)}, not a {cause} "
                         f"reset after {format_seconds(seconds(not_before))} or more."
                     )
+                rig.board.expect_resets(cause)
                 return resets[0].time_s
         raise CheckError(f"The chip did not restart within {format_seconds(seconds(within))}.")
 
     @keyword
+    @on_a_sound_run()
     def drive_should_have_been_idled_before_the_restart(self) -> None:
         """The drive was on, and went to 113 ahead of the first reset: the next boot's 113 does not count."""
         run = current_rig().run

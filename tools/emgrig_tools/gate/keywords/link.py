@@ -7,6 +7,7 @@ from robot.api.deco import keyword, library
 
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig
+from emgrig_tools.gate.keywords.sound import on_a_sound_run
 from emgrig_tools.gate.link.client import GateLink, Stream
 from emgrig_tools.gate.link.frames import encode_frame
 from emgrig_tools.gate.link.messages import Command, Status, set_arguments
@@ -46,6 +47,7 @@ class Link:
         return _link().status()
 
     @keyword
+    @on_a_sound_run()
     def link_status_should_be(self, **expected: str) -> None:
         """Compares any fields of `Get Link Status`."""
         status = dataclasses.asdict(_link().status())
@@ -60,6 +62,7 @@ class Link:
             raise CheckError(f"The device says that {'; '.join(wrong)}.")
 
     @keyword
+    @on_a_sound_run()
     def stream_over_link(self, duration: Time, *signals: str, every: int | None = None) -> Stream:
         """Returns the stream, whose ``signals`` are arrays by name. Fails if any sample is lost."""
         stream = _link().stream(duration, signals, every)

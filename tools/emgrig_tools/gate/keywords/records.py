@@ -7,6 +7,7 @@ from robot.api.deco import keyword, library
 
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import current_rig
+from emgrig_tools.gate.keywords.sound import on_a_sound_run
 from emgrig_tools.gate.keywords.wire import hex_bytes
 
 _CONTENT_BYTES = 52
@@ -37,11 +38,13 @@ class Records:
         current_rig().board.write(row, _page(hex_bytes(content), sequence, format, magic))
 
     @keyword
+    @on_a_sound_run()
     def record_should_be(self, row: int, content: str, sequence: int) -> None:
         """The row holds this record of format 1, byte for byte."""
         _row_should_start_with(row, _page(hex_bytes(content), sequence))
 
     @keyword
+    @on_a_sound_run()
     def rows_should_be_erased(self, row: int, *more: int) -> None:
         """They hold no record, nor a piece of one."""
         for address in (row, *more):

@@ -13,6 +13,7 @@ from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import format_seconds, seconds, volts
 from emgrig_tools.gate.electrode import electrode_states
 from emgrig_tools.gate.features import FEATURE_NAMES, compute_features
+from emgrig_tools.gate.keywords.sound import on_a_sound_run
 from emgrig_tools.gate.link.client import Stream
 from emgrig_tools.gate.reference.firmware import gate_reference
 from emgrig_tools.gate.settings import GateSettings
@@ -36,6 +37,7 @@ class Stages:
     """For a ``gate`` that has not been reset, nor set over its link."""
 
     @keyword
+    @on_a_sound_run()
     def every_stage_should_match_reference(self) -> None:
         """Sample, filtered signal, envelope, both decisions and the DAC code, from the first sample on."""
         with waveform_on_failure(rig := current_rig()):
@@ -51,6 +53,7 @@ class Stages:
             checks.dac_codes_equal(run, expected.codes, first_write=1)
 
     @keyword
+    @on_a_sound_run()
     def stream_should_match_reference(self, stream: Stream) -> None:
         """Each signal from `Stream Over Link` is the reference's at those samples, and is not constant."""
         run = current_rig().run
@@ -69,6 +72,7 @@ class Stages:
             current_rig().board.watch(f"features.value[{index}]", "TC0_Handler", name)
 
     @keyword
+    @on_a_sound_run()
     def features_should_match_reference(self) -> None:
         """After `Watch Features`: each is what the paper's equations make of the filtered signal."""
         watched = current_rig().run.watched
@@ -77,6 +81,7 @@ class Stages:
             _same(name, watched[name].values, column)
 
     @keyword
+    @on_a_sound_run()
     def drive_should_be_the_envelope_less(self, threshold: str, delay: Time = "100 ms") -> None:
         """Whenever it is on, the code is 113 plus the delayed envelope less the threshold, up to 4095.
 
@@ -94,6 +99,7 @@ class Stages:
             checks.dac_codes_equal(run, np.clip(IDLE_CODE + level, IDLE_CODE, HIGHEST_CODE), first_write=1)
 
     @keyword
+    @on_a_sound_run()
     def drive_should_have_been_held_for(self, duration: Time, within: Time = "5 ms") -> None:
         """The last code above 113 stayed for that long, and the drive has been idle since."""
         edges, codes = dac_steps(current_rig().run)

@@ -7,6 +7,7 @@ from robot.api.deco import keyword, library
 
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig
+from emgrig_tools.gate.keywords.sound import on_a_sound_run
 from emgrig_tools.gate.link.frames import FrameReader, encode_frame
 from emgrig_tools.gate.link.messages import REPLY, Result
 
@@ -63,12 +64,14 @@ class Wire:
         return len(bits)
 
     @keyword
+    @on_a_sound_run()
     def reply_should_be(self, message: str, reply: str) -> None:
         """Sends the message, and compares the one answer."""
         if (found := _only_reply(message)) != hex_bytes(reply):
             raise CheckError(f"The reply to {message} is {found.hex(' ')}, not {hex_bytes(reply).hex(' ')}.")
 
     @keyword
+    @on_a_sound_run()
     def result_should_be(self, message: str, result: str) -> None:
         """Sends the message. The answer says ``done``, ``bad argument`` or the like.
 
@@ -81,6 +84,7 @@ class Wire:
             raise CheckError(f"The reply to {message} is {found.hex(' ')}, which does not say {result!r}.")
 
     @keyword
+    @on_a_sound_run()
     def answered_tags_should_be(self, *tags: int) -> None:
         """Those of every reply since power-on, in order. Without tags: there was no reply."""
         messages = FrameReader().feed(current_rig().run.uart)
@@ -89,6 +93,7 @@ class Wire:
             raise CheckError(f"The replies have the tags {found}, not {list(tags)}.")
 
     @keyword
+    @on_a_sound_run()
     def streamed_samples_should_be_the_adcs(self) -> int:
         """Every block of a stream of ``sample`` alone holds the ADC results that its header names.
 
