@@ -45,6 +45,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Time zero of the recording: the start of the first conversion after it was fed. -1 until then.
         public long RecordingStartPs { get; private set; } = -1;
 
+        // Whether the latest conversion's input carries the fed signal.
+        public bool SeesSignal { get; private set; }
+
         public override long RequestPeriodPs =>
             Running && ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
 
@@ -127,6 +130,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
             var stepPs = ConversionPs;
             var input = Input();
+            SeesSignal = input(0) != input(chip.SupplyMicrovolts);
             var sum = 0;
             if(recording == null || byConversion)
             {

@@ -15,7 +15,7 @@ namespace Antmicro.Renode.Emgrig
             this.counter = counter;
             core = chip.Core;
             var adc = chip.All<Adc>().Single();
-            adc.Converted += (startPs, result) => Note(Kind.Adc, startPs, result);
+            adc.Converted += (startPs, result) => Note(Kind.Adc, startPs, result, adc.SeesSignal ? 0 : 1);
             adc.Overran += () => Note(Kind.Overrun, NowPs);
             var dac = chip.All<Dac>().Single();
             dac.Written += (channel, code) => Note(Kind.Dac, NowPs, code, channel);

@@ -70,6 +70,12 @@ FAULTS = {
         {"tick": "if (ticks >= 500) { sampling = 0; ADC_START(); }"},
         "sampling-pause",
     ),
+    "ADC is on another input": ({"start": "R(16, 0x43000C08) = 0x181B;"}, "sampling-pause"),
+    "ADC moves to another input": (
+        {"tick": "if (ticks == 500) R(16, 0x43000C08) = 0x181B;"},
+        "sampling-pause",
+    ),
+    "rate collapses": ({"tick": "if (ticks == 100) SYST_RVR = 600000;"}, "sampling-pause"),
     "stack overflows": ({"chore": "if (ticks == 10) deep();"}, "stack-overflow"),
 }
 

@@ -83,6 +83,21 @@ def test_a_call_that_never_returns_is_no_zero():
     checks.run_is_sound(run)
     assert run.functions["chore"].max_cycles < 200
     assert not both_judges(run, "chore", "200 cycles", "functions")
+    lines = budget_of(
+        run, {"functions": {"burn": dict.fromkeys(("own_max", "mean", "own_mean"), 200)}}
+    ).failures
+    assert len(lines) == 3
+
+
+def test_nor_is_one_that_is_inlined():
+    extra = "static inline void stay(unsigned n) { while (n--) sink++; }"
+    run = fed_run(
+        profile="full",
+        extra=extra,
+        start="for (;; knob++) stay(knob < 9 ? knob : -1);",
+        allow="sampling-pause",
+    )
+    assert not both_judges(run, "stay", "200 cycles", "functions")
 
 
 def test_a_handler_without_a_period_that_has_not_returned_is_over_its_limit():
@@ -152,3 +167,4 @@ def test_growth_of_the_load_fails_against_the_baseline(baseline):
     run = unfed(start="sampling = 0;", chore="sink++; sink++;")
     assert failed(run, baseline) == ["CPU load against the baseline"]
     assert not failed(run, baseline, tolerances={"load": "20 %"})
+    assert not failed(unfed(start="sampling = 0;"), baseline, tolerances={"load": "0.1 %"})

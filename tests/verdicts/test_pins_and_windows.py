@@ -47,8 +47,9 @@ def test_a_reset_lets_go_of_the_pin_and_the_csv_stays_a_list_of_writes(engine, t
     assert {row.split(",")[1] for row in (tmp_path / "dac.csv").read_text().split()[1:]} == {"113"}
 
 
-def test_a_dac_that_is_off_is_not_taken_for_a_drive_at_rest():
-    run = fed_run(tick="if (ticks == 100) R(8, 0x42003000) = 0;")
+@pytest.mark.parametrize("off_at_ms", [100, 200])
+def test_a_dac_that_is_off_is_not_taken_for_a_drive_at_rest(off_at_ms):
+    run = fed_run(tick=f"if (ticks == {off_at_ms}) R(8, 0x42003000) = 0;")
     for check in (
         lambda run: checks.drive_is_off(run, LABELS, "rest"),
         lambda run: checks.dac_stays_between(run, 0, 200),
@@ -153,6 +154,7 @@ STEPS = [(0, 0.1, 1), (0.1, 0.2, 2), (0.2, 0.3, 3)]
         (checks.dac_stays_above, (math.nan,)),
         (checks.dac_stays_between, (0, math.nan)),
         (checks.dac_reaches, (math.nan,)),
+        (checks.dac_reaches, (0.95,)),
         (checks.dac_is_proportional, (STEPS, 113, math.nan)),
         (checks.dac_is_proportional, (STEPS, 113, 0.05)),
         (checks.sample_rate_is, (2000, 5)),

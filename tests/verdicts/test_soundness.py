@@ -12,7 +12,7 @@ from emgrig.budget.checks import budget_holds, budget_of
 from emgrig.checks.soundness import lapses
 from emgrig.run.signals import AdcLog
 from support.engines import ENGINES
-from support.small_gate import FAULTS, fed_board, fed_run, small_gate
+from support.small_gate import FAULTS, fed_board, fed_run, signal, small_gate
 
 HANGS_ON_DEMAND = {"start": "WATCHDOG_ON();", "tick": "KICK(); if (knob) burn(-1);"}
 TC0_EVERY_MS = """R(32, 0x40001880 + 4 * 27) = 0x40; R(8, 0x4200200C) = 1; R(16, 0x4200201C) = 3999;
@@ -101,6 +101,76 @@ def test_an_injected_fault_is_no_cover_for_others(inject, fault):
         board.run("5 ms")
         inject(board)
         assert FAULTS[fault][1] in kinds(board.run("0.5 s"))
+
+
+@pytest.mark.parametrize("inject", [lambda b: b.write_variable("knob", 1), lambda b: b.flip_bit("knob", 0)])
+def test_a_harmless_change_is_no_cover_for_firmware_that_is_dead_anyway(inject):
+    for fault in ("ADC is never started", "timer stops"):
+        with Board(small_gate(**FAULTS[fault][0])) as board:
+            board.run("0.4 s")
+            inject(board)
+            board.feed(signal())
+            assert "sampling-pause" in kinds(board.run("0.4 s"))
+
+
+def test_neither_a_new_recording_nor_a_reset_wipes_out_an_earlier_death():
+    with fed_board(**FAULTS["timer stops"][0]) as board:
+        board.run("0.8 s")
+        board.feed(signal())
+        assert kinds(board.snapshot()) == {"sampling-pause", "stopped-interrupt"}
+        board.run("0.1 s")
+        with pytest.raises(CheckError, match="not sampled since the recording was fed"):
+            checks.dac_stays_at(board.snapshot(), 113, end="0.2 s")
+        board.reset()
+        assert kinds(board.run("50 ms")) == {"sampling-pause", "stopped-interrupt"}
+
+
+def test_a_stuck_input_must_be_sampled_too():
+    with Board(small_gate(**FAULTS["ADC is never started"][0])) as board:
+        board.stick_adc()
+        assert kinds(board.run("0.1 s")) == {"sampling-pause"}
+
+
+def test_soundness_is_not_claimed_for_time_that_was_not_simulated(sound_run):
+    for start, end in ((2, 60), (0.8, 0.1), (None, 2)):
+        with pytest.raises(InputError):
+            checks.run_is_sound(sound_run, start, end)
+
+
+def test_checks_work_again_after_an_injected_crash():
+    with fed_board(tick='if (knob) __asm volatile("udf #0");') as board:
+        board.run("0.1 s")
+        board.flip_bit("knob", 0)
+        with pytest.raises(FirmwareFault):
+            board.run("0.2 s")
+        board.reset()
+        checks.interrupt_meets_deadlines(run := board.run("0.3 s"), "SysTick_Handler")
+    budget_holds(run)
+
+
+def test_one_flip_does_not_make_a_chain_of_resets_expected():
+    start = "WATCHDOG_ON(); knob = !FIRST_BOOT;"
+    with fed_board(start=start, tick="if (!knob) KICK();") as board:
+        board.run("0.1 s")
+        board.flip_bit("knob", 0)
+        board.run("0.3 s")
+        board.expect_resets("watchdog")
+        assert kinds(board.snapshot()) == {"watchdog-reset"}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "planted",
+    [
+        {"tick": "burn(375);"},
+        {"start": "ADC_START(); burn(99); sink = R(16, 0x43000C24); ADC_START(); burn(20000);"},
+        {"tick": "R(16, 0x43000C08) = ticks % 4 ? 0x1806 : 0x181B;"},
+        {"start": "SYST_RVR = 3999999; SYST_CSR = 7; ADC_START(); return 0;"},
+    ],
+    ids=["nearly fills its period", "settles after two readings", "reads the supply in between", "1 Hz"],
+)
+def test_ordinary_firmware_is_sound(engine, planted):
+    assert kinds(fed_run(engine, profile="off", **planted)) == set()
 
 
 def test_a_stall_that_the_test_ends_by_a_reset_still_happened():

@@ -127,7 +127,10 @@ def assemble_run(
             *(seconds(seen.dac_releases.times_ps), array(seen.dac_releases.values)),
         ),
         adc=AdcLog(
-            seconds(seen.adc.times_ps), array(seen.adc.values, _signed), seconds(seen.adc_overruns_ps)
+            seconds(seen.adc.times_ps),
+            array(seen.adc.values, _signed),
+            seconds(seen.adc_overruns_ps),
+            seconds(seen.adc_blind_ps),
         ),
         uart=np.asarray(seen.uart.values, np.uint8).tobytes(),
         uart_times=seconds(seen.uart.times_ps),

@@ -114,7 +114,7 @@ class Board:
             raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
         self.engine.feed(signal, by)
         self._signal, self._fed_by, self._zero_ps = signal, by, None
-        self._logbook.fed_ps = self.engine.now_ps
+        self._logbook.note_feed(self.engine.now_ps, is_recording=True)
         return signal
 
     def send(self, data: bytes | str) -> None:
@@ -253,6 +253,7 @@ class Board:
         if self._zero_ps is None:
             self._zero_ps = self.engine.observe().recording_start_ps or 0
         self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
+        self._logbook.note_feed(self.engine.now_ps, is_recording=False)
         self._logbook.note("stuck input", self.engine.now_ps)
 
     def expect_resets(self, cause: str) -> None:
@@ -302,8 +303,7 @@ class Board:
             finally:
                 self._wall_s += time.perf_counter() - started_s
         except Stopped as stopped:
-            if self._logbook.stopped_ps is None:
-                self._logbook.stopped_ps = self.engine.observe().now_ps
+            self._logbook.stops_ps.append(self.engine.observe().now_ps)
             run = self.snapshot()
             places = [self.firmware.place(stopped.pc)]
             if stopped.registers:

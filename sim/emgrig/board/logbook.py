@@ -9,9 +9,14 @@ class Logbook:
 
     def __init__(self, allowed: frozenset[str]) -> None:
         self.allowed = allowed
-        self.fed_ps: int | None = None
-        self.stopped_ps: int | None = None
+        self.stops_ps: list[int] = []
+        self._fed_ps: int | None = None
+        self._first_fed_ps: int | None = None
         self._actions: list[tuple[ActionKind, int, int]] = []
+
+    def note_feed(self, now_ps: int, *, is_recording: bool) -> None:
+        self._fed_ps = now_ps if is_recording else self._fed_ps
+        self._first_fed_ps = now_ps if self._first_fed_ps is None else self._first_fed_ps
 
     def note(self, kind: ActionKind, start_ps: int, end_ps: int | None = None) -> None:
         """Calls that follow each other at once are one, however many writes lie between them."""
@@ -29,6 +34,7 @@ class Logbook:
         return Conduct(
             tuple(Action(kind, seconds(start), seconds(end)) for kind, start, end in self._actions),
             self.allowed,
-            None if self.fed_ps is None else seconds(self.fed_ps),
-            None if self.stopped_ps is None else seconds(self.stopped_ps),
+            None if self._fed_ps is None else seconds(self._fed_ps),
+            None if self._first_fed_ps is None else seconds(self._first_fed_ps),
+            tuple(map(seconds, self.stops_ps)),
         )

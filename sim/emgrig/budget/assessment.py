@@ -1,6 +1,6 @@
 """Everything that is known about a run's budget."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -24,6 +24,7 @@ from emgrig.run.record import Run
 from emgrig.run.slowest_activation import call_tree, worst_paths
 
 _WORST_CASE_DEPTH, _WORST_CASE_STEPS = 16, 200
+_MOST_STOPS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +100,8 @@ def assess(
         checks=(*checks, *(comparison.checks if comparison else ())),
         warnings=(
             *(comparison.warnings if comparison else ()),
-            *_warnings(run, limits),
-            *(() if baseline else unused_tolerances(limits)),
+            *_warnings(run, limits, checks),
+            *(() if baseline else _unused_tolerances(limits)),
         ),
         changes=comparison.changes if comparison else None,
         coverage=coverage,
@@ -121,14 +122,14 @@ def _by_true_names(run: Run, limits: Limits) -> Limits:
     return replace(limits, entries=(*limits.entries, *entries))
 
 
-def unused_tolerances(limits: Limits) -> list[str]:
+def _unused_tolerances(limits: Limits) -> list[str]:
     """One file serves the run that makes a baseline and those that are held against it."""
     unused = [limit for limit in limits.entries if limit.key == "tolerance" or limit.group == "baseline"]
     names = [".".join(filter(None, (limit.group, limit.name, limit.key))) for limit in unused if limit.value]
     return [f"There is no baseline, so these limits were not checked: {listed(names)}."] if names else []
 
 
-def _warnings(run: Run, limits: Limits) -> list[str]:
+def _warnings(run: Run, limits: Limits, checks: Sequence[Check]) -> list[str]:
     warnings = []
     if limits.file and not limits.entries and not limits.allowed:
         warnings.append(f"{limits.file} holds no limits.")
@@ -136,9 +137,9 @@ def _warnings(run: Run, limits: Limits) -> list[str]:
         warnings.append("The ADC gave no result, so sampling.overruns was not checked.")
     if run.end_s > (fed_until_s := recording_end_s(run)) + START_UP_ALLOWANCE_S:
         warnings.append(f"The recording ended at {moment(fed_until_s)}. From then on the input held still.")
-    warnings += [
-        each.message for each in lapses(run, handlers=run.interrupts) if each.kind == "stopped-interrupt"
-    ]
+    stopped = [each for each in lapses(run, handlers=run.interrupts) if each.kind == "stopped-interrupt"]
+    failures = " ".join(check.failure or "" for check in checks)
+    warnings += [each.message for each in stopped[:_MOST_STOPS] if each.message not in failures]
     if run.counts_cycles and not run.fault and not any(s.budget_cycles for s in run.interrupts.values()):
         warnings.append("No interrupt with a period ran, so no deadline was checked.")
     if not run.firmware.functions:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from emgrig.checks.cycle_judge import missed_deadlines
 from emgrig.checks.lapses.lapse import Lapse, cure
-from emgrig.checks.soundness import describe, lapses
+from emgrig.checks.soundness import describe, lapses, stops_s
 from emgrig.checks.verdict import Check
 from emgrig.formatting import counted, moment, number
 from emgrig.run.record import Run
@@ -60,9 +60,9 @@ def soundness_checks(run: Run, handlers: Collection[str], late: Collection[str])
     """A line for each kind of lapse that there was. Those of `late` handlers count as missed deadlines."""
     if run.fault:
         return
-    if run.conduct.stopped_s is not None:
+    if stops := stops_s(run):
         yield Check(
-            "Faults", "1", "0", f"A fault or a hang stopped the run at {moment(run.conduct.stopped_s)}."
+            "Faults", number(len(stops)), "0", f"A fault or a hang stopped the run at {moment(stops[0])}."
         )
 
     def is_only_late(lapse: Lapse) -> bool:

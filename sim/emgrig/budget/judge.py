@@ -117,7 +117,7 @@ class Judge:
             yield self._memory(limit.key, amount)
         elif limit.key == "jitter":
             yield self._jitter(amount)
-        elif limit.key == "load":
+        elif (limit.group, limit.key) == ("cpu", "load"):
             load = self._measured(self._figures.load_percent, "CPU load")
             yield _at_most("CPU load", load, amount.value, percent(load), amount.text)
         elif (limit.group, limit.key) == ("power", "mean"):

@@ -82,5 +82,8 @@ def time_limit_s(value: Duration) -> float:
 
 
 def dac_code(value: str | float) -> float:
-    """NaN is refused: no code is above or below it."""
-    return parse_quantity(value, {"codes": 1.0}, "a DAC code")
+    """NaN is refused, since no code is above or below it, and so is what looks like a share of full scale."""
+    code = parse_quantity(value, {"codes": 1.0}, "a DAC code")
+    if 0 < abs(code) < 1:
+        raise InputError(f"{value} is no DAC code. They go from 0 to 4095.")
+    return code

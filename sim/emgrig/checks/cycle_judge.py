@@ -137,8 +137,11 @@ def judge_function(
     cycles = calls.mean if key.endswith("mean") else calls.percentile(99 if key.endswith("p99") else 100)
     clock_hz = _slowest_clock_hz(run, stats)
     allowed = float(allowed_cycles(amount, clock_hz, period_cycles, stats.name, place))
-    if key == "max" and (unfinished := _unfinished_cycles(run, stats)) > max(cycles, allowed):
-        return Judgement(unfinished, allowed, run.end_s, clock_hz, 1, is_unfinished=True)
+    unfinished = _unfinished_cycles(run, stats, is_own=key.startswith("own_"))
+    if unfinished > calls.max and not key.endswith("p99"):
+        least = (calls.total + unfinished) / (calls.count + 1) if key.endswith("mean") else unfinished
+        if exceeds(least, allowed):
+            return Judgement(least, allowed, run.end_s, clock_hz, 1, is_unfinished=True)
     return Judgement(cycles, allowed, run.time_s(stats.worst_end_ps), clock_hz)
 
 
@@ -162,10 +165,14 @@ def _slowest_clock_hz(run: Run, stats: FunctionStats) -> float:
     return float(min(worst_hz + clocks_hz))
 
 
-def _unfinished_cycles(run: Run, stats: FunctionStats) -> int:
+def _unfinished_cycles(run: Run, stats: FunctionStats, *, is_own: bool) -> int:
     """The least that the longest open call has taken. Each thread and each boot can leave one open."""
-    if run.profile is None or stats.inlined:
+    if run.profile is None:
         return 0
-    spent = sum(path.cycles for path in run.profile.paths if stats.name in path.functions)
+    spent = sum(
+        p.cycles for p in run.profile.paths if stats.name in (p.functions[-1:] if is_own else p.functions)
+    )
     contexts = len(_exceptions_of(run, stats.name)) + max(len(run.profile.stacks) - 2, 0)
-    return (spent - stats.distribution.total) // max(contexts * (1 + len(run.resets)), 1)
+    return (spent - (stats.own if is_own else stats.distribution).total) // max(
+        contexts * (1 + len(run.resets)), 1
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgrig.checks.amounts import dac_code, percent
-from emgrig.checks.dac_pin import HIGHEST_CODE, UNDRIVEN, dac_steps, idle_code_of, pin_steps
+from emgrig.checks.dac_pin import HIGHEST_CODE, UNDRIVEN, WHEN_UNDRIVEN, dac_steps, idle_code_of, pin_steps
 from emgrig.checks.soundness import sound
 from emgrig.checks.window import SignalCheckError, simulated_window, window
 from emgrig.errors import CheckError, InputError
@@ -118,7 +118,9 @@ def _stays(
         state = "not driven" if furthest == UNDRIVEN else f"code {furthest}"
         raise SignalCheckError(
             f"DAC {verb} at {edges[first]:.4f} s ({state}, "
-            f"for {format_seconds(edges[last] - edges[first])}){again}.",
+            f"for {format_seconds(edges[last] - edges[first])}){again}."
+            + f" {WHEN_UNDRIVEN}"
+            * bool(furthest == UNDRIVEN),
             edges[first],
             edges[last],
         )

@@ -1,5 +1,7 @@
 """What is on the DAC's pin: a code only from a write until the DAC lets go."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,7 @@ from emgrig.units import Duration, format_seconds
 
 HIGHEST_CODE = 4095
 UNDRIVEN = -1
+WHEN_UNDRIVEN = "It takes a write after power-on, a reset, enabling the DAC, or standby without RUNSTDBY."
 _FIRST_ANSWER_S = 0.002
 
 Steps = tuple[Times, NDArray[np.int32]]
@@ -64,21 +67,24 @@ def _answers_first_result(run: Run, written_s: float) -> bool:
 def dac_steps(run: Run, start: Duration | None = None, end: Duration | None = None) -> Steps:
     """Within the window. A pin that is not driven is at code 0, and only start-up may leave it so."""
     edges, codes = pin_steps(run, *simulated_window(run, start, end))
-    undriven_s = np.diff(edges) * (codes == UNDRIVEN)
-    is_start_up = undriven_s.sum() <= start_up_s(run) * (1 + len(run.resets)) and (codes != UNDRIVEN).any()
-    if undriven_s.any() and not is_start_up:
-        longest = int(np.argmax(undriven_s))
-        refuse_undriven(run, float(edges[longest]), float(edges[longest + 1]))
+    if len(undriven := np.flatnonzero(codes == UNDRIVEN)):
+        spans = list(zip(edges[undriven].tolist(), edges[undriven + 1].tolist(), strict=True))
+        refuse_undriven(run, spans, float(edges[-1] - edges[0]))
     return edges, np.maximum(codes, 0)
 
 
-def refuse_undriven(run: Run, start_s: float, end_s: float) -> None:
-    """Unless it is allowed, or the chip is only just coming out of a reset."""
-    is_restarting = any(r.time_s <= start_s and end_s <= r.time_s + start_up_s(run) for r in run.resets)
-    if not is_restarting and "undriven-dac" not in run.conduct.allowed:
+def refuse_undriven(run: Run, spans: Sequence[tuple[float, float]], checked_s: float) -> None:
+    """Unless it is allowed, or no more than starting up explains."""
+    grace_s, undriven_s = start_up_s(run), sum(end_s - start_s for start_s, end_s in spans)
+    start_s, end_s = max(spans, key=lambda span: span[1] - span[0])
+    is_restarting = any(r.time_s <= start_s and end_s <= r.time_s + grace_s for r in run.resets)
+    is_brief = undriven_s <= grace_s * (1 + len(run.resets)) and (
+        is_restarting or undriven_s < checked_s - 1e-9
+    )
+    if not is_brief and "undriven-dac" not in run.conduct.allowed:
         raise SignalCheckError(
-            f"Nothing drove the DAC's pin from {start_s:.4f} s, for {format_seconds(end_s - start_s)}: it "
-            f"was off, or not yet written. {cure(['undriven-dac'])}",
+            f"Nothing drove the DAC's pin for {format_seconds(undriven_s)}, longest from {start_s:.4f} s. "
+            f"{WHEN_UNDRIVEN} {cure(['undriven-dac'])}",
             start_s,
             end_s,
         )

@@ -47,9 +47,9 @@ class DriveScore:
         lengths_s = np.diff(self.edges_s[pieces.start : pieces.stop + 1])
         return float(lengths_s[is_scored[pieces] & (self.is_on[pieces] != should_be_on)].sum())
 
-    def spans(self) -> list[tuple[float, float]]:
-        """The unbroken stretches of scored time."""
-        is_scored = np.any([*self.is_scored.values()], axis=0)
+    def spans_on(self) -> list[tuple[float, float]]:
+        """The unbroken stretches of scored time in which the drive is on."""
+        is_scored = np.any([*self.is_scored.values()], axis=0) & self.is_on
         edges_s = self.edges_s[np.flatnonzero(np.diff(is_scored, prepend=False, append=False))].tolist()
         return list(zip(edges_s[::2], edges_s[1::2], strict=True))
 

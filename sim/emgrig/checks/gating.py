@@ -147,9 +147,10 @@ def _check(
         if not score.is_scored:
             raise InputError(f"No such stretch outlasts the settling time of {settling}. Give a shorter one.")
         percent = _judge(score, labels, claim, least, idle)
-        spans = score.spans()
-        if all((pin.between(first_s, last_s - 1e-9) == UNDRIVEN).all() for first_s, last_s in spans):
-            refuse_undriven(run, spans[0][0], spans[-1][1])
+        undriven = Trace(pin.times, (codes == UNDRIVEN).astype(int))
+        lost = score_drive(undriven, labels, (start_s, end_s), 0, settling_s, "each stretch")
+        if spans := lost.spans_on():
+            refuse_undriven(run, spans, sum(map(score.scored_s, score.is_scored)))
         return percent
 
 

@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 from emgrig.checks.lapses import interrupts, sampling
 from emgrig.checks.lapses.excuses import Excuses
 from emgrig.checks.lapses.lapse import Lapse, cure
-from emgrig.checks.window import SignalCheckError
+from emgrig.checks.window import SignalCheckError, simulated_window
 from emgrig.errors import CheckError
 from emgrig.run.conduct import read_allowances
 from emgrig.run.record import Run
 from emgrig.run.stacks import overflows
-from emgrig.units import Duration, seconds
+from emgrig.units import Duration
 
 _found: WeakKeyDictionary[Run, tuple[Lapse, ...]] = WeakKeyDictionary()
 
@@ -27,9 +27,8 @@ def run_is_sound(run: Run, start: Duration | None = None, end: Duration | None =
         start: The first moment that counts; else power-on.
         end: The last moment that counts; else the end of the run.
     """
-    with sound(
-        run, -math.inf if start is None else seconds(start), math.inf if end is None else seconds(end)
-    ):
+    start_s, end_s = simulated_window(run, run.start_s if start is None else start, end)
+    with sound(run, -math.inf if start is None else start_s, end_s):
         pass
 
 
@@ -85,13 +84,18 @@ def describe(found: Sequence[Lapse]) -> str:
     return " ".join((*sentences, cure(lapse.kind for lapse in found)))
 
 
+def stops_s(run: Run) -> list[float]:
+    """When a fault or a hang that the test did not bring about was raised as an error."""
+    return Excuses(run).unexcused_stops_s() if run.conduct.stops_s else []
+
+
 def why_unsound(
     run: Run, start_s: float = -math.inf, end_s: float = math.inf, handlers: Iterable[str] = ()
 ) -> str | None:
     """None if the run is sound between these times."""
-    stopped_s = run.conduct.stopped_s if run.fault is None else run.end_s
-    if stopped_s is not None and start_s <= stopped_s <= end_s + 1e-9:
-        return f"The run is not sound. {run.fault or f'A fault or a hang stopped it at {stopped_s:.4f} s.'}"
+    for time_s in stops_s(run):
+        if start_s <= time_s <= end_s + 1e-9:
+            return f"The run is not sound. {run.fault or f'A fault or a hang stopped it at {time_s:.4f} s.'}"
     found = lapses(run, start_s, end_s, handlers)
     return f"The run is not sound. {describe(found)}" if found else None
 
@@ -117,11 +121,11 @@ def sound(
 @contextmanager
 def sound_so_far(run: Run, *, until_s: float = math.inf, may_await_input: bool = False) -> Iterator[None]:
     """For a check of the chip's state or UART: a test may make it early, or after a fault that it caught."""
-    fed_s = run.conduct.fed_s
-    if fed_s is not None and sampling.awaits_first_sample(run):
+    fed_s = run.conduct.first_fed_s
+    if fed_s is not None and sampling.has_never_sampled(run):
         is_starting = may_await_input or run.end_s - fed_s <= sampling.START_UP_S
         run = allowing(run, "sampling-pause") if is_starting else run
-    if run.fault is not None or run.conduct.stopped_s is not None:
+    if run.conduct.stops_s:
         yield
     else:
         with sound(run, end_s=until_s):

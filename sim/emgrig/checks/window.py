@@ -49,6 +49,16 @@ def window(run: Run, start: Duration | None, end: Duration | None) -> tuple[floa
         raise InputError(
             "No time has passed since the recording was fed. Run first, or check before feeding."
         )
+    fed_s, results_s = run.conduct.fed_s, run.adc.times
+    if (
+        fed_s is not None
+        and len(results_s)
+        and results_s[-1] < fed_s
+        and "sampling-pause" not in run.conduct.allowed
+    ):
+        raise CheckError(
+            f"The ADC has not sampled since the recording was fed, {run.end_s - fed_s:.4f} s ago."
+        )
     fed_until_s = recording_end_s(run)
     stuck_s = next(
         (a.start_s for a in run.conduct.actions if a.kind == "stuck input" and a.start_s >= 0), math.inf

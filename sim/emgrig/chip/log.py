@@ -22,6 +22,7 @@ class ChipLog:
         self.adc_ps = array(TIME)  # the start of each result's first conversion
         self.adc_results = array("i")
         self.adc_overruns_ps = array(TIME)
+        self.adc_blind_ps = array(TIME)  # those of adc_ps whose input does not carry the signal
         self.uart_ps = array(TIME)  # each frame's start bit
         self.serial = SerialLog()
         self.uart_bytes = self.serial.data

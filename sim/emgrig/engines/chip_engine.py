@@ -149,6 +149,7 @@ class ChipEngine(ABC):
                 long["uart_ps"] if uart_ps is None else uart_ps,
                 np.frombuffer(bytes(log.uart_bytes), np.uint8),
             ),
+            adc_blind_ps=_copy(log.adc_blind_ps),
             clock_hz=Log.of(log.cpu_hz),
             dac_releases=Log(_copy(log.dac_release_ps), _copy(log.dac_release_channels)),
             pins={

@@ -100,6 +100,8 @@ class Observations:
     """Each change of the CPU's clock."""
     periods_ps: Mapping[int, Log] = field(default_factory=dict)
     """By exception number, each change in the period of the timer behind it; 0 while there is none."""
+    adc_blind_ps: Column = field(default_factory=lambda: np.empty(0, np.int64))
+    """The results of an input that does not carry the signal."""
     unfinished: Sequence[Unfinished] = ()
     dac_releases: Log = field(default_factory=lambda: Log.of(()))
     """The values are the channels that stopped driving their pins."""

@@ -10,7 +10,6 @@ from robot.libraries.BuiltIn import BuiltIn
 from robotlibcore import keyword
 
 from emgrig.budget import checks
-from emgrig.budget.assessment import unused_tolerances
 from emgrig.budget.judge import with_deadlines
 from emgrig.budget.limits import read_limits
 from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
@@ -34,7 +33,7 @@ class BudgetKeywords(KeywordGroup):
 
         budget = checks.budget_of(self.rig.run, limits, baseline)
         logger.info(f"<pre>{escape(budget_text(budget))}</pre>", html=True)
-        for warning in budget.warnings if baseline else unused_tolerances(read_limits(limits)):
+        for warning in budget.warnings if limits or baseline else ():
             logger.warn(warning)
         if report:
             log_folder = _log_folder()

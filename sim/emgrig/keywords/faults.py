@@ -47,5 +47,5 @@ class FaultKeywords(KeywordGroup):
             raise CheckError(f"No reset had the cause {cause}. Resets so far: {causes or 'none'}.")
         if cause in ("watchdog", "system"):
             self.rig.board.expect_resets(cause)
-        with sound_so_far(self.rig.run, until_s=times_s[-1]):
+        with sound_so_far(self.rig.run, until_s=times_s[0]):
             pass

@@ -35,8 +35,10 @@ class Conduct:
     allowed: frozenset[str] = frozenset()
     fed_s: float | None = None
     """When the latest recording was put on the input."""
-    stopped_s: float | None = None
-    """When a fault or a hang first ended the run with an error."""
+    first_fed_s: float | None = None
+    """Since when there has been a signal to sample: a recording, or a stuck input."""
+    stops_s: tuple[float, ...] = ()
+    """When a fault or a hang ended a stretch of the run with an error."""
 
 
 def read_allowances(names: str | Iterable[str] | None) -> frozenset[str]:

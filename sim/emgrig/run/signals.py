@@ -66,6 +66,8 @@ class AdcLog(MayDefer, deferred=("times", "results", "overrun_times")):
     times: Times
     results: NDArray[np.int32]
     overrun_times: Times
+    blind_times: Times = field(default_factory=lambda: np.empty(0))
+    """Those of `times` at which the ADC's input did not carry the signal: a reference, or a sensor."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from emgrig.run.signals import Reset
 _LONGEST_WATCHDOG_S = 32.0
 # How long after the test's action a reset, or the start of a stall, is still put down to it.
 _RESET_REACH_S = {"flip": _LONGEST_WATCHDOG_S, "write": 1.0, "stuck input": 1.0}
-_STALL_REACH_S = {"flip": 1.0, "write": 0.02}
+_STALL_REACH_S = {"flip": 0.02, "write": 0.02}
+_MENDED_STALL_REACH_S = {"flip": 1.0, "write": 0.02}  # The firmware's own reset ended it.
 _CATCHING_UP_S = 0.01
 _BY_THE_FIRMWARE = ("watchdog", "system")
 
@@ -46,26 +47,33 @@ class Excuses:
             is_open = stall.end_s >= self._run.end_s - 1e-9
             return may_reset_again and is_open and stall.end_s - stall.start_s <= longest_wait_s
 
+        own_resets_s = {reset.time_s for reset in self._own_resets}
+
+        def is_excused(stall: Lapse) -> bool:
+            reach_s = _MENDED_STALL_REACH_S if stall.end_s in own_resets_s else _STALL_REACH_S
+            return (
+                stall.end_s in self._welcome_s
+                or awaits_reset(stall)
+                or self._follows_action(stall.start_s, reach_s)
+                or self._is_within_call(stall)
+            )
+
+        return [stall for stall in stalls if stall.is_from_the_start or not is_excused(stall)]
+
+    def unexcused_stops_s(self) -> list[float]:
         return [
-            stall
-            for stall in stalls
-            if stall.end_s not in self._welcome_s
-            and not awaits_reset(stall)
-            and not self._follows_action(stall.start_s, _STALL_REACH_S)
-            and not self._is_within_call(stall)
+            time_s for time_s in self._run.conduct.stops_s if not self._follows_action(time_s, _RESET_REACH_S)
         ]
 
     def _is_welcome(self, reset: Reset) -> bool:
-        """Allowed, or asserted by the test. One that came before the test's first fault is not its doing."""
+        """Allowed, or asserted by the test. A test that flips a bit means only the reset that follows."""
         conduct = self._run.conduct
         if f"{reset.cause}-reset" in conduct.allowed:
             return True
         for expected in conduct.actions:
             if expected.kind == f"expected {reset.cause}" and reset.time_s <= expected.start_s:
-                faults_s = [
-                    a.start_s for a in conduct.actions if a.kind == "flip" and a.start_s < expected.start_s
-                ]
-                return not faults_s or faults_s[0] <= reset.time_s
+                has_flipped = any(a.kind == "flip" and a.start_s < expected.start_s for a in conduct.actions)
+                return not has_flipped or self._follows_action(reset.time_s, _RESET_REACH_S)
         return False
 
     def _follows_action(self, time_s: float, reach_s: Mapping[str, float]) -> bool:

@@ -1,6 +1,7 @@
 """Handlers that did not return, requests that were not served, and periodic interrupts that ceased."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from emgrig.units import format_seconds
 PATIENCE_S = 1.0
 """The deadline of a handler that has no period."""
 _HARDFAULT, _HARDFAULT_PATIENCE_S = 3, 0.1
+_EXTERNAL = 19
 _SILENT_PERIODS = 3
+_COARSE_PERIODS = 4
+"""Where code takes only roughly its true time, a busy handler may fall behind that would not on the chip."""
 _MOST_STALLS = 10_000
 
 
@@ -23,7 +27,9 @@ def stalls(run: Run) -> Iterator[Lapse]:
         yield from _lost_requests(run, stats)
     for request in run.unfinished:
         deadline_s = deadline_of(run, request)
-        if deadline_s and (waited_s := request.until_s - request.requested_s) > deadline_s:
+        if deadline_s and (waited_s := request.until_s - request.requested_s) > deadline_s * _periods(
+            run, 1, deadline_s
+        ):
             what = "had not returned" if request.is_being_served else "had not started"
             why = "" if request.is_enabled else " It was disabled in the NVIC."
             yield Lapse(
@@ -34,6 +40,10 @@ def stalls(run: Run) -> Iterator[Lapse]:
                 f"{moment(request.requested_s)}; its deadline is {format_seconds(deadline_s)}.{why}",
                 request.name,
             )
+
+
+def _periods(run: Run, exact: int, deadline_s: float) -> int:
+    return exact if run.engine == "builtin" or deadline_s >= _HARDFAULT_PATIENCE_S else _COARSE_PERIODS
 
 
 def deadline_of(run: Run, request: UnfinishedRequest) -> float | None:
@@ -63,7 +73,7 @@ def _lost_requests(run: Run, stats: InterruptStats) -> Iterator[Lapse]:
     if stats.exception in (SVC, PENDSV) and not stats.budget_cycles:  # A scheduler may idle in these.
         return
     deadlines_s, responses_s = _deadlines_s(stats), stats.responses_s
-    is_lost = responses_s > np.where(deadlines_s > 0, 2 * deadlines_s, PATIENCE_S)
+    is_lost = responses_s > np.where(deadlines_s > 0, _periods(run, 2, 0) * deadlines_s, PATIENCE_S)
     # Start-up code may start a timer long before it lets the first interrupt in.
     firsts = np.searchsorted(stats.times, [run.start_s, *(reset.time_s for reset in run.resets)])
     is_lost[firsts[firsts < stats.count]] = False
@@ -88,18 +98,26 @@ def _lost_requests(run: Run, stats: InterruptStats) -> Iterator[Lapse]:
 
 
 def silences(run: Run, start_up_s: float) -> Iterator[Lapse]:
-    """Periodic interrupts that are no longer requested."""
-    waiting = {request.name for request in run.unfinished if request.until_s >= run.end_s - 1e-9}
+    """Periodic interrupts that were no longer requested when a reset came or the run ended."""
+    boots_s = [run.start_s, *(reset.time_s for reset in run.resets), run.end_s]
     for name, stats in run.interrupts.items():
-        if not stats.is_periodic or not stats.budget_cycles or name in waiting:
+        # However evenly a button is pressed, it promises nothing.
+        if not stats.is_periodic or not stats.budget_cycles or stats.exception == _EXTERNAL:
             continue
-        last_s, timer = float(stats.times[-1]), run.periods.get(stats.exception)
-        period_s = float(_deadlines_s(stats)[-1]) or stats.budget_cycles / float(np.min(stats.clock_hz))
-        period_s = max([period_s, *(timer.between(last_s, run.end_s).tolist() if timer else ())])
-        due_s = last_s + float(stats.responses_s[-1]) + _SILENT_PERIODS * period_s
-        if run.resets and run.resets[-1].time_s > last_s:
-            first_s = float(stats.times[0]) - run.start_s
-            due_s = max(due_s, run.resets[-1].time_s + max(start_up_s, 2 * first_s))
-        if due_s < run.end_s:
-            message = f"{name} last ran at {moment(last_s)}, and the run went on to {moment(run.end_s)}."
-            yield Lapse("stopped-interrupt", due_s, run.end_s, message, name)
+        deadlines_s, responses_s = _deadlines_s(stats), stats.responses_s
+        timer = run.periods.get(stats.exception)
+        waiting_s = np.array([request.until_s for request in run.unfinished if request.name == name])
+        first_s = float(stats.times[0]) - run.start_s
+        for booted_s, until_s in pairwise(boots_s):
+            last = int(np.searchsorted(stats.times, until_s)) - 1
+            if last < 0 or (abs(waiting_s - until_s) < 1e-9).any():
+                continue
+            last_s = float(stats.times[last])
+            period_s = float(deadlines_s[last]) or stats.budget_cycles / float(np.min(stats.clock_hz))
+            period_s = max([period_s, *(timer.between(last_s, until_s).tolist() if timer else ())])
+            due_s = last_s + float(responses_s[last]) + _SILENT_PERIODS * period_s
+            if booted_s > last_s:
+                due_s = max(due_s, booted_s + max(start_up_s, 2 * first_s))
+            if due_s < until_s:
+                message = f"{name} last ran at {moment(last_s)}, and had not run again by {moment(until_s)}."
+                yield Lapse("stopped-interrupt", due_s, until_s, message, name)

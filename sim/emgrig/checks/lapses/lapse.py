@@ -14,6 +14,8 @@ class Lapse:
     end_s: float
     message: str
     handler: str = ""
+    is_from_the_start: bool = False
+    """The firmware never worked, so nothing that the test did can be the cause."""
 
     def touches(self, start_s: float, end_s: float) -> bool:
         return self.start_s <= end_s and self.end_s >= start_s

@@ -207,6 +207,8 @@ class Adc(Peripheral):
         )
         self.log.adc_ps.append(self.start_ps)
         self.log.adc_results.append(result)
+        if not self.quantiser.factor:
+            self.log.adc_blind_ps.append(self.start_ps)
         self.converting = False
         flags = RESRDY
         if self.flags & RESRDY:

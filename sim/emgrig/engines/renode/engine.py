@@ -154,6 +154,7 @@ class RenodeEngine:
             core_cycles=state.core_cycles if self._counts_cycles else None,
             asleep_ps=state.asleep_ps,
             notes=self._notes,
+            adc_blind_ps=events.blind_results_ps(),
             clock_hz=events.log(Kind.CLOCK, np.int64),
             periods_ps=events.periods_ps(),
             unfinished=events.unfinished(),

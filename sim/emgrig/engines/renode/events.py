@@ -14,7 +14,7 @@ RESET_CAUSES = {0x01: "power", 0x10: "external", 0x20: "watchdog", 0x40: "system
 
 
 class Kind(IntEnum):
-    ADC = 0  # result
+    ADC = 0  # result, whether its input does not carry the signal
     OVERRUN = 1
     DAC = 2  # code, channel
     UART = 3  # byte, line
@@ -74,6 +74,10 @@ class Events:
 
     def resets(self) -> list[tuple[int, str]]:
         return [(time_ps, RESET_CAUSES[cause]) for time_ps, cause, *_ in self.rows(Kind.RESET).tolist()]
+
+    def blind_results_ps(self) -> NDArray[np.int64]:
+        rows = self.rows(Kind.ADC)
+        return np.asarray(rows[rows[:, 2] != 0, 0])
 
     def uart(self) -> Log:
         data = np.frombuffer(bytes(self.serial.data), np.uint8)

@@ -4,12 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from emgrig.checks.soundness import sound_so_far
+from emgrig.errors import CheckError
 from emgrig.keywords.base import current_rig
 
 
 @contextmanager
 def on_a_sound_run() -> Iterator[None]:
     """As a decorator. It asks afterwards, because the keyword may let time pass."""
-    yield
+    try:
+        yield
+    except CheckError:
+        with sound_so_far(current_rig().run):  # It adds the likely cause.
+            raise
     with sound_so_far(current_rig().run):
         pass
