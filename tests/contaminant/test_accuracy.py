@@ -22,8 +22,8 @@ def test_the_splits_share_nothing():
     assert SHARES["training"][1] <= SHARES["validation"][0] < SHARES["validation"][1] <= SHARES["test"][0]
 
 
-def test_hit_rates_and_the_cost_of_fixed_point(data_dir):
-    model, folder = load_contaminant_model("lstm-16"), data_dir / "data"
+def test_hit_rates_and_the_cost_of_fixed_point(public_sets):
+    model, folder = load_contaminant_model("lstm-16"), public_sets("biopatrec", "electrode-motion", "ecg")
     recorded = {kind: public_contaminant(folder, kind, "test") for kind in SPARSE}
     # Half of each recording keeps this quick; `emgrig evaluate contaminant` takes all.
     corpus = Corpus([one.between(0, 90) for one in public_electrodes(folder, "test")[0]], recorded)

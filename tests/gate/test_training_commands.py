@@ -147,13 +147,11 @@ def test_folds_are_whole_stretches_of_time():
     assert np.all(np.diff(np.concatenate(times)) > 0)
 
 
-def test_the_public_corpus_never_opens_the_test_set(data_dir, tmp_path):
-    for name in ("contraction-intensity", "electrode-motion"):
-        (tmp_path / name).symlink_to(data_dir / "data" / name)
-    (tmp_path / "biopatrec").mkdir()
-    for subject in range(1, 12):
-        (tmp_path / f"biopatrec/{subject}.mat").symlink_to(data_dir / f"data/biopatrec/{subject}.mat")
-    excerpts = corpus.public_corpus(tmp_path).excerpts
+def test_the_public_corpus_never_opens_the_test_set(public_sets):
+    folder = public_sets("biopatrec", "contraction-intensity", "electrode-motion")
+    for subject in 12, 13, 14:
+        (folder / f"biopatrec/{subject}.mat").unlink()
+    excerpts = corpus.public_corpus(folder).excerpts
     assert {(one.label, one.fold) for one in excerpts} == {
         (label, fold) for label in ("contraction", "rest", "electrode-motion") for fold in range(5)
     }

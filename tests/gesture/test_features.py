@@ -35,13 +35,13 @@ def test_a_count_starts_at_its_threshold(name, least):
 
 
 @pytest.fixture(scope="module")
-def windows(data_dir):
-    return load_trials(data_dir / "data/cardenas/subject1.mat").of("training").windows
+def windows(public_sets):
+    return load_trials(public_sets("cardenas") / "cardenas/subject1.mat").of("training").windows
 
 
 @pytest.fixture(scope="module")
-def theirs(data_dir):
-    table = matlab_array(data_dir / "data/cardenas/subject1_features.mat", "MME")
+def theirs(public_sets):
+    table = matlab_array(public_sets("cardenas") / "cardenas/subject1_features.mat", "MME")
     assert table.shape == (96, 12)
     return dict(zip(FEATURES, table.T, strict=False))
 

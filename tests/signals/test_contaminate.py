@@ -51,7 +51,8 @@ def test_ecg_keeps_its_heart_rate_at_another_sample_rate():
     assert beat_s(contaminant("ecg", 41 * 2000, 2000, seed=3), 2000) == pytest.approx(recorded_s, rel=0.02)
 
 
-def test_recorded_motion(data_dir):
+def test_recorded_motion(public_sets, monkeypatch):
+    monkeypatch.setenv("EMGRIG_DATA", str(public_sets("electrode-motion")))
     first, second = (contaminant("motion", 20_000, 2000, seed=seed) for seed in (0, 1))
     assert not np.allclose(first, second)
     assert np.mean(np.diff(first) ** 2) < 0.01
@@ -59,7 +60,7 @@ def test_recorded_motion(data_dir):
 
 def test_what_cannot_be_done_is_refused(bursts, monkeypatch):
     monkeypatch.delenv("EMGRIG_DATA", raising=False)
-    with pytest.raises(SetupError, match=r"--source.*EMGRIG_DATA"):
+    with pytest.raises(SetupError, match=r"--source.*`emgrig fetch electrode-motion`.*EMGRIG_DATA"):
         contaminate(bursts, "motion", 0)
     with pytest.raises(InputError, match="flat at rest"):
         contaminate(generate("level"), "white", 0)

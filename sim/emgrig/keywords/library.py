@@ -14,6 +14,7 @@ from emgrig.keywords.failures import waveform_on_failure
 from emgrig.keywords.faults import FaultKeywords
 from emgrig.keywords.feeding import FeedingKeywords
 from emgrig.keywords.memory import MemoryKeywords
+from emgrig.keywords.public_sets import PublicSetKeywords
 from emgrig.keywords.timing import TimingKeywords
 from emgrig.keywords.uart import UartKeywords
 from emgrig.rig import Rig, reason_to_skip
@@ -27,6 +28,7 @@ GROUPS = (
     UartKeywords,
     MemoryKeywords,
     FaultKeywords,
+    PublicSetKeywords,
 )
 
 

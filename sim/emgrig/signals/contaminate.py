@@ -4,14 +4,13 @@ The signal in that ratio is the resting muscle, so a contraction stands well abo
 """
 
 import math
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
 from emgrig.errors import InputError, SetupError
+from emgrig.public_sets.locate import lack_of, public_file
 from emgrig.signals.artifacts import Wave
 from emgrig.signals.generate import Seed, generate, seeded
 from emgrig.signals.labels import REST
@@ -24,7 +23,6 @@ Rest = Channel | tuple[Duration, Duration] | None
 
 CONTAMINANTS = ("white", "mains", "motion", "ecg")
 _ALIASES = {"wgn": "white", "white noise": "white", "pli": "mains", "hum": "mains", "moa": "motion"}
-_MOTION_FILE = Path("data", "electrode-motion", "em.mat")
 _LARGEST_SNR_DB = 200
 _QUIET_WINDOW_S = 0.25
 _QUIET_SHARE = 0.2
@@ -118,14 +116,9 @@ def contaminant_named(name: str) -> str:
 
 def recorded_motion() -> Channel:
     """Record em of the MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark 1984), if at hand."""
-    folder = os.environ.get("EMGRIG_DATA")
-    if not folder or not (folder / _MOTION_FILE).is_file():
-        raise SetupError(
-            "emgrig ships no recorded electrode motion. Name a recording of it with --source, such as record "
-            "em of PhysioNet's Noise Stress Test Database, "
-            f"or set EMGRIG_DATA to a folder that holds {_MOTION_FILE}."
-        )
-    return open_recording(folder / _MOTION_FILE, unit="mV").channels[0]
+    if lack := lack_of("electrode-motion"):
+        raise SetupError(f"emgrig ships no recorded electrode motion, and no --source names any. {lack}")
+    return open_recording(public_file("electrode-motion/em.mat"), unit="mV").channels[0]
 
 
 def _excerpt(source: Channel, count: int, rate_hz: float, random: Generator) -> Wave:

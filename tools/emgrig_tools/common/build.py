@@ -12,8 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import platformdirs
-
+from emgrig.cache import cache_root
 from emgrig.errors import SetupError
 from emgrig.image import build_note
 from emgrig_tools.common.toolchain import find_compiler, run_compiler
@@ -77,8 +76,7 @@ def _header_folders(firmware: Path, sources: Sequence[Path]) -> list[Path]:
 
 
 def cache_folder() -> Path:
-    chosen = os.environ.get("EMGRIG_CACHE_DIR")
-    return (Path(chosen) if chosen else platformdirs.user_cache_path("emgrig")).resolve() / "builds"
+    return cache_root() / "builds"
 
 
 def c_list(values: Iterable[float]) -> str:

@@ -1,12 +1,13 @@
 """The public data sets, which the project does not ship."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.errors import InputError
+from emgrig.public_sets.locate import data_file as data_file
+from emgrig.public_sets.locate import data_folder as data_folder
 
 TRAINING_SUBJECTS = tuple(range(1, 12))
 TEST_SUBJECTS = (12, 13, 14)
@@ -18,26 +19,6 @@ CREDITS = {
     "ecg": "MIT-BIH Arrhythmia and Normal Sinus Rhythm databases (PhysioNet)",
     "cardenas": "emg_dataset (N. Cardenas-Bolano, A. Polo and C. Robles-Algarin)",
 }
-
-
-def data_folder(given: Path | None = None) -> Path:
-    """The folder that holds biopatrec/ and the others: the one given, or else the one in EMGRIG_DATA."""
-    root = given or os.environ.get("EMGRIG_DATA")
-    if not root:
-        raise InputError(
-            "This needs the public data sets. Set EMGRIG_DATA to the folder that holds data/, "
-            "as docs/reference/training.md describes."
-        )
-    for folder in (Path(root) / "data", Path(root)):
-        if any((folder / name).is_dir() for name in (*CREDITS, "gate-check")):
-            return folder
-    raise InputError(f"{root} holds none of the public data sets. See docs/reference/training.md.")
-
-
-def data_file(folder: Path, name: str) -> Path:
-    if not (folder / name).is_file():
-        raise InputError(f"{folder / name} is missing. docs/reference/training.md has the layout.")
-    return folder / name
 
 
 def matlab_array(path: Path, *keys: str) -> NDArray[np.float64]:

@@ -48,7 +48,7 @@ class Contaminant:
 
         ``snr`` is the power of the resting muscle over the contaminant's. Rest lies between ``rest_from`` and
         ``rest_to``, or is what is labelled so, or else the quietest fifth. ``source`` is a recorded ECG or
-        electrode motion; the ECG has a shipped default, and the motion one in ``EMGRIG_DATA``.
+        electrode motion; the ECG has a shipped default, and the motion one that ``emgrig fetch`` gets.
         ``from`` and ``to`` cut a part out of the result.
 
         | Feed Contaminated Recording | bursts | mains | -20 dB | mains=60 Hz |

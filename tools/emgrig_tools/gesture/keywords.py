@@ -108,7 +108,7 @@ class Gesture:
     ) -> None:
         """Feeds trials through the ADC of a board of its own, as ``emgrig evaluate gesture`` does.
 
-        ``subject1`` and ``subject2`` need ``EMGRIG_DATA``, and have a shipped model each.
+        ``subject1`` and ``subject2`` need ``emgrig fetch cardenas``, and have a shipped model each.
 
         | Gesture Accuracy Should Be At Least | 95 % | arm.json | model=arm-model.json |
         """

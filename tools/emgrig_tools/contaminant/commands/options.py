@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 RecordingsArgument = Annotated[
     list[str] | None,
     typer.Argument(
-        help="Clean recordings. Without any, BioPatRec in EMGRIG_DATA is used.", show_default=False
+        help="Clean recordings. Without any, the public set biopatrec is used.", show_default=False
     ),
 ]
 MotionOption = Annotated[
@@ -60,11 +60,13 @@ class Sources:
 
         share = {"training": (0, 0.8), "validation": (0.8, 1), "test": (0, 1)}[split]
         credits = [Path(name).name for name in self.files]
+        own = {"biopatrec": self.recordings, "electrode-motion": self.motion, "ecg": self.ecg}
+        needs = [public for public, given in own.items() if not given]
         if self.recordings:
             whole = [corpus.calibrated(self._clean(name, split != "validation")) for name in self.recordings]
             electrodes = [corpus.share_of(electrode, *share) for electrode in whole]
         else:
-            electrodes, credit = corpus.public_electrodes(data_folder(), split)
+            electrodes, credit = corpus.public_electrodes(data_folder(needs=needs), split)
             credits += credit
         recorded = {}
         for kind, name, public in (("motion", self.motion, "electrode-motion"), ("ecg", self.ecg, "ecg")):
@@ -74,7 +76,7 @@ class Sources:
                 ]
                 continue
             try:
-                recorded[kind] = corpus.public_contaminant(data_folder(), kind, split)
+                recorded[kind] = corpus.public_contaminant(data_folder(needs=needs), kind, split)
             except InputError as error:
                 raise InputError(f"{error} Or name a recording of your own with --{kind}.") from error
             credits.append(CREDITS[public])

@@ -1,7 +1,6 @@
 """Labelled windows: the trial file, and the authors' files read as one."""
 
 import json
-import os
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -11,8 +10,9 @@ from pydantic import Field, ValidationError, model_validator
 
 from emgrig.errors import InputError
 from emgrig.files import read_text, write_whole
+from emgrig.public_sets.locate import folder_of, public_file
 from emgrig_tools.common.model_file import Part, describe_faults
-from emgrig_tools.common.public_data import CREDITS, data_file, data_folder
+from emgrig_tools.common.public_data import CREDITS
 from emgrig_tools.gesture.features import WINDOW
 from emgrig_tools.gesture.model import FrontEnd, Movements
 from emgrig_tools.gesture.reference.front_end import HIGHEST_COUNT, LOWEST_COUNT, SAMPLE_HZ
@@ -83,10 +83,10 @@ class Trials(Part):
 def load_trials(source: str | Path) -> Trials:
     """A file from `emgrig record`, a MATLAB file laid out like the authors', or one of theirs by name."""
     if isinstance(source, str) and source in SUBJECTS:
-        return _read_matlab(data_file(data_folder(), f"cardenas/{source}.mat"), CREDITS["cardenas"])
+        return _read_matlab(public_file(f"cardenas/{source}.mat"), CREDITS["cardenas"])
     path = Path(source).expanduser()
     if not path.exists():
-        needs = "" if os.environ.get("EMGRIG_DATA") else " (these need EMGRIG_DATA)"
+        needs = "" if folder_of("cardenas") else " (after `emgrig fetch cardenas`)"
         raise InputError(
             f"There is no file {path}. Give trials from `emgrig record`, or {' or '.join(SUBJECTS)}{needs}."
         )
