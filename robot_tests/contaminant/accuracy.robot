@@ -5,7 +5,7 @@ Documentation    The firmware on the first rest of BioPatRec's test subjects (M.
 Library          emgrig.keywords.EmgRig
 Library          emgrig_tools.contaminant.keywords.Contaminant
 
-Suite Setup      Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data: set EMGRIG_DATA.
+Suite Setup      Skip Without Public Sets    biopatrec    electrode-motion
 Test Template    Subject's Contaminant Should Be Named
 
 Test Tags        contaminant    accuracy    builtin
@@ -22,8 +22,9 @@ ECG    13    ecg    -20 dB    ecg
 *** Keywords ***
 Subject's Contaminant Should Be Named
     [Arguments]    ${subject}    ${added}    ${snr}    ${named}
+    ${recording} =    Get Public File    biopatrec/${subject}.mat
     Boot Firmware    contaminant
-    Feed Contaminated Recording    %{EMGRIG_DATA}/data/biopatrec/${subject}.mat    ${added}    ${snr}
+    Feed Contaminated Recording    ${recording}    ${added}    ${snr}
     ...    channel=0    gain=0.2    rest_from=4.25 s    rest_to=5.75 s    from=3.5 s    to=6 s
     Run For    2.3 s
     Contaminant Should Be    ${named}    from=0.75 s    at_least=90 %

@@ -4,18 +4,16 @@ Documentation       300 s of contractions from subjects that training never saw 
 
 Library             emgrig.keywords.EmgRig
 
-Suite Setup         Skip If    not $DATA    Needs the public data sets: set EMGRIG_DATA.
+Suite Setup         Skip Without Public Sets    gate-check
 
 Test Tags           builtin
 
 
-*** Variables ***
-${DATA}     %{EMGRIG_DATA=}
-
-
 *** Test Cases ***
 The Paper's Tree Is Right For 94 Percent Of The Time
+    ${stream} =    Get Public File    gate-check/stream.edf
+    ${labels} =    Get Public File    gate-check/labels.csv
     Boot Firmware    gate    model=tree
-    Feed Recording    ${DATA}/data/gate-check/stream.edf    gain=1000    labels=${DATA}/data/gate-check/labels.csv
+    Feed Recording    ${stream}    gain=1000    labels=${labels}
     Run To End Of Recording
     Drive Should Follow Labels    at_least=94 %

@@ -40,7 +40,7 @@ The Default Model Keeps A Resting Arm Still
 Models Hold On Unseen Subjects
     [Documentation]    The bounds are those of docs/reference/acceptance.md.
     [Tags]    builtin
-    [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the public data sets: set EMGRIG_DATA.
+    [Setup]    Skip Without Public Sets    gate-check
     [Template]    Model Should Score On Gate Check
     rnn-forearm    99.5 %
     rnn-21x40    99.4 %

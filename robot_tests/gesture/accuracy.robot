@@ -9,5 +9,5 @@ Test Tags        gesture    accuracy
 
 *** Test Cases ***
 The Firmware Is As Accurate As The Paper
-    [Setup]    Skip If    not os.environ.get("EMGRIG_DATA")    Needs the authors' data: set EMGRIG_DATA.
+    [Setup]    Skip Without Public Sets    cardenas
     Gesture Accuracy Should Be At Least    98.44 %    subject1    subject2

@@ -22,7 +22,8 @@ class Campaign:
         self._root, self._work, self._jobs = root, work, jobs
         work.mkdir(parents=True, exist_ok=True)
         # Without the public data the figure is the same on every machine.
-        os.environ.pop("EMGRIG_DATA", None)
+        for name in "EMGRIG_DATA", "EMGRIG_FETCH_DIR":
+            os.environ.pop(name, None)
         os.environ.update(EMGRIG_FIRMWARE_DIR=str(root / "firmware"), EMGRIG_CACHE_DIR=str(work))
         os.chdir(work)  # Some tests leave a report.
         self._journal = Journal(work / "journal.json", checkout_digest(root))
