@@ -15,9 +15,8 @@ import emgrig_tools.moved
 from emgrig_tools.common import drive_score, mixed_signals
 from emgrig_tools.gate import standard_signals
 from emgrig_tools.gate.settings import GateSettings
+from released.survey.python import MODULES as RELEASED
 
-LINES = (Path(__file__).with_name("samples") / "modules-0.1.0.txt").read_text().splitlines()[1:]
-RELEASED = {module: names for module, *names in map(str.split, LINES)}
 LIBRARIES = {
     "chain.Chain": "gate.keywords.Chain",
     "contaminant.Contaminant": "contaminant.keywords.Contaminant",
@@ -109,3 +108,13 @@ def test_a_robot_library_loads_by_its_old_name(old, new):
     )
     assert before
     assert before == after
+
+
+def test_the_shipped_models_are_still_one_folder():
+    from emgrig_tools.models.catalog import SHIPPED, find_model
+
+    tree = find_model("tree")
+    assert SHIPPED / "gate" / "tree.json" == SHIPPED.joinpath("gate", "tree.json") == tree
+    assert {folder.name for folder in SHIPPED.iterdir()} == {"gate", "contaminant", "gesture"}
+    for path in f"{SHIPPED}/gate/tree.json", Path(SHIPPED, "gate/tree.json"), *SHIPPED.rglob("tree.json"):
+        assert Path(path).read_bytes() == tree.read_bytes()

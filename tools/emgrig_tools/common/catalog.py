@@ -1,17 +1,48 @@
 """Finding a model by name or path. Light enough for the path of every run."""
 
+import atexit
 import re
+import shutil
+import tempfile
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from emgrig.errors import InputError
 
+_TOOLS = Path(__file__).parents[1]
+
 
 class _Shipped:
-    """`SHIPPED / "gate"` is the folder of that application's models."""
+    """`SHIPPED / "gate"` is the folder of that application's models.
 
-    def __truediv__(self, kind_and_file: str | Path) -> Path:
-        kind, *file = Path(kind_and_file).parts
-        return Path(__file__).parents[1].joinpath(kind, "models", *file)
+    It was released as the Path of one folder that held them all, so any other use gets a temporary copy.
+    """
+
+    def joinpath(self, *parts: str | Path) -> Path:
+        kind, *file = Path(*parts).parts
+        return _TOOLS.joinpath(kind, "models", *file)
+
+    __truediv__ = joinpath
+
+    @cached_property
+    def _gathered(self) -> Path:
+        folder = Path(tempfile.mkdtemp(prefix="emgrig-models-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        for models in _TOOLS.glob("*/models"):
+            if any(models.glob("*.json")):
+                shutil.copytree(models, folder / models.parent.name)
+        return folder
+
+    def __fspath__(self) -> str:
+        return str(self._gathered)
+
+    __str__ = __fspath__
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._gathered, name)
 
 
 SHIPPED = _Shipped()
