@@ -2,7 +2,7 @@
 # make test     every test, on every engine that is there
 # make mutants  plants bugs in the firmware and lists those that the suites miss; ARGS=--help for more
 # make lint     ruff, mypy, clang-format, robocop and the import contract
-# make docs     the keyword reference
+# make docs     the keyword and Python references
 # make bench    the benchmarks
 
 export PYTHON ?= python3
@@ -41,6 +41,7 @@ lint:
 docs:
 	@sh scripts/setup.sh
 	$(BIN)/python scripts/keyword_reference.py
+	$(BIN)/python scripts/python_reference.py
 
 bench:
 	@sh scripts/setup.sh test

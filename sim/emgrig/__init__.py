@@ -1,26 +1,44 @@
 """Run real ATSAML21 firmware against recorded EMG, with no board."""
 
+from typing import TYPE_CHECKING
+
 from emgrig import moved as moved
 from emgrig.board.board import Board
 from emgrig.board.calls import CallResult
 from emgrig.engines.timing import Timing
 from emgrig.errors import CheckError, EmgrigError, InputError, NotMeasuredError, SetupError
+from emgrig.lazy import offer_lazily
+from emgrig.run.interrupts import InterruptStats
+from emgrig.run.profile import Distribution, FunctionStats
 from emgrig.run.record import FirmwareFault, Run
+from emgrig.run.signals import AdcLog, DacLog, Trace
 from emgrig.signals.read import read_recording
 from emgrig.signals.recording import Channel, Recording
 
 __all__ = [
+    "AdcLog",
     "Board",
     "CallResult",
     "Channel",
     "CheckError",
+    "DacLog",
+    "Distribution",
     "EmgrigError",
     "FirmwareFault",
+    "FunctionStats",
     "InputError",
+    "InterruptStats",
     "NotMeasuredError",
     "Recording",
+    "Rig",
     "Run",
     "SetupError",
     "Timing",
+    "Trace",
     "read_recording",
 ]
+
+if TYPE_CHECKING:
+    from emgrig.rig import Rig
+else:
+    __getattr__, __dir__ = offer_lazily(__name__)

@@ -29,6 +29,14 @@ def reason_to_skip(tags: Iterable[str], engine: str) -> str | None:
 
 
 class Rig:
+    """One test's board and recording: pytest's `rig` fixture. `labels` are those of what was fed, and
+    `dac_channel` may be set to leave the other channel out of `run`.
+
+    Args:
+        engine: `builtin`, `renode` or `qemu`; else `EMGRIG_ENGINE`, else `builtin`.
+        counts_cycles: Whether to count even on an engine where that is slow.
+    """
+
     def __init__(self, engine: str | None = None, counts_cycles: bool = False) -> None:
         self.engine = engine_name(engine)
         self.counts_cycles = counts_cycles
@@ -50,7 +58,16 @@ class Rig:
         allow: str | Iterable[str] | None = None,
         **settings: object,
     ) -> Board:
-        """Power a new board. No time passes yet; an application's own variables are watched."""
+        """Power a new board. No time passes yet; an application's own variables are watched.
+
+        Args:
+            firmware: An ELF, HEX or BIN file, or an application's name.
+            chip: As for `Board`.
+            profile: As for `Board`.
+            stop_on_fault: As for `Board`.
+            allow: As for `Board`.
+            settings: What an application is built with.
+        """
         self.close()
         profile = profile or ("functions" if self.counts_cycles else None)
         self._board = Board(
@@ -67,6 +84,7 @@ class Rig:
         return self._board
 
     def close(self) -> None:
+        """Power the board off."""
         board, self._board = self._board, None
         self.labels, self.dac_channel, self._fed, self._is_fresh = (), None, None, False
         if board is not None:
@@ -78,6 +96,7 @@ class Rig:
 
     @property
     def board(self) -> Board:
+        """The one that `boot` made."""
         if self._board is None:
             raise InputError("No firmware is running. Start with Boot Firmware, or rig.boot(...).")
         return self._board
@@ -89,14 +108,25 @@ class Rig:
         by: Feed = "time",
         front_end: FrontEnd | None = None,
     ) -> PinSignal:
-        """A channel, a file's only channel, or a shipped recording's name. Its labels become `labels`."""
+        """Feed the board. The recording's labels become `labels`.
+
+        Args:
+            recording: A channel, a file with one channel of EMG, or a shipped recording's name.
+            gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
+            by: `time`, or `conversion` to give result n the value n.
+            front_end: `flat` or `sensor`; else the application's own when fed by time, and `flat` otherwise.
+        """
         channel = recording if isinstance(recording, Channel) else open_recording(recording).channel()
         signal = self.board.feed(channel, gain, by, front_end)
         self.labels, self._fed, self._is_fresh = channel.labels, (signal, by), True
         return signal
 
     def run_for(self, duration: Duration) -> Run:
-        """After a feed this is time of the recording: the wait for its first conversion comes on top."""
+        """After a feed this is time of the recording: the wait for its first conversion comes on top.
+
+        Args:
+            duration: Such as `3 s`, or seconds.
+        """
         starts_recording, self._is_fresh = self._is_fresh, False
         self.board.advance(duration)
         if starts_recording and 0 < self.run.end_s < seconds(duration):

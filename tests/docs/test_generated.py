@@ -2,9 +2,12 @@
 
 import runpy
 
+import pytest
+
 from support.pages import ROOT
 
 
-def test_the_keyword_reference_is_current():
-    script = runpy.run_path(str(ROOT / "scripts" / "keyword_reference.py"))
+@pytest.mark.parametrize("name", ["keyword_reference.py", "python_reference.py"])
+def test_the_reference_is_current(name):
+    script = runpy.run_path(str(ROOT / "scripts" / name))
     assert script["PAGE"].read_text("utf-8") == script["page"](), "Run `make docs`."

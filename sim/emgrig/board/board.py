@@ -37,11 +37,18 @@ Location = int | str
 
 
 class Board:
-    """A powered chip with `firmware` in its flash: a file, or an application built with `settings`.
+    """A powered chip with firmware in its flash. Use it in a `with` block.
 
-    `profile` is "off", "functions", or "full" to add inlined functions; Renode counts cycles only when it is
-    given. With `stop_on_fault=False` a HardFault or a hang runs on, as on silicon. `allow` names what the
-    firmware does on purpose although it would fail every check, such as "watchdog-reset".
+    Args:
+        firmware: An ELF, HEX or BIN file, or an application's name.
+        engine: `builtin`, `renode` or `qemu`; else `EMGRIG_ENGINE`, else `builtin`.
+        chip: The part; else ATSAML21E18B.
+        settings: What an application is built with.
+        profile: `off`, `functions`, or `full` to add inlined functions. Renode counts cycles only if it is
+            given.
+        stop_on_fault: False lets a HardFault or a hang run on, as on silicon.
+        timing: Your own figures for the timing model; `builtin` only.
+        allow: What the firmware does on purpose although it would fail every check, such as `watchdog-reset`.
     """
 
     def __init__(
@@ -82,12 +89,14 @@ class Board:
         self.close()
 
     def close(self) -> None:
+        """Free the engine."""
         if self._engine is not None:
             engine, self._engine = self._engine, None
             engine.close()
 
     @property
     def engine(self) -> Engine:
+        """The simulator behind it."""
         if self._engine is None:
             raise InputError("This board is closed. Use it inside its `with` block.")
         self._snapshot = None  # Whoever asks may change what the engine has seen.
@@ -102,7 +111,14 @@ class Board:
         by: Feed = "time",
         front_end: FrontEnd | None = None,
     ) -> PinSignal:
-        """Put a signal on the analog inputs, starting at the next conversion. Returns the pin's voltage."""
+        """Put a signal on the analog inputs, starting at the next conversion. Returns the pin's voltage.
+
+        Args:
+            signal: A channel, a recording with one channel of EMG, or a voltage at the pin.
+            gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
+            by: `time`, or `conversion` to give result n the value n.
+            front_end: `flat` or `sensor`; else the application's own when fed by time, and `flat` otherwise.
+        """
         if by not in get_args(Feed):
             raise InputError(f"A recording cannot be fed by {by!r}. Choose time or conversion.")
         if isinstance(signal, Recording):
@@ -118,17 +134,30 @@ class Board:
         return signal
 
     def send(self, data: bytes | str) -> None:
-        """Queue bytes for the UART; they arrive at its baud rate once it listens."""
+        """Queue bytes for the UART; they arrive at its baud rate once it listens.
+
+        Args:
+            data: Text goes as UTF-8.
+        """
         self.engine.send(data.encode() if isinstance(data, str) else bytes(data))
 
     def drive_pin(self, name: str, level: bool | None) -> None:
-        """Hold a pin such as PA02 high or low; None lets go of it."""
+        """Hold a pin from outside.
+
+        Args:
+            name: Such as `PA02`.
+            level: True is high, and None lets go of it.
+        """
         self.engine.drive_pin(name, level)
 
     def watch(self, variable: str, after: str | None = None, name: str | None = None) -> None:
-        """Log a variable into `Run.watched` whenever the handler `after`, or any handler, returns.
+        """Log a variable into `Run.watched` whenever a handler returns.
 
-        An application's own short names, such as `decision`, are logged after each sample.
+        Args:
+            variable: Of up to 32 bits. An application's short names, such as `decision`, are logged after
+                each sample.
+            after: The handler; else any.
+            name: Its key in `Run.watched`; else `variable`.
         """
         name = name or variable
         if variable in self.firmware.build.watch:
@@ -143,12 +172,20 @@ class Board:
     # Running
 
     def run(self, duration: Duration) -> Run:
-        """Run on for that long, and return everything since power-on."""
+        """Run on, and return everything since power-on.
+
+        Args:
+            duration: Such as `3 s`, or seconds.
+        """
         self.advance(duration)
         return self.snapshot()
 
     def advance(self, duration: Duration) -> None:
-        """`run` without the cost of building a Run."""
+        """`run` without the cost of building a Run.
+
+        Args:
+            duration: Such as `3 s`, or seconds.
+        """
         duration_s = seconds(duration)
         if not 0 <= duration_s <= LONGEST_RUN_S:
             raise InputError(f"Cannot run for {duration}. Give a time between 0 and 168 h.")
@@ -186,12 +223,22 @@ class Board:
         return self._elapsed_ps / PS_PER_S
 
     def uart_since(self, offset: int) -> bytes:
+        """What the UART has sent, without the cost of building a Run.
+
+        Args:
+            offset: How many bytes to skip.
+        """
         return self.engine.uart_since(offset)
 
     def call(self, function: Location, *arguments: int, limit_cycles: int = CALL_LIMIT_CYCLES) -> CallResult:
         """Run one function and put the registers back. The firmware's own interrupts wait meanwhile.
 
         Before any `run` the chip is as after reset (4 MHz, no wait states), with the variables initialised.
+
+        Args:
+            function: Its name or address.
+            arguments: 32-bit integers.
+            limit_cycles: It counts as hung after so many.
         """
         self._prepare_variables()
         address = self.firmware.symbol(function).address if isinstance(function, str) else function & ~1
@@ -206,7 +253,12 @@ class Board:
     # Memory
 
     def read(self, location: Location, size: int | None = None) -> bytes:
-        """Memory or one register. A name gives its own size."""
+        """Read memory, or one register.
+
+        Args:
+            location: An address, or the name of a symbol or variable.
+            size: In bytes; else a name's own size, or 4.
+        """
         self._prepare_variables()
         address, own_size = self._locate(location)
         if size is not None and size < 0:
@@ -214,15 +266,32 @@ class Board:
         return self.engine.read(address, own_size if size is None else size)
 
     def write(self, location: Location, data: bytes) -> None:
+        """Write memory, or one register.
+
+        Args:
+            location: An address, or the name of a symbol or variable.
+            data: Little-endian.
+        """
         self._prepare_variables()
         self.engine.write(self._locate(location)[0], bytes(data))
         self._logbook.note("write", self.engine.now_ps)
 
     def read_variable(self, name: str) -> int | float:
+        """Its value, by its C type.
+
+        Args:
+            name: A global or static variable, or a part of one: `state.taps[3]`.
+        """
         variable = self.variable(name)
         return variable.decode(self.read(variable.address, variable.size))
 
     def write_variable(self, name: str, value: int | float) -> None:
+        """The start-up code overwrites what is written before it runs.
+
+        Args:
+            name: A global or static variable, or a part of one: `state.taps[3]`.
+            value: It must fit the C type.
+        """
         variable = self.variable(name)
         self.write(variable.address, variable.encode(value))
 
@@ -237,7 +306,12 @@ class Board:
         self.engine.reset(power_cut=True)
 
     def flip_bit(self, location: Location, bit: int) -> None:
-        """Invert one bit, counted from the least significant of the first byte."""
+        """Invert one bit.
+
+        Args:
+            location: An address, or the name of a symbol or variable.
+            bit: Counted from the least significant of the first byte.
+        """
         address, size = self._locate(location)
         if not 0 <= bit < 8 * size:
             raise InputError(f"{location} has bits 0 to {8 * size - 1}, not {bit}.")
@@ -245,7 +319,11 @@ class Board:
         self._logbook.note("flip", self.engine.now_ps)
 
     def stick_adc(self, level: str | float = "high") -> None:
-        """Hold the analog input at "high", "low" or a voltage, until the next feed. Time zero stays."""
+        """Hold the analog input until the next feed. Time zero stays.
+
+        Args:
+            level: `high`, `low` or a voltage.
+        """
         rails = {"high": SUPPLY_UV, "low": 0}
         microvolts = rails[level] if isinstance(level, str) and level in rails else round(volts(level) * 1e6)
         if not 0 <= microvolts <= SUPPLY_UV:
@@ -257,7 +335,11 @@ class Board:
         self._logbook.note("stuck input", self.engine.now_ps)
 
     def expect_resets(self, cause: str) -> None:
-        """Take the "watchdog" or "system" resets so far, and the stalls that led to them, as meant."""
+        """Take the resets so far, and the stalls that led to them, as meant.
+
+        Args:
+            cause: `watchdog` or `system`.
+        """
         if cause not in ("watchdog", "system"):
             raise InputError(f"Only a watchdog or a system reset needs to be expected, not {cause!r}.")
         self._logbook.note(
@@ -265,11 +347,19 @@ class Board:
         )
 
     def set_clock_error(self, relative_error: float) -> None:
-        """Make the internal oscillators run fast or slow: 0.02 is 2 % fast."""
+        """Make the internal oscillators run fast or slow.
+
+        Args:
+            relative_error: 0.02 is 2 % fast.
+        """
         self.engine.set_clock_error(relative_error)
 
     def variable(self, name: str) -> Variable:
-        """Its address and type. An application's short names work too."""
+        """Its address and type. An application's short names work too.
+
+        Args:
+            name: A global or static variable, or a part of one: `state.taps[3]`.
+        """
         return self.firmware.debug.variable(self.firmware.build.watch.get(name, name))
 
     def _locate(self, location: Location) -> tuple[int, int]:

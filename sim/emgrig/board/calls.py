@@ -15,7 +15,9 @@ class CallResult:
     """Cycles run from the function's first instruction to its return, inclusive."""
 
     returned: Returned
+    """The engine's own record."""
     why_not_measured: str
+    """What the error says for a figure that was not counted."""
 
     @property
     def value(self) -> int:
@@ -24,6 +26,7 @@ class CallResult:
 
     @property
     def signed_value(self) -> int:
+        """r0, signed."""
         return (self.value ^ 1 << 31) - (1 << 31)
 
     @property
@@ -33,6 +36,7 @@ class CallResult:
 
     @property
     def cycles(self) -> int:
+        """With flash stalls, where the engine counts them."""
         return self.core_cycles + (self.returned.stall_cycles or 0)
 
     @property

@@ -29,20 +29,32 @@ _MOST_STOPS = 3
 
 @dataclass(frozen=True, eq=False)
 class Budget:
+    """A run's figures, and the verdict on them."""
+
     run: Run
+    """With the deadlines of the limits."""
     figures: Figures
+    """Cycles, load, sampling, stacks and memory."""
     checks: tuple[Check, ...]
+    """Each has `name`, `measured`, `limit` and `failure`."""
     warnings: tuple[str, ...]
+    """They fail nothing."""
     changes: tuple[Change, ...] | None
     """Since the baseline, if there is one."""
     coverage: Mapping[str, HandlerCoverage]
+    """By handler."""
     power: PowerEstimate | None
+    """An estimate."""
     background: Background | None
+    """The work that an application does in its main loop."""
     search: Search | None
+    """As given."""
     clock: SlowestClock | None = None
+    """The slowest that holds, if it was sought."""
 
     @property
     def failures(self) -> list[str]:
+        """The message of each failed check."""
         return [check.failure for check in self.checks if check.failure is not None]
 
     @property

@@ -22,7 +22,14 @@ Written = str | int
 def budget_of(
     run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
 ) -> Budget:
-    """The figures and the verdict, without raising for a failed check."""
+    """The figures and the verdict, without raising for a failed check.
+
+    Args:
+        run: What happened on the board.
+        limits: A limits file, or its tables as a dict.
+        baseline: An earlier `run.json`, or its folder.
+        search: From `search_worst_input`; its slowest trial is judged too.
+    """
     if not run.counts_cycles:
         raise NotMeasuredError(f"A budget needs cycle counts. {run.why_not_measured}")
     return assess(run, read_limits(limits), None if baseline is None else read_baseline(baseline), search)
@@ -31,7 +38,14 @@ def budget_of(
 def budget_holds(
     run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
 ) -> Budget:
-    """A sound run, no missed deadline or ADC overrun, and nothing past `limits` or `baseline`."""
+    """A sound run, no missed deadline or ADC overrun, and nothing past `limits` or `baseline`.
+
+    Args:
+        run: What happened on the board.
+        limits: A limits file, or its tables as a dict.
+        baseline: An earlier `run.json`, or its folder.
+        search: From `search_worst_input`; its slowest trial is judged too.
+    """
     budget = budget_of(run, limits, baseline, search)
     for warning in budget.warnings:
         log.warning(warning)
@@ -40,35 +54,84 @@ def budget_holds(
 
 
 def interrupt_latency_is_at_most(run: Run, handler: str, limit: Written) -> None:
+    """From the request to the handler's first instruction.
+
+    Args:
+        run: What happened on the board.
+        handler: Its name, such as `TC0_Handler`.
+        limit: Cycles, a time, or a share of its period.
+    """
     _within(run, {"interrupts": {handler: {"latency": limit}}})
 
 
 def branch_coverage_is_at_least(run: Run, handler: str, share: str) -> None:
+    """Of the handler and all that it calls.
+
+    Args:
+        run: What happened on the board.
+        handler: Its name, such as `TC0_Handler`.
+        share: Such as `80 %`.
+    """
     _within(run, {"interrupts": {handler: {"min_branch_coverage": share}}})
 
 
 def handler_avoids_software_arithmetic(run: Run, handler: str) -> None:
-    """Nothing that it can reach calls the compiler's division or floating-point helpers."""
+    """Nothing that it can reach calls the compiler's division or floating-point helpers.
+
+    Args:
+        run: What happened on the board.
+        handler: Its name, such as `TC0_Handler`.
+    """
     _within(run, {"interrupts": {handler: {"allow_division": False, "allow_float": False}}})
 
 
 def sampling_jitter_is_at_most(run: Run, limit: Written) -> None:
+    """The longest interval between ADC results less the shortest.
+
+    Args:
+        run: What happened on the board.
+        limit: Cycles, a time, or a share of the sample period.
+    """
     _within(run, {"sampling": {"jitter": limit}})
 
 
 def cpu_load_is_at_most(run: Run, limit: str) -> None:
+    """The share of the time that the core was awake.
+
+    Args:
+        run: What happened on the board.
+        limit: Such as `20 %`.
+    """
     _within(run, {"cpu": {"load": limit}})
 
 
 def stack_use_is_at_most(run: Run, limit: Written) -> None:
+    """The deepest point of the main stack.
+
+    Args:
+        run: What happened on the board.
+        limit: Bytes, or a share of its room.
+    """
     _within(run, {"memory": {"stack": limit}})
 
 
 def flash_use_is_at_most(run: Run, limit: Written) -> None:
+    """The size of the image.
+
+    Args:
+        run: What happened on the board.
+        limit: Such as `32 kB`, or a share of the chip's flash.
+    """
     _within(run, {"memory": {"flash": limit}})
 
 
 def ram_use_is_at_most(run: Run, limit: Written) -> None:
+    """A stack or heap that the linker reserves counts.
+
+    Args:
+        run: What happened on the board.
+        limit: Such as `8 kB`, or a share of the chip's RAM.
+    """
     _within(run, {"memory": {"ram": limit}})
 
 

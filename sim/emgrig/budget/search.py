@@ -31,10 +31,16 @@ _LONGEST_TRIAL_S = 60
 
 @dataclass(frozen=True, eq=False)
 class Search:
+    """What `search_worst_input` found."""
+
     handler: str
+    """The one that was searched."""
     seed: int
+    """As given."""
     trials: int
+    """How many were made."""
     max_cycles: int
+    """The handler's most, in any trial."""
     run: Run
     """The trial in which the handler was slowest, or the one that faulted or was not sound."""
     codes: Codes
@@ -43,6 +49,7 @@ class Search:
     """Of the trials that took a new path."""
 
     def document(self) -> dict[str, Any]:
+        """Its part of run.json."""
         found = {"handler": self.handler, "seed": self.seed, "trials": self.trials}
         return {**found, "max_cycles": self.max_cycles, "fault": self.run.fault}
 
@@ -63,7 +70,15 @@ def search_worst_input(
     trials: int = DEFAULT_TRIALS,
     seed: int = 0,
 ) -> Search:
-    """`run` shows the firmware's pace, and its own worst stretch is the first trial."""
+    """Look for the input that makes a handler slowest. This proves no upper bound.
+
+    Args:
+        run: It shows the firmware's pace, and its worst stretch is the first trial.
+        handler: Else the one that takes the samples.
+        boot: Makes each trial's board; else one like the run's.
+        trials: How many inputs to try.
+        seed: Equal seeds give equal results.
+    """
     if trials < 1 or seed < 0:
         raise InputError("A search needs at least 1 trial, and a seed of 0 or more.")
     name, period_s = _target(run, handler), measure(run).sampling.period_s

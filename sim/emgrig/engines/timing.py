@@ -10,9 +10,13 @@ class Timing:
     """Change them to match measurements on your own board. Only the builtin engine follows them."""
 
     multiply_cycles: int = 1
+    """Of `MULS`."""
     entry_cycles: int = 15
+    """Of exception entry."""
     return_cycles: int = 10
+    """Of exception return, after the instruction that starts it."""
     tail_chain_cycles: int = 11
+    """In place of a return and an entry."""
     bridge_wait_cycles: int = 0
     """Added to each access of a peripheral register."""
     cache_lines: int = 8

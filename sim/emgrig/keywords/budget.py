@@ -26,7 +26,8 @@ class BudgetKeywords(KeywordGroup):
 
         The run is sound, no deadline is missed and the ADC does not overrun. ``limits`` is a TOML
         file, and ``baseline`` an earlier ``run.json``. ``report`` is a folder for all of the budget's files,
-        written whether it holds or not; a relative one lies beside Robot's log.
+        written whether it holds or not; a relative one lies beside Robot's log. Renode refuses a limit on
+        anything that only ``builtin`` measures, such as latency or a function.
         """
         from emgrig.report.output import write_budget
         from emgrig.report.terminal import budget_text

@@ -21,14 +21,27 @@ _CHUNK = 1 << 16
 
 
 def write_run(run: Run, folder: Path | str, labels: Iterable[Stretch] = ()) -> Path:
-    """Write report.html, uart.log, dac.csv and run.json. Returns the report's path."""
+    """Write report.html, uart.log, dac.csv and run.json. Returns the report's path.
+
+    Args:
+        run: What happened on the board.
+        folder: Made if need be.
+        labels: Stretches to mark on the report's time axis.
+    """
     return _write_common(assess(run, with_coverage=False), Path(folder), labels)
 
 
 def write_budget(
     budget: Budget, folder: Path | str, labels: Iterable[Stretch] = (), vcd: bool | None = None
 ) -> Path:
-    """Write those, and the budget in every other form; a long run's VCD only on request."""
+    """Write all the files of `emgrig budget --out`. Returns the report's path.
+
+    Args:
+        budget: From `budget_of` or `budget_holds`.
+        folder: Made if need be.
+        labels: Stretches to mark on the report's time axis.
+        vcd: Whether to write run.vcd; else only for a run of up to 3 minutes.
+    """
     from emgrig.report.junit import budget_junit
     from emgrig.report.lcov import lcov_text
     from emgrig.report.markdown import budget_markdown

@@ -21,19 +21,23 @@ class InterruptStats(CycleFigures, MayDefer, deferred=("times",)):
     """One array entry for each finished activation. Cycles include entry and return, but no pre-emption."""
 
     name: str
+    """The handler's."""
     exception: int
+    """Its number in the vector table."""
     times: Times
+    """Of each activation."""
     budget_cycles: int | None
     """The period of its requests, if they have one. If that changes: the one that it came closest to."""
     measured: Mapping[str, Cycles]
     """Those of core, overhead, stall, latency and response that the engine counted."""
     why_not_measured: str = ""
+    """What the error says for a figure that was not counted."""
     clock_hz: Each = 0.0
     """The CPU's clock at each activation."""
     changing_budgets: Cycles | None = None
     """The budget of each activation, 0 for none, unless `budget_cycles` is that of all."""
     is_periodic: bool = False
-    """Whatever deadline a limit has given it since."""
+    """Whether its requests have a period, whatever deadline a limit has given it since."""
     timed_responses_s: Times | None = None
     """From an engine that does not count `response_cycles`."""
 
@@ -111,7 +115,11 @@ class InterruptStats(CycleFigures, MayDefer, deferred=("times",)):
         return int(np.count_nonzero(self.is_late))
 
     def with_budgets(self, budgets: Each) -> "InterruptStats":
-        """The same activations under other deadlines, in cycles."""
+        """The same activations under other deadlines.
+
+        Args:
+            budgets: In cycles: one for all, or one for each.
+        """
         if np.min(budgets) == np.max(budgets):
             return replace(self, budget_cycles=int(np.max(budgets)) or None, changing_budgets=None)
         whole = np.asarray(budgets).astype(np.int64)

@@ -9,13 +9,20 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """An exact histogram: ascending `values`, each seen `counts` times. Empty, every figure is 0."""
+    """An exact histogram. Empty, every figure is 0."""
 
     values: NDArray[np.int64]
+    """Ascending."""
     counts: NDArray[np.int64]
+    """How often each was seen."""
 
     @classmethod
     def of(cls, samples: NDArray[np.integer]) -> "Distribution":
+        """The histogram of some numbers.
+
+        Args:
+            samples: Integers.
+        """
         values, counts = np.unique(samples, return_counts=True)
         return cls(values.astype(np.int64), counts.astype(np.int64))
 
@@ -40,7 +47,11 @@ class Distribution:
         return self.total / max(self.count, 1)
 
     def percentile(self, percent: float) -> int:
-        """The smallest value that at least `percent` of the samples do not exceed."""
+        """The smallest value that so many of the samples do not exceed.
+
+        Args:
+            percent: From 0 to 100.
+        """
         if not len(self.values):
             return 0
         return int(self.values[np.searchsorted(np.cumsum(self.counts) * 100, percent * self.count)])
@@ -73,6 +84,7 @@ class FunctionStats(CycleFigures):
     """The finished calls of one function, from its first instruction to its return."""
 
     name: str
+    """As in the source."""
     distribution: Distribution
     """Cycles of a call with its callees and flash stalls."""
     own: Distribution
@@ -84,6 +96,7 @@ class FunctionStats(CycleFigures):
     worst_end_ps: int
     """When the slowest call returned, since power-on; `Run.time_s` converts it."""
     inlined: bool
+    """Whether the compiler inlined it."""
 
     @property
     def calls(self) -> int:

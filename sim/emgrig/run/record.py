@@ -25,44 +25,74 @@ class Run(MayDefer, deferred=("uart_times",)):
     """Everything since power-on. Times are seconds from the first conversion of the latest recording."""
 
     firmware: Firmware
+    """The image; `firmware.build.settings` are an application's settings."""
     engine: str
+    """Its name."""
     chip: str
+    """The part."""
     simulated_s: float
+    """Since power-on."""
     wall_s: float
+    """The host's time that this took."""
     zero_ps: int
     """Time zero, since power-on."""
     cpu_hz: int
+    """At the end."""
     instructions: int | None
+    """How many ran, if they were counted."""
     input: PinSignal | None
+    """What was fed last."""
     fed_by: Feed
+    """`time` or `conversion`."""
     dac: DacLog
+    """Each write."""
     adc: AdcLog
+    """Each result."""
     uart: bytes
+    """The bytes sent."""
     uart_times: Times
+    """Of each byte's start bit."""
     interrupts: Mapping[str, InterruptStats]
+    """By the handler's name."""
     watched: Mapping[str, Trace]
+    """By the variable's name."""
     pins: Mapping[str, Trace]
     """The levels of the pins that have been outputs: 0, 1, or 2 when released."""
     resets: tuple[Reset, ...]
+    """Each has `time_s` and `cause`."""
     notes: tuple[str, ...]
+    """What the user should know."""
     core_cycles: int | None
+    """Awake, without flash stalls; None if not counted."""
     stall_cycles: int | None
+    """Spent waiting for flash."""
     asleep_s: float | None
+    """How long the core slept."""
     profile: Profile | None
+    """Call paths, coverage and stacks."""
     leaves_out: str
     """What this engine's cycle figures do not include."""
     why_not_measured: str
+    """What the error says for a figure that was not counted."""
     fault: str | None = None
+    """What ended the run, if anything did."""
     clock: Trace = field(default_factory=lambda: Trace(np.empty(0), np.empty(0)))
     """The CPU's clock in Hz, at each change."""
     periods: Mapping[int, Trace] = field(default_factory=dict)
     """By exception number, the period in seconds of the timer behind it; 0 while that requests nothing."""
     unfinished: tuple[UnfinishedRequest, ...] = ()
+    """Requests that a reset or the run's end cut short."""
     conduct: Conduct = field(default_factory=Conduct)
+    """What the test did and allowed."""
     stack_log: StackLog = field(default_factory=StackLog)
-    """`emgrig.run.stacks` reads it."""
+    """How the stack pointers moved."""
 
     def time_s(self, since_power_on_ps: int) -> float:
+        """A time on the run's clock.
+
+        Args:
+            since_power_on_ps: In picoseconds.
+        """
         return (since_power_on_ps - self.zero_ps) / PS_PER_S
 
     @property
@@ -85,6 +115,7 @@ class Run(MayDefer, deferred=("uart_times",)):
 
     @property
     def functions(self) -> Mapping[str, FunctionStats]:
+        """By name."""
         return self._measured(self.profile, "cycles for each function").functions
 
     def _measured(self, figure: _Figure | None, what: str) -> _Figure:
@@ -97,7 +128,12 @@ class Run(MayDefer, deferred=("uart_times",)):
 
 
 class FirmwareFault(EmgrigError):
-    """The firmware faulted or hung. `run` holds what happened until then."""
+    """The firmware faulted or hung.
+
+    Args:
+        message: The cause, and a backtrace.
+        run: What happened until then.
+    """
 
     exit_status = 1
 

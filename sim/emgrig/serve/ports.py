@@ -40,6 +40,11 @@ class Port(ABC):
     def close(self) -> None: ...
 
     def send(self, data: bytes = b"") -> None:
+        """Send what waits, as far as the client takes it.
+
+        Args:
+            data: Bytes to queue first.
+        """
         if not self.connected:
             self.backlog.clear()
             return
@@ -54,7 +59,11 @@ class Port(ABC):
 
 
 class SocketPort(Port):
-    """Port 0 takes any free one. A second client is turned away while the first is connected."""
+    """A TCP port on 127.0.0.1. A second client is turned away while the first is connected.
+
+    Args:
+        number: 0 takes any free one.
+    """
 
     def __init__(self, number: int) -> None:
         super().__init__()
@@ -121,7 +130,11 @@ class SocketPort(Port):
 
 
 class TerminalPort(Port):
-    """A raw pseudo-terminal. `link` gives it a name that is known in advance."""
+    """A raw pseudo-terminal.
+
+    Args:
+        link: A symbolic link to make, so that its name is known in advance.
+    """
 
     def __init__(self, link: Path | None = None) -> None:
         super().__init__()

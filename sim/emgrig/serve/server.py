@@ -21,10 +21,16 @@ _DRAINING_S = 1.0
 
 
 class Server:
-    """`speed` is simulated seconds a second; math.inf is as fast as it goes.
+    """Keeps a board running in real time, as `emgrig serve` does.
 
-    With `wait` the board stays in reset until a debugger lets it run or, without `gdb`, until the UART has a
-    client. `each_slice` gets the simulated seconds so far, and `say` what the user should be told.
+    Args:
+        board: With its recording fed.
+        uart: A `SocketPort` or a `TerminalPort`.
+        gdb: A port for the debugger.
+        speed: Simulated seconds a second; `math.inf` is as fast as it goes.
+        wait: Stay in reset until a debugger lets it run or, without `gdb`, until the UART has a client.
+        say: Gets what the user should be told.
+        each_slice: Gets the simulated seconds so far.
     """
 
     def __init__(
@@ -56,9 +62,12 @@ class Server:
         self._stopping = True
 
     def run(self, duration_s: float | None = None) -> None:
-        """Until that much time has been simulated, `stop`, or GDB's `kill`.
+        """Serve until `stop` or GDB's `kill`.
 
         Raises FirmwareFault, unless there is a GDB port: then the board waits for a debugger.
+
+        Args:
+            duration_s: Or until so much time has been simulated.
         """
         end_ps = None if duration_s is None else self._simulated_ps + round(duration_s * PS_PER_S)
         self._due_s = time.monotonic()

@@ -38,10 +38,17 @@ def contaminate(
     mains_hz: float = 50.0,
     seed: Seed = 0,
 ) -> Channel:
-    """`channel`, in its own unit, with a contaminant whose power is `snr_db` below that of rest.
+    """A channel, in its own unit, with a contaminant added.
 
-    `rest` is a recording of the resting muscle, or its start and end in this one. Without it the stretches
-    labelled rest serve, or else the quietest fifth. `source` is the recorded ECG or electrode motion.
+    Args:
+        channel: Clean EMG.
+        kind: `white`, `mains`, `motion` or `ecg`.
+        snr_db: The power of rest over that of the contaminant.
+        rest: A recording of the resting muscle, or its start and end in this one; else the stretches labelled
+            rest, else the quietest fifth.
+        source: The recorded ECG or electrode motion.
+        mains_hz: The frequency of `mains`.
+        seed: Equal seeds give equal signals.
     """
     channel.require_settled()
     if not abs(snr_db) <= _LARGEST_SNR_DB:

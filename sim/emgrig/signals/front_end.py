@@ -31,9 +31,12 @@ _WELL_OVERSAMPLED_HZ = 200_000
 
 
 def to_pin(channel: Channel, gain: float | None = None, front_end: FrontEnd = "flat") -> PinSignal:
-    """The voltage that `channel` makes at the pin, at the channel's own rate.
+    """The voltage that a channel makes at the pin, at its own rate. The notes say which gain was used.
 
-    Without a `gain` the channel's nominal one is used, or else one is picked. The notes say which.
+    Args:
+        channel: The signal at the electrode.
+        gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
+        front_end: `flat`, or `sensor` for the band-pass of Roland's sensor.
     """
     if front_end not in get_args(FrontEnd):
         raise InputError(f"There is no front end {front_end!r}. Choose flat or sensor.")

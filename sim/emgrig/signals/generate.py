@@ -99,10 +99,16 @@ def generate(
     band_hz: Band = EMG_BAND_HZ,
     **shape: str | float,
 ) -> Channel:
-    """One of KINDS, in volts about mid-supply, labelled with its kind.
+    """A synthetic signal in volts about mid-supply, labelled with its kind.
 
-    `rms_v` is measured within `band_hz`, except that a sine or mains has it whatever its frequency.
-    Without it an artifact is as strong as some contraction, by the seed, and other signals have 100 mV.
+    Args:
+        kind: Such as `tap`, `rub`, `mains` or `white`.
+        duration: Such as `3 s`, or seconds.
+        rate_hz: Samples a second.
+        rms_v: Else an artifact is as strong as some contraction, by the seed, and other signals have 100 mV.
+        seed: Equal seeds give equal signals.
+        band_hz: Where the RMS is measured, except that of a sine or mains.
+        shape: The kind's own settings, such as `frequency_hz`.
     """
     kind, rate_hz, random = kind_named(kind), positive_rate(rate_hz), seeded(seed)
     count = sample_count(duration, rate_hz)

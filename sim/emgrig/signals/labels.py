@@ -24,9 +24,14 @@ _FORM = "Each row needs a start and an end in seconds, then a label, such as: 1.
 
 
 class Stretch(NamedTuple):
+    """A labelled stretch of time."""
+
     start_s: float
+    """From the recording's start."""
     end_s: float
+    """Likewise."""
     label: str
+    """`contraction`, `rest`, or the name of an artifact."""
 
     @property
     def duration_s(self) -> float:
@@ -65,7 +70,11 @@ def labels_beside(recording: Path) -> Path:
 
 
 def read_labels(path: str | Path) -> tuple[Stretch, ...]:
-    """From a table of start, end (or duration) and label, in order of time. A header is optional."""
+    """The stretches of a labels file, in order of time.
+
+    Args:
+        path: A table of start, end (or duration) and label. A header is optional.
+    """
     lines = [
         (line_number, line)
         for line_number, line in enumerate(read_text(Path(path)).split("\n"), 1)

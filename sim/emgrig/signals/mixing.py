@@ -37,10 +37,17 @@ def add(
     seed: Seed = 0,
     **shape: str | float,
 ) -> Channel:
-    """`channel` with a generated kind, or another channel, added from `at` on.
+    """A channel with a signal added, which takes over the labels of its stretch that said rest.
 
-    Levels are those at the pin after `gain`, which becomes the result's nominal gain. An artifact lasts
-    1 s unless told otherwise, and takes over the labels of its stretch that said rest.
+    Args:
+        channel: The signal at the electrode.
+        what: A generated kind, or another channel.
+        at: From when.
+        duration: Else 1 s for an artifact, and to the end for anything else.
+        gain: From electrode to pin; it becomes the result's nominal gain.
+        rms_v: Of what is added, at the pin.
+        seed: Equal seeds give equal signals.
+        shape: The kind's own settings, such as `frequency_hz`.
     """
     electrode, gain = _at_electrode(channel, gain)
     rate_hz, start = channel.rate_hz, round(seconds(at) * channel.rate_hz)
@@ -75,7 +82,11 @@ def add(
 
 
 def join(channels: Sequence[Channel]) -> Channel:
-    """End to end, each at its own level at the pin, at the highest of their rates."""
+    """End to end, each at its own level at the pin, at the highest of their rates.
+
+    Args:
+        channels: In order.
+    """
     if not channels:
         raise InputError("There is nothing to join. Give at least one channel.")
     rate_hz = max(channel.rate_hz for channel in channels)
@@ -110,8 +121,17 @@ def alternating_stream(
 ) -> Channel:
     """Labelled windows at the level of the pin: a contraction, an artifact, a contraction and so on.
 
-    Both draw their in-band RMS from `rms_v`, so that loudness tells nothing. The generated `kinds` and the
-    `recorded` artifacts take equal turns. A few millivolts of `rest`, if given, lie under each artifact.
+    Args:
+        contractions: Recorded ones to draw from.
+        pairs: How many of each.
+        kinds: Generated artifacts.
+        recorded: Recorded artifacts by name. All artifacts take equal turns.
+        rest: Recorded rest, of which a few millivolts lie under each artifact.
+        rate_hz: Samples a second.
+        window_s: The length of each window.
+        rms_v: The range from which both draw their RMS, so that loudness tells nothing.
+        band_hz: Where the RMS is measured.
+        seed: Equal seeds give equal signals.
     """
     random, count = seeded(seed), sample_count(window_s, rate_hz)
     wave = np.empty(sample_count(2 * pairs * count / rate_hz, rate_hz))

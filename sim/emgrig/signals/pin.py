@@ -17,9 +17,11 @@ class PinSignal:
     """What a front end makes of a channel. Integers, so that every engine converts the same values."""
 
     microvolts: NDArray[np.int32]
-    """Between 0 and SUPPLY_UV."""
+    """From 0 to the supply, 3.3 V."""
     rate_hz: float
+    """Samples a second."""
     gain: float = 1.0
+    """From electrode to pin."""
     notes: tuple[str, ...] = ()
     """What the user should be told: a gain that was picked, an offset removed, clipping."""
 

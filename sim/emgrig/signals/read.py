@@ -25,11 +25,15 @@ def read_recording(
     unit: str | None = None,
     gaps: str | None = None,
 ) -> Recording:
-    """Read a file, or a shipped recording by name. Each of its notes is also issued as a RecordingWarning.
+    """Read a recording. Each of its notes is also issued as a RecordingWarning.
 
-    `rate_hz` and `unit` supply or overrule the file's own. `gaps` says what to do about missing samples:
-    `fill` bridges them with straight lines and `join` closes them up. Messages call these three by their
-    names on the command line: --rate, --unit and --gaps.
+    Messages call the options by their names on the command line: --rate, --unit and --gaps.
+
+    Args:
+        source: A file, or `bursts`, `fatigue`, `twitches`, `rest` or `ecg`.
+        rate_hz: Supplies or overrules the file's own. It does not resample.
+        unit: Likewise: `mV`, the size of a count such as `0.8 uV`, or `adc12`.
+        gaps: `fill` bridges missing samples with straight lines, and `join` closes them up.
     """
     recording = open_recording(source, rate_hz, unit, gaps)
     for note in recording.notes:

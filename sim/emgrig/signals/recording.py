@@ -35,12 +35,17 @@ class Channel:
     """Evenly spaced samples of one signal, in the unit that they were recorded in."""
 
     name: str
+    """As in the file."""
     samples: NDArray[Any] = field(repr=False)
+    """One row of real numbers."""
     rate_hz: float
+    """Samples a second."""
     unit: str = "V"
+    """As for `read_recording`."""
     nominal_gain: float | None = None
     """The gain to the pin that suits this signal, where that is known."""
     labels: tuple[Stretch, ...] = field(default=(), repr=False)
+    """Its labelled stretches."""
     notes: tuple[str, ...] = ()
     """What the user should be told about how it was read."""
     doubts: tuple[str, ...] = ()
@@ -77,10 +82,12 @@ class Channel:
         return volts
 
     def require_settled(self) -> None:
+        """Raise InputError if it has `doubts`."""
         if self.doubts:
             raise InputError("\n".join(self.doubts))
 
     def require_scale(self) -> Scale:
+        """The volts for each unit, and the value of 0 V; InputError if it is no voltage."""
         scale = scale_of(self.unit)
         if scale is None:
             state = "has no unit" if self.unit == UNKNOWN else f"is in {self.unit}"
@@ -88,10 +95,21 @@ class Channel:
         return scale
 
     def with_samples(self, samples: NDArray[Any], unit: str | None = None) -> "Channel":
+        """A copy with other values.
+
+        Args:
+            samples: At the same rate.
+            unit: Theirs; else the same.
+        """
         return replace(self, samples=samples, unit=unit or self.unit)
 
     def between(self, start: Duration = 0, end: Duration | None = None) -> "Channel":
-        """From `start` up to but without `end`. Time, and the labels, start again at zero."""
+        """A part of it. Time, and the labels, start again at zero.
+
+        Args:
+            start: From when.
+            end: Up to but without this time; else to its end.
+        """
         first = self._index_at(seconds(start))
         last = len(self.samples) if end is None else min(self._index_at(seconds(end)), len(self.samples))
         if not 0 <= first < last:
@@ -105,7 +123,11 @@ class Channel:
         return replace(self, samples=self.samples[first:last], labels=labels)
 
     def labelled(self, label: str) -> list["Channel"]:
-        """Each stretch that has this label, as a channel of its own."""
+        """Each stretch that has this label, as a channel of its own.
+
+        Args:
+            label: Such as `contraction`, in any letter case.
+        """
         bare = replace(self, labels=())
         pieces = [
             bare.between(stretch.start_s, stretch.end_s)
@@ -116,14 +138,22 @@ class Channel:
         return [replace(piece, labels=(Stretch(0.0, piece.duration_s, label),)) for piece in pieces]
 
     def resampled(self, rate_hz: float) -> "Channel":
-        """Band-limited: nothing above half the lower rate is kept or made."""
+        """Band-limited: nothing above half the lower rate is kept or made.
+
+        Args:
+            rate_hz: The new rate.
+        """
         rate_hz = positive_rate(rate_hz)
         if rate_hz == self.rate_hz:
             return self
         return replace(self, samples=resample(self.samples, self.rate_hz, rate_hz), rate_hz=rate_hz)
 
     def repeated(self, duration: Duration) -> "Channel":
-        """Looped or cut to last `duration`."""
+        """Looped or cut to a length.
+
+        Args:
+            duration: Such as `3 s`, or seconds.
+        """
         count = sample_count(duration, self.rate_hz)
         turns = math.ceil(count / len(self.samples)) if self.labels else 0
         labels = [one for turn in range(turns) for one in shifted(self.labels, turn * self.duration_s)]
@@ -150,16 +180,22 @@ class Recording:
     """The signals of one file."""
 
     channels: tuple[Channel, ...]
+    """In the file's order."""
     labels: tuple[Stretch, ...] = field(default=(), repr=False)
+    """Its labelled stretches."""
     notes: tuple[str, ...] = ()
     """Everything that the user should be told about the file and any of its channels."""
     source: str = "The recording"
+    """What messages call it."""
     format: str = ""
+    """What kind of file it was."""
 
     def channel(self, which: str | int | None = None) -> Channel:
-        """By name, by a part of a name that only one has, or by index from 0.
+        """One of its channels.
 
-        With neither, it is the only channel that can be EMG.
+        Args:
+            which: A name, a part of a name that only one has, or an index from 0; else the only channel that
+                can be EMG.
         """
         if which is None:
             return self._only_likely()

@@ -24,7 +24,12 @@ _EDF_RANGE = (-32768, 32767)
 
 
 def write_recording(path: str | Path, signals: Channel | Recording) -> None:
-    """As the name's ending says. The file is replaced whole or not at all."""
+    """Save signals with their labels. The file is replaced whole or not at all.
+
+    Args:
+        path: Ending in .csv or .edf.
+        signals: A channel or a recording.
+    """
     writer = {".csv": write_csv, ".edf": write_edf}.get(Path(path).suffix.lower())
     if writer is None:
         raise InputError(f"Cannot tell how to write {path}. End the name with .csv or .edf.")

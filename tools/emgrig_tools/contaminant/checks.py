@@ -26,7 +26,11 @@ def _first_sample(run: Run) -> int:
 
 
 def votes_of(run: Run) -> list[Vote]:
-    """Those since the firmware last started, with their times on the run's clock."""
+    """The votes since the firmware last started, with their times on the run's clock.
+
+    Args:
+        run: What happened on the board.
+    """
     times = run.adc.times[_first_sample(run) :]
 
     def at(time_s: float) -> float:
@@ -42,7 +46,15 @@ def contaminant_is(
     end: Duration | None = None,
     percent: float | str = 100,
 ) -> float:
-    """At least `percent` of the votes that lie wholly between those times name it. Returns their share."""
+    """The votes that lie wholly in a window name this class. Returns their share.
+
+    Args:
+        run: What happened on the board.
+        name: `clean`, `white`, `mains`, `motion` or `ecg`.
+        start: From when; else time zero.
+        end: Until when; else the end of the run.
+        percent: The least share that must, such as `95 %`.
+    """
     name = "clean" if name.strip().casefold() == "clean" else contaminant_named(name)
     percent, (start_s, end_s) = least_share_percent(percent), window(run, start, end)
     run_is_sound(run, start_s, end_s)
@@ -76,7 +88,11 @@ def contaminant_is(
 
 
 def judged_percent(run: Run) -> float:
-    """The share of votes that were sent, of those that were due by the end of the run."""
+    """The share of votes that were sent, of those that were due by the end of the run.
+
+    Args:
+        run: What happened on the board.
+    """
     run_is_sound(run)
     votes = votes_of(run)
     if len(votes) < 2:
@@ -103,7 +119,11 @@ def _overdue(run: Run, votes: list[Vote]) -> int:
 
 
 def matches_reference(run: Run) -> int:
-    """Each vote sent, and where they are watched each filtered sample and score. Counts the votes."""
+    """Each vote is the reference's, as is each filtered sample and score that was watched. Counts the votes.
+
+    Args:
+        run: What happened on the board.
+    """
     first, settings = _first_sample(run), run.firmware.build.settings
     expected, votes = contaminant_reference(run.adc.results[first:], settings), read_votes(run.uart)
     run_is_sound(run)

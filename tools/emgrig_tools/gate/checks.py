@@ -19,7 +19,11 @@ _LONGEST_DELAY_S = 0.5
 
 
 def matches_reference(run: Run) -> int:
-    """Every DAC code is the reference's, for the results that the ADC gave. Returns how many there were."""
+    """Every DAC code is the reference's, for the results that the ADC gave. Returns how many there were.
+
+    Args:
+        run: What happened on the board.
+    """
     if run.firmware.build.app != "gate":
         raise InputError(f"{run.firmware.name} was not built as gate, so it has no reference here.")
     results = run.adc.results[:-2]  # The last ones may still be on their way through the handler.
@@ -29,7 +33,11 @@ def matches_reference(run: Run) -> int:
 
 
 def input_arrives_intact(run: Run) -> None:
-    """Fed by conversion, the handler got value n of the input as its sample n, from the first on."""
+    """Fed by conversion, the handler got value n of the input as its sample n, from the first on.
+
+    Args:
+        run: What happened on the board.
+    """
     if run.input is None or run.fed_by != "conversion":
         raise InputError(
             "Only a signal that is fed by conversion arrives value for value. Add by=conversion."
@@ -38,7 +46,13 @@ def input_arrives_intact(run: Run) -> None:
 
 
 def debouncer_answers(board: Board, raw: str, expected: str) -> None:
-    """Calls the firmware's debouncer with each of `raw`. Runs are written `3c 21a`: contraction, artifact."""
+    """Calls the firmware's debouncer with each of some decisions.
+
+    Args:
+        board: A gate that has started.
+        raw: Runs such as `3c 21a`: 3 decisions for contraction, then 21 for artifact.
+        expected: Its answers, written likewise.
+    """
     with sound_so_far(board.snapshot()):
         pass
     outputs = [board.call("debounce_step", decision).value for decision in _expand(raw)]
@@ -50,7 +64,12 @@ def debouncer_answers(board: Board, raw: str, expected: str) -> None:
 
 
 def decisions_are_debounced(run: Run, n_slope: int) -> tuple[int, int]:
-    """For a model that decides each sample. Counts the opposite runs that took effect, and the rest."""
+    """For a model that decides each sample. Counts the opposite runs that took effect, and the rest.
+
+    Args:
+        run: What happened on the board.
+        n_slope: The longest opposite run that must be ignored.
+    """
     checks.run_is_sound(run)
     raw, output = run.watched["raw_decision"], run.watched["decision"].values
     starts = np.flatnonzero(np.diff(raw.values, prepend=-1))
@@ -73,7 +92,12 @@ def decisions_are_debounced(run: Run, n_slope: int) -> tuple[int, int]:
 
 
 def drive_lags_envelope_by(run: Run, delay: Duration) -> None:
-    """While the drive is on, it is the envelope of exactly that long ago, less a constant."""
+    """While the drive is on, it is the envelope of exactly that long ago, less a constant.
+
+    Args:
+        run: What happened on the board.
+        delay: Such as `100 ms`.
+    """
     checks.run_is_sound(run)
     envelope, codes = run.watched["envelope"].values, run.dac.codes[_WRITES_AT_BOOT:]
     rate_hz = run.firmware.build.settings["sample_hz"]
@@ -93,7 +117,13 @@ def drive_lags_envelope_by(run: Run, delay: Duration) -> None:
 
 
 def filters_damp_input_by(run: Run, at_least_db: float | str, start: Duration) -> float:
-    """From the ADC's results to the filtered signal, in RMS. Returns the damping in dB."""
+    """From the ADC's results to the filtered signal, in RMS. Returns the damping in dB.
+
+    Args:
+        run: What happened on the board.
+        at_least_db: Such as `30 dB`.
+        start: When the filters have settled.
+    """
     start_s, end_s = window(run, start, None)
     at_least_db = parse_quantity(at_least_db, {"dB": 1.0}, "a damping")
     checks.run_is_sound(run, start_s, end_s)

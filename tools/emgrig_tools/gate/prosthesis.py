@@ -25,10 +25,11 @@ class Motion:
     """What the prosthesis did, each millisecond."""
 
     times_s: NDArray[np.float64]
+    """From the recordings' start."""
     speed: NDArray[np.float64]
     """From -1 to 1; positive, the first site's way, opens the hand or supinates."""
     mode: NDArray[np.int64]
-    """An index into MODES."""
+    """0 is grip, and 1 is rotate."""
     positions: dict[str, NDArray[np.float64]]
     """For each mode, from 0 to 1. Both start halfway."""
 
@@ -39,20 +40,31 @@ class Motion:
 
 @dataclass(frozen=True)
 class Prosthesis:
-    """Levels are in DAC codes above the idle code."""
+    """A hand that two muscle sites drive. Levels are in DAC codes above the idle code."""
 
     full_speed_level: int = 1500
+    """The difference between the sites that gives full speed."""
     active_level: int = 20
     """Below this a site counts as relaxed."""
     switch_level: int = 300
+    """What both sites must reach to switch the mode."""
     switch_window_s: float = 0.25
     """A co-contraction takes both sites from relaxed to `switch_level` within this time."""
     relax_s: float = 0.1
     """A shorter gap, such as one wrong decision of a gate, is no relaxing."""
     lag_s: float = 0.03
+    """The motor's time constant."""
     full_travel_s: float = 1.0
+    """From end to end, at full speed."""
 
     def follow(self, first: DacLog, second: DacLog, duration_s: float) -> Motion:
+        """What the hand does with two outputs.
+
+        Args:
+            first: The `run.dac` of the site that opens.
+            second: That of the other site.
+            duration_s: For how long.
+        """
         times_s = np.arange(round(duration_s / STEP_S), dtype=np.float64) * STEP_S
         levels = [np.maximum(dac.at(times_s) - IDLE_CODE, 0).tolist() for dac in (first, second)]
         rows = np.zeros((len(times_s), 2 + len(MODES)))
@@ -84,7 +96,15 @@ class Prosthesis:
         settings: dict[str, object] | None = None,
         engine: str | None = None,
     ) -> Motion:
-        """Run one board on each site's EMG, and follow their outputs."""
+        """Run one board on each site's EMG, and follow their outputs.
+
+        Args:
+            first: The site that opens.
+            second: The other site.
+            firmware: An ELF, HEX or BIN file, or an application's name.
+            settings: What an application is built with.
+            engine: As for `Board`.
+        """
         duration_s = min(first.duration_s, second.duration_s)
         outputs = []
         for channel in (first, second):

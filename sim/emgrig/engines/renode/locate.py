@@ -36,7 +36,7 @@ def require_renode() -> Path:
 
 
 def platforms_dir() -> Path:
-    """Inside the package when it is installed from a wheel, else at the top of the checkout."""
+    """The folder of our Renode platform: in the installed package, or at the top of the checkout."""
     package = Path(__file__).resolve().parents[2]
     for folder in (package / "platforms", package.parents[1] / "platforms"):
         if (folder / "atsaml21e18b.repl").is_file():

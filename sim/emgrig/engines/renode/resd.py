@@ -19,7 +19,13 @@ _VOLTAGE = 4
 
 
 def write_resd(path: str | Path, signal: PinSignal, by: Feed = "time") -> None:
-    """Write the voltage at the pin for `adc FeedByTime` or, sample for sample, for `adc FeedByConversion`."""
+    """Write a signal in Renode's sensor data format.
+
+    Args:
+        path: The file.
+        signal: From `to_pin`.
+        by: `time` for `adc FeedByTime`, or `conversion` for `adc FeedByConversion`.
+    """
     if by not in ("time", "conversion"):
         raise InputError(f"A recording is fed by 'time' or by 'conversion', not by {by!r}.")
     if not len(signal.microvolts):

@@ -30,18 +30,25 @@ class Vote(NamedTuple):
     """Five windows in a row. Numbers and times count from the firmware's first sample."""
 
     number: int
+    """From 0."""
     name: str
+    """The class."""
     agreeing: int
+    """How many windows named it."""
     start_s: float
+    """Of the first window."""
     end_s: float
+    """Of the last."""
 
 
 @dataclass(frozen=True, eq=False)
 class ContaminantTrace:
+    """What `contaminant_reference` returns."""
+
     filtered: Samples
     """The band-passed signal: one value for each ADC result."""
     window: Samples
-    """For each whole window, its class as an index into CLASSES."""
+    """For each whole window, its class: 0 to 4 for clean, white, mains, motion and ecg."""
     score: Samples
     """That class's score."""
     peak: Samples
@@ -49,6 +56,7 @@ class ContaminantTrace:
     votes: list[Vote]
     """All of them. A model in the background sends only some."""
     length: int
+    """The samples in a window."""
 
 
 def _vote(number: int, name: str, agreeing: int, samples: int) -> Vote:
@@ -58,7 +66,12 @@ def _vote(number: int, name: str, agreeing: int, samples: int) -> Vote:
 def contaminant_reference(
     results: ArrayLike, settings: Mapping[str, object] | None = None
 ) -> ContaminantTrace:
-    """`results` are the ADC's. `settings` may be those of an image's build note."""
+    """What `contaminant` must compute, bit for bit.
+
+    Args:
+        results: The ADC's, as in `run.adc.results`.
+        settings: Those of the build, as in `run.firmware.build.settings`; else the defaults.
+    """
     chosen = ContaminantSettings.parse(settings or {})
     model = load_contaminant_model(chosen.model)
     bands = split_bands(results, chosen.rest_mv)
@@ -76,7 +89,11 @@ def contaminant_reference(
 
 
 def read_votes(uart: bytes) -> list[Vote]:
-    """The finished lines of the firmware's output since it last started."""
+    """The finished lines of the firmware's output since it last started.
+
+    Args:
+        uart: As in `run.uart`.
+    """
     samples, votes = 0, list[Vote]()
     for boot, number, name, agreeing in _LINE.findall(uart):
         if boot:

@@ -43,11 +43,16 @@ _REFUSALS = {
 
 @dataclass(frozen=True, eq=False)
 class Stream:
+    """What `GateLink.stream` received."""
+
     sample_hz: int
+    """The device's rate."""
     every: int
+    """One sample in so many was sent."""
     numbers: NDArray[np.int64]
     """Of each sample, counted from the device's last reset."""
     signals: Mapping[str, NDArray[np.int64]]
+    """By name."""
 
     @property
     def times_s(self) -> NDArray[np.float64]:
@@ -60,7 +65,11 @@ class Stream:
 
 
 class GateLink:
-    """`GateLink("/dev/ttyUSB0")` or `GateLink(board)`. A command that gets no answer is sent again."""
+    """A client of the gate's UART protocol. A command that gets no answer is sent again.
+
+    Args:
+        port: A device such as `/dev/ttyUSB0`, a pyserial URL, an open port, or a `Board`.
+    """
 
     def __init__(self, port: str | Board | Port) -> None:
         if isinstance(port, str):
@@ -77,13 +86,19 @@ class GateLink:
         self.close()
 
     def close(self) -> None:
+        """Close the port."""
         self._port.close()
 
     def status(self) -> Status:
+        """Ask for the settings in effect."""
         return self._command(Command.STATUS)
 
     def set(self, **settings: object) -> Status:
-        """Any of n_slope, policy and gain. They are in flash by the time this returns."""
+        """Change settings. They are in flash by the time this returns.
+
+        Args:
+            settings: Any of `n_slope`, `policy` and `gain`.
+        """
         return self._command(Command.SET, set_arguments(settings))
 
     def restore(self) -> Status:
@@ -91,7 +106,11 @@ class GateLink:
         return self._command(Command.RESTORE)
 
     def calibrate(self, timeout: Duration = "15 s") -> Status:
-        """Have the STFT gate measure and save its reference, from the next 2 s of contraction."""
+        """Have the STFT gate measure and save its reference, from the next 2 s of contraction.
+
+        Args:
+            timeout: How long to wait for that.
+        """
         polls = math.ceil(seconds(timeout) / _REPLY_TIMEOUT_S)
         self._command(Command.CALIBRATE, b"\1")
         for _ in range(polls):
@@ -111,7 +130,13 @@ class GateLink:
     def stream(
         self, duration: Duration, signals: Sequence[str] = ("filtered", "decision"), every: int | None = None
     ) -> Stream:
-        """Every `every`-th sample of these signals; by default as many as the line carries."""
+        """Receive signals for a while.
+
+        Args:
+            duration: Such as `3 s`, or seconds.
+            signals: Any of `sample`, `filtered`, `envelope`, `code`, `raw_decision` and `decision`.
+            every: One sample in so many; else as many as the line carries.
+        """
         mask, duration_s = signal_mask(signals), seconds(duration)
         if not mask or duration_s <= 0:
             raise InputError("A stream needs at least one signal, and a duration above zero.")

@@ -56,14 +56,21 @@ class Status:
     """What every reply says of the device."""
 
     sample_hz: int
+    """Its sample rate."""
     n_slope: int
+    """The longest opposite run of decisions that it ignores."""
     policy: str
+    """`off` or `hold`."""
     gain: int
+    """The OPAMP's."""
     stft: str
     """The STFT gate's reference spectrum: absent, generic, calibrated or calibrating."""
     reset_cause: str
+    """Why it last restarted."""
     frames_refused: int
+    """Since then, modulo 65536."""
     code: int
+    """The DAC's."""
 
 
 def parse_reply(message: bytes) -> tuple[Result, Status]:

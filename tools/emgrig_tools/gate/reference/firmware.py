@@ -21,11 +21,15 @@ class GateTrace:
     """One value for each ADC result, under the names that the firmware's variables are watched by."""
 
     sample: Samples
+    """The ADC's result."""
     filtered: Samples
+    """After comb, high-pass and low-pass."""
     raw_decision: Samples
     """The model's latest decision: 1 for a contraction."""
     decision: Samples
+    """After the debouncer."""
     envelope: Samples
+    """Rectified and smoothed."""
     codes: Samples
     """The DAC writes after the one at boot."""
 
@@ -52,9 +56,12 @@ def gate_reference(
     settings: Mapping[str, object] | GateSettings | None = None,
     stft_spectrum: ArrayLike | None = None,
 ) -> GateTrace:
-    """`results` are the ADC's, after any OPAMP gain. `settings` may be those of an image's build note.
+    """Every stage and DAC code that the gate must compute, bit for bit.
 
-    `stft_spectrum` is that of a calibrated STFT gate.
+    Args:
+        results: The ADC's, as in `run.adc.results`.
+        settings: Those of the build, as in `run.firmware.build.settings`; else the defaults.
+        stft_spectrum: That of a calibrated STFT gate.
     """
     gate = settings if isinstance(settings, GateSettings) else GateSettings.parse(settings or {})
     sample = np.asarray(results, dtype=np.int64)

@@ -21,13 +21,21 @@ class Decision(NamedTuple):
     window: int
     """Counted from 1."""
     movement: str
+    """After the vote."""
     window_movement: str = ""
     """Before the vote."""
     features: tuple[int, ...] = ()
+    """In the firmware's units."""
     outputs: tuple[int, ...] = ()
+    """The network's; 2048 is 1."""
 
 
 def read_decisions(uart: bytes) -> list[Decision]:
+    """The decisions that `gesture` has sent.
+
+    Args:
+        uart: As in `run.uart`.
+    """
     return [
         Decision(
             int(number),
@@ -41,7 +49,12 @@ def read_decisions(uart: bytes) -> list[Decision]:
 
 
 def gesture_reference(results: ArrayLike, settings: Mapping[str, object] | None = None) -> list[Decision]:
-    """The decision on each full window of these 16-bit ADC results."""
+    """The decision that `gesture` must make on each full window.
+
+    Args:
+        results: The ADC's, as in `run.adc.results`.
+        settings: Those of the build, as in `run.firmware.build.settings`; else the defaults.
+    """
     given = GestureSettings.parse(settings or {})
     model = load_gesture_model(given.model)
     used = given.completed_by(model)
