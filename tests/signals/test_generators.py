@@ -4,7 +4,7 @@ from scipy import signal
 
 from emgrig.errors import InputError
 from emgrig.signals.front_end import to_pin
-from emgrig.signals.generate import ARTIFACTS, generate
+from emgrig.signals.generate import ALL_ARTIFACTS, ARTIFACTS, generate
 from emgrig.signals.levels import in_band_rms
 from emgrig.signals.mixing import add, alternating_stream, join
 from emgrig.signals.read import open_recording
@@ -22,7 +22,7 @@ def test_in_band_rms_ignores_what_is_outside():
     assert in_band_rms(wave, 2000) == pytest.approx(0.5**0.5, rel=0.01)
 
 
-@pytest.mark.parametrize("kind", ARTIFACTS)
+@pytest.mark.parametrize("kind", ALL_ARTIFACTS)
 def test_artifacts_are_seeded_varied_and_as_strong_as_contractions(kind):
     waves = [generate(kind, seed=seed).samples for seed in range(40)]
     assert np.array_equal(waves[7], generate(kind, seed=7).samples)
@@ -33,7 +33,7 @@ def test_artifacts_are_seeded_varied_and_as_strong_as_contractions(kind):
     assert centres.max() > 3 * centres.min()
 
 
-@pytest.mark.parametrize("kind", [*ARTIFACTS, "white"])
+@pytest.mark.parametrize("kind", [*ALL_ARTIFACTS, "white"])
 @pytest.mark.parametrize(("duration", "rate_hz"), [("50 ms", 1000), ("3 s", 10_000), ("1 s", 250)])
 def test_level_is_as_asked(kind, duration, rate_hz):
     for seed in range(5):

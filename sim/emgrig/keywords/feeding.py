@@ -80,7 +80,8 @@ class FeedingKeywords(KeywordGroup):
     ) -> None:
         """Feeds a synthetic signal, at the level of the pin and about mid-supply.
 
-        The artifacts are ``tap``, ``lift-off``, ``vibration``, ``rub`` and ``cable``. The others are
+        The artifacts are ``tap``, ``lift-off``, ``vibration``, ``rub`` and ``cable``, and the harder
+        ``knock``, ``scrape``, ``squeak`` and ``sway``. The others are
         ``mains`` (``harmonics``), ``sine``, ``white``, ``ramp`` (``start_v``, ``end_v``) and ``level``
         (``level_v``).
 
@@ -97,7 +98,7 @@ class FeedingKeywords(KeywordGroup):
         """Feeds seconds of recorded contraction in turn with seconds of synthetic artifact, all labelled.
 
         Both are 20 to 250 mV RMS at the pin, so that loudness tells nothing. Without ``kinds``,
-        all take turns.
+        the first five of `Feed Signal` take turns.
         """
         active = open_recording(contractions).channel().labelled(CONTRACTION)
         rest = [open_recording("rest").channel()]

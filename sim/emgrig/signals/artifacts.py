@@ -4,11 +4,18 @@ import math
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
+from emgrig.signals.artifact_parts import Wave as Wave
+from emgrig.signals.artifact_parts import (
+    clipped,
+    either_sign,
+    events,
+    harmonics,
+    low_passed,
+    slow_noise,
+    sometimes,
+)
 from emgrig.signals.levels import log_uniform
-
-Wave = NDArray[np.float64]
 
 
 def tap(count: int, rate_hz: float, random: Generator, frequency_hz: float | None = None) -> Wave:
@@ -16,12 +23,12 @@ def tap(count: int, rate_hz: float, random: Generator, frequency_hz: float | Non
     ring_hz = log_uniform(random, 15, 150)
     decay_s = log_uniform(random, 0.005, 0.06)
     rise_s = log_uniform(random, 0.0003, 0.005)
-    overtone, overtone_level = random.uniform(1.5, 3), _sometimes(random, 0.4) * random.uniform(0.1, 0.5)
-    thump = _sometimes(random, 0.4) * random.uniform(-1, 1)
-    phase = _sometimes(random, 0.5) * random.uniform(0, 2 * np.pi)
-    polarity = _sign(random)
+    overtone, overtone_level = random.uniform(1.5, 3), sometimes(random, 0.4) * random.uniform(0.1, 0.5)
+    thump = sometimes(random, 0.4) * random.uniform(-1, 1)
+    phase = sometimes(random, 0.5) * random.uniform(0, 2 * np.pi)
+    polarity = either_sign(random)
     wave = np.zeros(count)
-    for start in _events(count, rate_hz, random, per_s=log_uniform(random, 1, 9)):
+    for start in events(count, rate_hz, random, per_s=log_uniform(random, 1, 9)):
         time_s = np.arange(min(count - start, math.ceil(16 * decay_s * rate_hz))) / rate_hz
         angle = 2 * np.pi * (frequency_hz or ring_hz * random.uniform(0.85, 1.15)) * time_s
         decay = np.exp(-time_s / (decay_s * random.uniform(0.8, 1.2)))
@@ -37,15 +44,15 @@ def lift_off(count: int, rate_hz: float, random: Generator, mains_hz: float | No
     """Contact lost and regained: steps with slow recovery, mains while it is off, bounce and clipping."""
     recovery_s = log_uniform(random, 0.015, 0.5)
     edge_s = log_uniform(random, 0.0003, 0.012)
-    hum_level = _sometimes(random, 0.7) * log_uniform(random, 0.03, 1.5)
+    hum_level = sometimes(random, 0.7) * log_uniform(random, 0.03, 1.5)
     hum_hz = mains_hz or random.choice([50.0, 50.0, 60.0]) + random.uniform(-0.5, 0.5)
-    bounces = _sometimes(random, 0.3)
+    bounces = sometimes(random, 0.3)
     wave, loose = np.zeros(count), np.zeros(count)
     per_s = log_uniform(random, 0.7, 4)
-    for start in _events(count, rate_hz, random, per_s):
+    for start in events(count, rate_hz, random, per_s):
         end = start + max(1, round(random.uniform(0.15, 0.9) / per_s * rate_hz))
         loose[start:end] = 1
-        step = _sign(random) * random.uniform(0.4, 1)
+        step = either_sign(random) * random.uniform(0.4, 1)
         edges = [(start, step), (end, -step * random.uniform(0.3, 1.2))]
         for _ in range(bounces * int(random.integers(1, 4))):
             edges.append(
@@ -55,104 +62,55 @@ def lift_off(count: int, rate_hz: float, random: Generator, mains_hz: float | No
             time_s = np.arange(max(0, min(count - at, math.ceil(10 * recovery_s * rate_hz)))) / rate_hz
             wave[at : at + len(time_s)] += height * np.exp(-time_s / recovery_s) * -np.expm1(-time_s / edge_s)
     angle = 2 * np.pi * hum_hz * np.arange(count) / rate_hz
-    hum = _harmonics(angle, hum_hz, rate_hz, random, int(random.integers(1, 8)), random.uniform(1, 2.5))
-    wave += hum_level * hum * _low_passed(loose, rate_hz, 80, 2)
-    return _clipped(wave, random, 0.4)
+    hum = harmonics(angle, hum_hz, rate_hz, random, int(random.integers(1, 8)), random.uniform(1, 2.5))
+    wave += hum_level * hum * low_passed(loose, rate_hz, 80, 2)
+    return clipped(wave, random, 0.4)
 
 
 def vibration(count: int, rate_hz: float, random: Generator, frequency_hz: float | None = None) -> Wave:
     """A motor, tool or vehicle: 20 to 180 Hz with harmonics, drifting in pitch and strength."""
     wave = np.zeros(count)
-    for level in (1.0, random.uniform(0.2, 0.8))[: 1 if frequency_hz else 1 + _sometimes(random, 0.2)]:
+    for level in (1.0, random.uniform(0.2, 0.8))[: 1 if frequency_hz else 1 + sometimes(random, 0.2)]:
         pitch_hz = frequency_hz or min(random.uniform(20, 180), 0.4 * rate_hz)
         drift = log_uniform(random, 0.003, 0.03 if frequency_hz else 0.15)
-        pitch = pitch_hz * np.exp(drift * _noise(count, rate_hz, random, log_uniform(random, 0.3, 4)))
+        pitch = pitch_hz * np.exp(drift * slow_noise(count, rate_hz, random, log_uniform(random, 0.3, 4)))
         angle = 2 * np.pi * np.cumsum(pitch) / rate_hz
-        wave += level * _harmonics(
+        wave += level * harmonics(
             angle, pitch_hz, rate_hz, random, int(random.integers(1, 6)), random.uniform(0.8, 3)
         )
-    wave *= np.exp(random.uniform(0, 0.5) * _noise(count, rate_hz, random, log_uniform(random, 0.5, 10)))
-    rattle = _sometimes(random, 0.3) * random.uniform(0.03, 0.25)
-    return _clipped(wave + rattle * _noise(count, rate_hz, random, log_uniform(random, 20, 100)), random, 0.1)
+    wave *= np.exp(random.uniform(0, 0.5) * slow_noise(count, rate_hz, random, log_uniform(random, 0.5, 10)))
+    rattle = sometimes(random, 0.3) * random.uniform(0.03, 0.25)
+    return clipped(
+        wave + rattle * slow_noise(count, rate_hz, random, log_uniform(random, 20, 100)), random, 0.1
+    )
 
 
 def rub(count: int, rate_hz: float, random: Generator) -> Wave:
     """Cloth or the socket sliding over the electrode: low-passed noise in bursts."""
     order = int(random.integers(2, 5))
-    noise = _noise(count, rate_hz, random, log_uniform(random, 15, 25 * order + 20), order)
+    noise = slow_noise(count, rate_hz, random, log_uniform(random, 15, 25 * order + 20), order)
     strokes = np.full(count, random.uniform(0, 0.25))
     per_s = log_uniform(random, 1, 7)
     squareness = random.uniform(0.25, 1)
-    for start in _events(count, rate_hz, random, per_s):
+    for start in events(count, rate_hz, random, per_s):
         stroke = np.hanning(max(3, round(random.uniform(0.4, 1.4) / per_s * rate_hz)))[: count - start]
         strokes[start : start + len(stroke)] += random.uniform(0.4, 1) * stroke**squareness
-    pressure = _sometimes(random, 0.5) * random.uniform(-2, 2) * (strokes - strokes.mean())
+    pressure = sometimes(random, 0.5) * random.uniform(-2, 2) * (strokes - strokes.mean())
     return np.asarray(noise * strokes + pressure)
 
 
 def cable(count: int, rate_hz: float, random: Generator) -> Wave:
     """A swinging or tugged lead: slow swings, spikes of static, and mains that follows the swing."""
-    swing = _noise(count, rate_hz, random, log_uniform(random, 4, 25), int(random.integers(2, 4)))
+    swing = slow_noise(count, rate_hz, random, log_uniform(random, 4, 25), int(random.integers(2, 4)))
     time_s = np.arange(count) / rate_hz
     pendulum = np.sin(2 * np.pi * log_uniform(random, 1, 12) * time_s + random.uniform(0, 2 * np.pi))
-    wave = swing + _sometimes(random, 0.5) * random.uniform(0.3, 1.5) * pendulum
-    if _sometimes(random, 0.6):
+    wave = swing + sometimes(random, 0.5) * random.uniform(0.3, 1.5) * pendulum
+    if sometimes(random, 0.6):
         width = log_uniform(random, 0.0015, 0.012) * rate_hz
-        for start in _events(count, rate_hz, random, log_uniform(random, 2, 15)):
+        for start in events(count, rate_hz, random, log_uniform(random, 2, 15)):
             age = np.arange(min(count - start, math.ceil(12 * width))) / width
             wave[start : start + len(age)] += 2.5 * random.normal() * age * np.exp(1 - age)
     hum_hz = random.choice([50.0, 60.0])
-    if _sometimes(random, 0.3) and hum_hz < rate_hz / 2:
+    if sometimes(random, 0.3) and hum_hz < rate_hz / 2:
         wave += random.uniform(0.05, 0.4) * swing * np.sin(2 * np.pi * hum_hz * time_s)
     return wave
-
-
-def _events(count: int, rate_hz: float, random: Generator, per_s: float) -> list[int]:
-    """Sample indices, regular or irregular. The first comes early, so that a short artifact has one."""
-    irregularity = random.uniform(0.03, 0.6)
-    starts, position = [], random.uniform(0, min(0.1 * rate_hz, 0.2 * count))
-    while position < count:
-        starts.append(int(position))
-        position += rate_hz / per_s * random.lognormal(0, irregularity)
-    return starts
-
-
-def _harmonics(
-    angle: Wave, pitch_hz: float, rate_hz: float, random: Generator, count: int, fall: float
-) -> Wave:
-    wave = np.zeros(len(angle))
-    for number in range(1, count + 1):
-        level = 1.0 if number == 1 else random.uniform(0.2, 1) / number**fall
-        phase = random.uniform(0, 2 * np.pi)
-        if number * pitch_hz < 0.45 * rate_hz:
-            wave += level * np.sin(number * angle + phase)
-    return wave
-
-
-def _noise(count: int, rate_hz: float, random: Generator, corner_hz: float, order: int = 2) -> Wave:
-    """Low-passed, with an RMS of 1 in the long run."""
-    length = 1 << (count + min(round(rate_hz / corner_hz), 4 * count)).bit_length()
-    noise = _low_passed(random.standard_normal(length), rate_hz, corner_hz, order, padding=0)
-    return np.asarray(noise[:count] / np.sqrt(np.mean(noise**2)))
-
-
-def _low_passed(wave: Wave, rate_hz: float, corner_hz: float, order: int, padding: int = 256) -> Wave:
-    """With a Butterworth filter's magnitude and no delay."""
-    size = len(wave) + padding
-    response = 1 / np.sqrt(1 + (np.fft.rfftfreq(size, 1 / rate_hz) / corner_hz) ** (2 * order))
-    return np.fft.irfft(np.fft.rfft(wave, size) * response, size)[: len(wave)]
-
-
-def _clipped(wave: Wave, random: Generator, chance: float) -> Wave:
-    if not _sometimes(random, chance):
-        return wave
-    peak = np.abs(wave).max()
-    return np.asarray(np.clip(wave, -peak * random.uniform(0.3, 0.9), peak * random.uniform(0.3, 0.9)))
-
-
-def _sometimes(random: Generator, chance: float) -> int:
-    return int(random.random() < chance)
-
-
-def _sign(random: Generator) -> int:
-    return 1 - 2 * _sometimes(random, 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from emgrig.errors import InputError
-from emgrig.signals import artifacts
+from emgrig.signals import artifacts, contact_artifacts
 from emgrig.signals.artifacts import Wave
 from emgrig.signals.labels import Stretch
 from emgrig.signals.levels import CONTRACTION_RMS_V, EMG_BAND_HZ, Band, log_uniform, scaled_to
@@ -50,13 +50,20 @@ def _level(count: int, rate_hz: float, random: Generator, level_v: float = 0.0) 
 
 
 _Shape = Callable[..., Wave]
-_ARTIFACTS: dict[str, _Shape] = {
+_MOTION: dict[str, _Shape] = {
     "tap": artifacts.tap,
     "lift-off": artifacts.lift_off,
     "vibration": artifacts.vibration,
     "rub": artifacts.rub,
     "cable": artifacts.cable,
 }
+_CONTACT: dict[str, _Shape] = {
+    "knock": contact_artifacts.knock,
+    "scrape": contact_artifacts.scrape,
+    "squeak": contact_artifacts.squeak,
+    "sway": contact_artifacts.sway,
+}
+_ARTIFACTS = _MOTION | _CONTACT
 _TONES: dict[str, _Shape] = {"mains": _mains, "sine": _sine}
 _IN_VOLTS: dict[str, _Shape] = {"ramp": _ramp, "level": _level}
 _SHAPES: dict[str, _Shape] = {**_ARTIFACTS, **_TONES, "white": _white, **_IN_VOLTS}
@@ -70,7 +77,11 @@ _ALIASES = {
     "white-noise": "white",
 }
 
-ARTIFACTS = tuple(_ARTIFACTS)
+ARTIFACTS = tuple(_MOTION)
+"""What a stream is mixed from unless it names its kinds."""
+CONTACT_ARTIFACTS = tuple(_CONTACT)
+"""Harder ones, shaped after recordings from a capacitive sensor."""
+ALL_ARTIFACTS = tuple(_ARTIFACTS)
 KINDS = tuple(_SHAPES)
 
 

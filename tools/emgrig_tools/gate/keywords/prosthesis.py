@@ -8,7 +8,7 @@ from robot.api.deco import keyword, library
 from emgrig.checks.window import START_UP_ALLOWANCE_S
 from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig
-from emgrig.signals.generate import ARTIFACTS, generate
+from emgrig.signals.generate import ALL_ARTIFACTS, generate
 from emgrig.signals.labels import CONTRACTION, REST
 from emgrig.signals.levels import scaled_to
 from emgrig.signals.mixing import at_pin_level, join
@@ -26,10 +26,10 @@ def _activity(description: str, duration_s: float, seed: int) -> Channel:
     kind, _, level = description.strip().partition(" ")
     if kind == REST:
         return at_pin_level(open_recording("rest").channel()).repeated(duration_s)
-    if kind not in (CONTRACTION, *ARTIFACTS) or not level:
+    if kind not in (CONTRACTION, *ALL_ARTIFACTS) or not level:
         raise InputError(
             f"A site cannot do {description!r}. Write rest, or a level after one of: "
-            f"{', '.join((CONTRACTION, *ARTIFACTS))}; as in `tap 100 mV`."
+            f"{', '.join((CONTRACTION, *ALL_ARTIFACTS))}; as in `tap 100 mV`."
         )
     if kind != CONTRACTION:
         return generate(kind, duration_s, _RATE_HZ, rms_v=level, seed=seed)
