@@ -152,3 +152,16 @@ def test_uart_clock_resets_and_variables(idle):
     assert "4 MHz, not 48 MHz" in failure(checks.cpu_clock_is, run, "48 MHz")
     assert "1.5000 s (watchdog)" in failure(checks.chip_was_not_reset, run)
     assert "Value 2 of count" in failure(checks.variable_values_equal, run, "count", [1, 2, 3])
+
+
+def test_false_starts_are_counted_a_minute_outside_contractions_and_their_settling(idle):
+    labels = [Stretch(0, 0.85, "contraction"), Stretch(0.85, 2, "rest"), Stretch(2, 3, "tap")]
+    run = with_dac(idle, (0.2, 0.99, 400), (2.01, 2.02, 114), (2.5, 2.9, 300))
+    assert checks.drive_starts_falsely_at_most(run, labels, 60.1) == pytest.approx(60)
+    assert checks.drive_starts_falsely_at_most(run, labels, 0, end=2) == 0
+    message = failure(checks.drive_starts_falsely_at_most, run, labels, 59)
+    assert "falsely 2 times in 2 s: 60.0 a minute, not 59 at most" in message
+    assert "in the tap at 2.000 s" in message
+    for wrong, limit in ((labels[:1], 5), (labels, -1), (labels, float("nan")), ([Stretch(0, 4, "tap")], 5)):
+        with pytest.raises(InputError):
+            checks.drive_starts_falsely_at_most(run, wrong, limit)

@@ -20,6 +20,7 @@ CHECKS = [
     "Drive Should Be On During    contraction    at_least=2 %",
     "Drive Should Be Off During    rest    at_least=2 %",
     "Drive Should Follow Labels    at_least=2 %",
+    "Drive Should Start Falsely At Most    per_minute=1000000",
     "Sample Rate Should Be    1 kHz    jitter=80 ms",
     "ADC Should Not Overrun",
     f"Interrupt Should Take At Most    {TICK}    1 s",

@@ -12,6 +12,7 @@ from emgrig.checks.dac import (
     mean_dac_code,
     on_dac_channel,
 )
+from emgrig.checks.false_starts import drive_starts_falsely_at_most
 from emgrig.checks.gating import drive_follows_labels, drive_is_off, drive_is_on
 from emgrig.checks.sampling import adc_has_no_overruns, sample_rate_is, variable_values_equal
 from emgrig.checks.soundness import allowing, run_is_sound
@@ -32,6 +33,7 @@ __all__ = [
     "drive_follows_labels",
     "drive_is_off",
     "drive_is_on",
+    "drive_starts_falsely_at_most",
     "function_takes_at_most",
     "interrupt_meets_deadlines",
     "interrupt_takes_at_most",

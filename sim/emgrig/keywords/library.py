@@ -11,6 +11,7 @@ from emgrig.keywords.board import BoardKeywords
 from emgrig.keywords.budget import BudgetKeywords
 from emgrig.keywords.dac import DacKeywords
 from emgrig.keywords.failures import waveform_on_failure
+from emgrig.keywords.false_starts import FalseStartKeywords
 from emgrig.keywords.faults import FaultKeywords
 from emgrig.keywords.feeding import FeedingKeywords
 from emgrig.keywords.memory import MemoryKeywords
@@ -23,6 +24,7 @@ GROUPS = (
     BoardKeywords,
     FeedingKeywords,
     DacKeywords,
+    FalseStartKeywords,
     TimingKeywords,
     BudgetKeywords,
     UartKeywords,
