@@ -59,6 +59,7 @@ def emgrig(folder, monkeypatch, capsys):
             r"NN with 3 hidden units on (\w+, ){3}\w+\.",
         ),
         ("--hidden 4", "RNN with 4 hidden units"),
+        ("--family gru --hidden 8", "GRU with 8 hidden units"),
     ],
 )
 def test_each_family_learns_a_users_recording_and_works_on_the_firmware(emgrig, options, description):
@@ -118,6 +119,13 @@ def test_a_shipped_recording_takes_no_labels_from_the_working_folder(emgrig, tmp
         ("train gate arm.edf --features RMS", "cannot take RMS"),
         ("train gate arm.edf --features 27", "from 1 to 26"),
         ("train gate arm.edf --splits 4", "Add --family tree"),
+        ("train gate arm.edf --caution 3", "Add --family gru"),
+        ("train gate arm.edf --family gru --features 9", "--features does not apply to the gru"),
+        ("train gate arm.edf --family gru --hidden 9", "a multiple of 4"),
+        ("train gate arm.edf --family gru --leave-out grove", "cannot take grove"),
+        ("train gate arm.edf --family gru --artifacts tap --without tap", "no artifacts left"),
+        ("train gate arm.edf --sensor capacitive", "that set alone"),
+        ("evaluate gate capacitive", "Set EMGRIG_DATA"),
         ("train gate arm.edf --without taps", "no kind of artifact 'taps'"),
         ("train gate arm.edf --artifacts tap --without tap", "too few artifacts"),
         ("train gate arm.edf --set colour=red", "colour"),

@@ -42,9 +42,14 @@ static inline int32_t from_origin(uint16_t result) {
 void TC0_Handler(void) {
     timer_acknowledge();
     uint16_t result = adc_next();
-    int32_t filtered = lowpass_step(highpass_step(comb_step(from_origin(result))));
+    int32_t combed = comb_step(from_origin(result));
+    int32_t filtered = lowpass_step(highpass_step(combed));
     int32_t envelope = envelope_step(filtered);
+#ifdef MODEL_IS_BEFORE_HIGHPASS
+    classifier_decision_t raw_decision = classifier_step(combed);
+#else
     classifier_decision_t raw_decision = classifier_step(filtered);
+#endif
     uint32_t decision = debounce_step(raw_decision);
     uint32_t code = drive_step(envelope, decision, guard_step(result) || electrode_is_bad());
     dac_write(code);

@@ -18,6 +18,13 @@ CREDITS = {
     "electrode-motion": "MIT-BIH Noise Stress Test, record em (Moody, Muldrow and Mark 1984)",
     "ecg": "MIT-BIH Arrhythmia and Normal Sinus Rhythm databases (PhysioNet)",
     "cardenas": "emg_dataset (N. Cardenas-Bolano, A. Polo and C. Robles-Algarin)",
+    "capacitive": "Capacitive sensor (github.com/noplan91/Wavelet-Transformation-for-EMG-Classification)",
+    "biopatrec-ads1299": "BioPatRec 6mov4chWavelet (M. Ortiz-Catalan et al.)",
+    "biopatrec-intan": "BioPatRec 10mov4chFU_AFEs (M. Ortiz-Catalan et al.)",
+    "biopatrec-leg": "BioPatRec 8mov16chLowerLimb (M. Ortiz-Catalan et al.)",
+    "grove": "Grove EMG detector (github.com/abdallahsoliman00/EMG_dataset)",
+    "bitalino": "BITalino (github.com/Peeta18, AndreaRazuriMadrid, ldachirre and Renzo-Chafloque)",
+    "me736-foot": "Foot movements (github.com/charliebrunton/emg-classification-ME736-project)",
 }
 
 

@@ -7,7 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from emgrig_tools.common.model_file import ModelFile, Part, load_model_file
+from emgrig_tools.gate.bank import FRAME_STEPS
 from emgrig_tools.gate.features import FEATURE_HZ, FEATURE_NAMES, FEATURES
+from emgrig_tools.gate.gru_model import Gru
 
 LARGEST_WEIGHT = 255
 ACTIVATION_BITS = 13
@@ -160,27 +162,34 @@ def _family_tag(classifier: Any) -> str | None:
     family = classifier.get("family") if isinstance(classifier, dict) else getattr(classifier, "family", None)
     if family in ("tree", "forest"):
         return "<trees>"
+    if family == "gru":
+        return "<gru>"
     return "<network>" if family in ("logistic", "nn", "rnn") else None
 
 
 Classifier = Annotated[
-    Annotated[Trees, Tag("<trees>")] | Annotated[Network, Tag("<network>")],
+    Annotated[Trees, Tag("<trees>")] | Annotated[Network, Tag("<network>")] | Annotated[Gru, Tag("<gru>")],
     Discriminator(
         _family_tag,
         custom_error_type="family",
-        custom_error_message="`family` must be tree, forest, logistic, nn or rnn",
+        custom_error_message="`family` must be tree, forest, logistic, nn, rnn or gru",
     ),
 ]
 
 
-def steps_per_decision(classifier: Trees | Network) -> int:
-    return RNN_STEPS_PER_DECISION if classifier.family == "rnn" else 1
+def steps_per_decision(classifier: Trees | Network | Gru) -> int:
+    return {"rnn": RNN_STEPS_PER_DECISION, "gru": FRAME_STEPS}.get(classifier.family, 1)
 
 
 class GateModel(ModelFile):
     kind: Literal["gate"] = "gate"
     n_slope: Annotated[int, Field(ge=0, le=255)]
     classifier: Classifier
+
+    @property
+    def is_before_highpass(self) -> bool:
+        """Whether it listens to the comb's output, and not to that of all three filters."""
+        return isinstance(self.classifier, Gru)
 
     def decision_hz(self, sample_hz: int = FEATURE_HZ) -> float:
         return min(sample_hz, FEATURE_HZ / steps_per_decision(self.classifier))

@@ -65,7 +65,8 @@ def gate_recipe(settings: GateSettings) -> Recipe:
         n_slope, defines, generated = stft.DEFAULT_N_SLOPE, _stft_defines(settings), {}
     else:
         model = load_gate_model(settings.model)
-        n_slope, defines = model.default_n_slope(settings.sample_hz), {}
+        n_slope = model.default_n_slope(settings.sample_hz)
+        defines = {"MODEL_IS_BEFORE_HIGHPASS": 1} if model.is_before_highpass else {}
         generated = classifier_sources(model, settings.sample_hz)
     if settings.n_slope is None:
         settings = dataclasses.replace(settings, n_slope=n_slope)

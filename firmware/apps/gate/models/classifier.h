@@ -10,7 +10,7 @@ typedef enum {
     CLASSIFIER_UNDECIDED = 2, /* this sample brought no new decision */
 } classifier_decision_t;
 
-/* Call once per sample with the filters' output. Values beyond 16 bits saturate. */
+/* Call once per sample with the filters' output, or for a GRU the comb's. Values beyond 16 bits saturate. */
 classifier_decision_t classifier_step(int32_t filtered_q15);
 
 #endif

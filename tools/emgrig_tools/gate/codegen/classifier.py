@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from emgrig.errors import InputError
+from emgrig_tools.gate.codegen.gru import gru_source
 from emgrig_tools.gate.features import FEATURE_HZ
+from emgrig_tools.gate.gru_model import Gru
 from emgrig_tools.gate.model import GateModel, Input, Network, Split, Trees, steps_per_decision
 
 _RATES_HZ = range(250, 50_001)
@@ -46,6 +48,8 @@ def classifier_sources(model: GateModel, sample_hz: int = FEATURE_HZ) -> dict[st
             f"Set sample_hz to between {_RATES_HZ[0]} and {_RATES_HZ[-1]}."
         )
     classifier = model.classifier
+    if isinstance(classifier, Gru):
+        return {"classifier.c": gru_source(classifier, sample_hz)}
     preparation = ""
     if isinstance(classifier, Trees):
         body = _trees(classifier)

@@ -1,8 +1,8 @@
 """emgrig evaluate gate"""
 
 import json
-import os
 import sys
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
     from emgrig_tools.common.drive_score import Score
 
-_RECORDING = "A labelled recording, or one of the standard tests by name. Without it, all of those."
+_RECORDING = "A labelled recording, or one of the standard tests by name. Without it, the usual ones."
 
 
 def command(
@@ -40,11 +40,12 @@ def command(
     from emgrig_tools.common.mixed_signals import MIXED_CHECKS
     from emgrig_tools.common.settings import split_assignments
     from emgrig_tools.gate.app import APP
+    from emgrig_tools.gate.public_tests import PUBLIC_TESTS
     from emgrig_tools.gate.training.scoring import score_firmware
 
     settings = {**split_assignments(assignments or []), **({"model": model} if model else {})}
     APP.build(settings)
-    if recording is None or recording in ("gate-check", *MIXED_CHECKS):
+    if recording is None or recording in (*PUBLIC_TESTS, *MIXED_CHECKS):
         if any(option is not None for option in (labels, channel, rate, unit, gaps)):
             raise InputError("--labels, --channel, --rate, --unit and --gaps describe a recording. Name one.")
         signals = _standard_tests(recording)
@@ -52,11 +53,11 @@ def command(
         found = labelled_channel(recording, labels, channel, rate, unit, gaps)
         for note in to_pin(found, gain, "sensor").notes:
             print(f"Note: {note}", file=sys.stderr)
-        signals = iter([(recording, f"{found.duration_s:g} s", found)])
+        signals = iter([(recording, f"{found.duration_s:g} s", found, {})])
 
     scores = {}
-    for name, description, signal in signals:
-        scores[name] = score_firmware(signal, settings, gain, engine)
+    for name, description, signal, needs in signals:
+        scores[name] = score_firmware(signal, needs | settings, gain, engine)
         if not as_json:
             print(f"{name}: {description}\n{_report(scores[name])}", flush=True)
     if as_json:
@@ -70,21 +71,26 @@ def command(
             raise CheckError(f"On {name} the drive was never {score.never} when it should be.")
 
 
-def _standard_tests(only: str | None) -> Iterator[tuple[str, str, "Channel"]]:
-    from emgrig_tools.common.public_data import data_folder
-    from emgrig_tools.gate.standard_signals import GATE_CHECK, SHIPPED_CHECKS, gate_check
+def _standard_tests(only: str | None) -> Iterator[tuple[str, str, "Channel", dict[str, object]]]:
+    """Each with the settings that it needs."""
+    from emgrig.public_sets.locate import lack_of
+    from emgrig_tools.gate.public_tests import PUBLIC_TESTS
+    from emgrig_tools.gate.standard_signals import SHIPPED_CHECKS
 
-    if only == "gate-check" or (only is None and os.environ.get("EMGRIG_DATA")):
-        yield "gate-check", GATE_CHECK, gate_check(data_folder())
-    elif only is None:
-        print("Note: gate-check is left out, as EMGRIG_DATA is not set.", file=sys.stderr)
+    for name, test in PUBLIC_TESTS.items():
+        is_usual = only is None and test.is_usual
+        if is_usual and (lack := lack_of(*test.sets)):
+            print(f"Note: {name} is left out. {lack}", file=sys.stderr)
+        elif is_usual or only == name:
+            yield name, test.description, test.load(), {"mains_hz": test.mains_hz} if test.mains_hz else {}
     for name, check in SHIPPED_CHECKS.items():
         if only in (None, name):
-            yield name, check.description, check.signal()
+            yield name, check.description, check.signal(), {}
 
 
 def _report(score: "Score") -> str:
     from emgrig_tools.common.drive_score import SCORING_HZ
+    from emgrig_tools.common.tables import table_text
 
     rows = [("accuracy", f"{100 * score.accuracy:6.2f} %")]
     for label, count in score.scored.items():
@@ -94,5 +100,4 @@ def _report(score: "Score") -> str:
         rows.append(("false activations", f"{score.false_activations:3d} ({rate})"))
     if score.contractions:
         rows.append(("contractions passed", f"{score.contractions_passed:3d} of {score.contractions}"))
-    width = max(len(name) for name, _ in rows)
-    return "".join(f"  {name:{width}}  {value}\n" for name, value in rows)
+    return textwrap.indent(table_text(rows, words=2), "  ") + "\n"

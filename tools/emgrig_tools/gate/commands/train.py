@@ -3,23 +3,14 @@
 import math
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from emgrig.errors import InputError
-from emgrig_tools.cli.labelled import (
-    LabelFilesOption,
-    at_the_pin,
-    check_output,
-    labelled_channel,
-    with_label_files,
-)
+from emgrig_tools.cli.labelled import LabelFilesOption, check_output
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
-
-if TYPE_CHECKING:
-    from emgrig_tools.gate.training.corpus import Corpus
 
 _RECORDINGS = "Labelled recordings. Without any, the public sets in EMGRIG_DATA are used."
 _FEATURES = "How many to choose, their names, `all` or `extended`. [default: all that pruning leaves]"
@@ -30,10 +21,12 @@ def command(
     recordings: Annotated[list[str] | None, typer.Argument(help=_RECORDINGS, show_default=False)] = None,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.json")] = Path("gate-model.json"),
     family: Annotated[
-        Literal["tree", "forest", "logistic", "nn", "rnn"] | None, typer.Option(help="[default: rnn]")
+        Literal["tree", "forest", "logistic", "nn", "rnn", "gru"] | None, typer.Option(help="[default: rnn]")
     ] = None,
     features: Annotated[str | None, typer.Option(metavar="N|NAME,...", help=_FEATURES)] = None,
-    hidden: Annotated[int | None, typer.Option(min=1, max=64, help="A network's units. [default: 9]")] = None,
+    hidden: Annotated[
+        int | None, typer.Option(min=1, max=64, help="A network's units. [default: 9; 32 in a GRU]")
+    ] = None,
     splits: Annotated[
         int | None, typer.Option(min=1, max=255, help="Most splits in a tree. [default: by validation]")
     ] = None,
@@ -73,48 +66,87 @@ def command(
     unit: UnitOption = None,
     gaps: GapsOption = None,
     gain: GainOption = None,
+    sensor: Annotated[
+        Literal["capacitive"] | None,
+        typer.Option(help="Train on this public set alone, as if it were yours."),
+    ] = None,
+    sets: Annotated[
+        str | None, typer.Option(metavar="SET,...", help="The public sets for a GRU. [default: all]")
+    ] = None,
+    leave_out: Annotated[
+        str | None,
+        typer.Option(metavar="SET,...", help="Keep these sets' contractions from a GRU, as a test."),
+    ] = None,
+    caution: Annotated[
+        float | None,
+        typer.Option(min=0.1, max=20, help="How much more a passed artifact costs a GRU. [default: 1]"),
+    ] = None,
+    hysteresis: Annotated[
+        float | None, typer.Option(min=0, max=10, help="Of a GRU's decision, in log odds. [default: 1.5]")
+    ] = None,
 ) -> None:
     """Train a model that tells contractions from artifacts. Use it with `--set model=FILE.json`."""
     from emgrig.extras import require
     from emgrig_tools.common.progress import showing_progress
+    from emgrig_tools.gate.commands.corpus import Sources
     from emgrig_tools.gate.training.budgeted import train_within
+    from emgrig_tools.gate.training.gru.job import GruDesign, train_gru
     from emgrig_tools.gate.training.job import Job, options_of
     from emgrig_tools.gate.training.trainer import Design
 
     for module in ("sklearn", "numba"):
         require(module, "train", "Training")
-    if math.isnan(minutes + variety + lowest + reaction + correlation + effort):
+    if math.isnan(
+        minutes + variety + lowest + reaction + correlation + effort + (caution or 0) + (hysteresis or 0)
+    ):
         raise InputError("An option is nan. Give a number.")
     check_output(output, [*(recordings or []), *(labels or [])])
     _check_sizes(family or "rnn", cycles, hidden=hidden, splits=splits, trees=trees)
-    design = Design(
-        family or "rnn",
-        _features(features, family or (None if cycles else "rnn")),
-        hidden or 9,
-        splits,
-        trees or 15,
-        optimiser,
-    )
-    if cycles and isinstance(design.features, int):
-        raise InputError("--cycles chooses how many features to use. Give --features names, or leave it out.")
     job = Job(
         minutes, variety, lowest, _words(artifacts) or None, _words(without), reaction, correlation, effort,
         folds, seed, tuple(assignments or ()),
     )  # fmt: skip
     reading = {"channel": channel, "rate": rate, "unit": unit, "gaps": gaps}
-    corpus = _corpus(recordings or [], labels or [], public, gain, reading)
-    with showing_progress():
-        trainer = job.trainer(corpus)
-        trained = train_within(trainer, cycles, design, not family)[0] if cycles else trainer.train(design)
-
-    arguments = [Path(source).name for source in recordings or []] + ["--public"] * public
-    arguments += [word for path in labels or [] for word in ("--labels", path.name)]
-    for name, value in (reading | {"gain": gain, "cycles": cycles}).items():
-        arguments += [] if value is None else [f"--{name}", str(value)]
-    model = job.model(corpus, trained, arguments + options_of(design)[2 if cycles and not family else 0 :])
+    sources = Sources(recordings or [], labels or [], public, _words(sets), sensor, gain, reading)
+    of_gru: dict[str, Any] = {
+        "caution": caution,
+        "hysteresis": hysteresis,
+        "leave_out": _words(leave_out) or None,
+    }
+    if family == "gru":
+        _refuse(
+            "does not apply to the gru. Leave it out",
+            features=features,
+            cycles=cycles,
+            optimiser=optimiser == "lm" or None,
+        )
+        of_gru["hidden"] = hidden
+        gru = GruDesign(**{name: value for name, value in of_gru.items() if value is not None})
+        corpus = sources.corpus(for_gru=True)
+        with showing_progress():
+            model = train_gru(job, gru, corpus, sources.words())
+    else:
+        _refuse("applies to a GRU only. Add --family gru", sets=sets, **of_gru)
+        chosen = _features(features, family or (None if cycles else "rnn"))
+        design = Design(family or "rnn", chosen, hidden or 9, splits, trees or 15, optimiser)
+        if cycles and isinstance(design.features, int):
+            raise InputError(
+                "--cycles chooses how many features to use. Give --features names, or leave it out."
+            )
+        corpus = sources.corpus(for_gru=False)
+        with showing_progress():
+            trainer = job.trainer(corpus)
+            trained = (
+                train_within(trainer, cycles, design, not family)[0] if cycles else trainer.train(design)
+            )
+        arguments = sources.words() + (["--cycles", str(cycles)] if cycles else [])
+        model = job.model(
+            corpus, trained, arguments + options_of(design)[2 if cycles and not family else 0 :]
+        )
     model.save(output)
     print(f"{model.classifier}.")
-    print(f"Validation: {100 * trained.accuracy:.2f} % right in {folds} of 5 folds. {model.provenance.notes}")
+    accuracy = model.provenance.validation["accuracy"]
+    print(f"Validation: {100 * accuracy:.2f} % right in {folds} of 5 folds. {model.provenance.notes}")
     words = ["OTHER_RECORDING"] * bool(recordings) + ["--model", str(output)]
     words += ["--gain", f"{gain:g}"] if recordings and gain is not None else []
     words += [word for assignment in assignments or [] for word in ("--set", assignment)]
@@ -146,7 +178,7 @@ def _features(text: str | None, family: str | None) -> int | tuple[str, ...] | N
 
 
 def _check_sizes(family: str, cycles: int | None, **sizes: int | None) -> None:
-    owners = {"hidden": ("nn", "rnn"), "splits": ("tree", "forest"), "trees": ("forest",)}
+    owners = {"hidden": ("nn", "rnn", "gru"), "splits": ("tree", "forest"), "trees": ("forest",)}
     for name in (name for name, size in sizes.items() if size is not None):
         if cycles:
             raise InputError(f"--cycles chooses the model's size. Leave out --{name}.")
@@ -156,24 +188,6 @@ def _check_sizes(family: str, cycles: int | None, **sizes: int | None) -> None:
             )
 
 
-def _corpus(
-    recordings: list[str],
-    labels: list[Path],
-    public: bool,
-    gain: float | None,
-    reading: dict[str, str | None],
-) -> "Corpus":
-    from emgrig_tools.common.public_data import data_folder
-    from emgrig_tools.gate.training.corpus import Corpus, own_corpus, public_corpus
-
-    channels = [
-        at_the_pin(
-            labelled_channel(
-                source, file, reading["channel"], reading["rate"], reading["unit"], reading["gaps"]
-            ),
-            gain,
-        )
-        for source, file in with_label_files(recordings, labels)
-    ]
-    own = own_corpus(channels, [Path(source).name for source in recordings]) if channels else Corpus()
-    return own + public_corpus(data_folder()) if public or not channels else own
+def _refuse(reason: str, **options: object) -> None:
+    for name in (name for name, value in options.items() if value is not None):
+        raise InputError(f"--{name.replace('_', '-')} {reason}.")

@@ -11,8 +11,8 @@ from emgrig.errors import CheckError, InputError
 from emgrig.keywords.base import Time, current_rig
 from emgrig.signals.labels import cropped
 from emgrig_tools.common.drive_score import TOLERANCE_S, contractions_within, score_run
-from emgrig_tools.common.public_data import data_folder
-from emgrig_tools.gate.standard_signals import SHIPPED_CHECKS, gate_check
+from emgrig_tools.gate.public_tests import PUBLIC_TESTS
+from emgrig_tools.gate.standard_signals import SHIPPED_CHECKS
 
 
 @library(scope="GLOBAL")
@@ -21,11 +21,16 @@ class Models:
 
     @keyword
     def feed_standard_test(self, name: str) -> None:
-        """One of other-amplifier, unseen-artifacts, twitches and rest, or with EMGRIG_DATA, gate-check."""
-        if name not in ("gate-check", *SHIPPED_CHECKS):
-            raise InputError(f"There is no test {name!r}. Choose gate-check, {', '.join(SHIPPED_CHECKS)}.")
+        """One of other-amplifier, unseen-artifacts, twitches and rest, or with its public sets any other.
+
+        The others are those of ``emgrig evaluate gate``, such as gate-check and capacitive.
+        """
+        if name not in (*PUBLIC_TESTS, *SHIPPED_CHECKS):
+            raise InputError(
+                f"There is no test {name!r}. Choose {', '.join([*PUBLIC_TESTS, *SHIPPED_CHECKS])}."
+            )
         current_rig().feed(
-            gate_check(data_folder()) if name == "gate-check" else SHIPPED_CHECKS[name].signal()
+            PUBLIC_TESTS[name].load() if name in PUBLIC_TESTS else SHIPPED_CHECKS[name].signal()
         )
 
     @keyword

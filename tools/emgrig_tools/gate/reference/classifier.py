@@ -4,21 +4,31 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgrig_tools.common.jit import compiled
+from emgrig_tools.gate.bank import bank_levels
 from emgrig_tools.gate.features import FEATURE_HZ, Integers, compute_features, saturate_q15, slowed
+from emgrig_tools.gate.gru_model import Gru
 from emgrig_tools.gate.model import LARGEST_ACTIVATION, GateModel, Network, Split, Trees, steps_per_decision
 from emgrig_tools.gate.reference.drive import UNDECIDED
+from emgrig_tools.gate.reference.gru import gru_scores
 
 
 def raw_decisions(model: GateModel, filtered_q15: ArrayLike, sample_hz: int = FEATURE_HZ) -> NDArray[np.int8]:
-    """0 (artifact), 1 (contraction) or UNDECIDED for each sample, before `n_slope`."""
+    """0 (artifact), 1 (contraction) or UNDECIDED for each sample, before `n_slope`.
+
+    A model that `is_before_highpass` takes the comb's output.
+    """
     x = saturate_q15(filtered_q15)
     classifier = model.classifier
     steps = steps_per_decision(classifier)
     decisions_done = np.arange(1, len(x) + 1) * FEATURE_HZ // sample_hz // steps
     due = np.diff(decisions_done, prepend=0) > 0
-    features = compute_features(at_feature_rate(x, sample_hz), classifier.features, every=steps)
+    signal = at_feature_rate(x, sample_hz)
+    if isinstance(classifier, Gru):
+        found = gru_scores(classifier, bank_levels(signal))
+    else:
+        found = scores(classifier, compute_features(signal, classifier.features, every=steps))
     decisions = np.full(len(x), UNDECIDED, np.int8)
-    decisions[due] = scores(classifier, features)[decisions_done[due] - 1] > 0
+    decisions[due] = found[decisions_done[due] - 1] > 0
     return decisions
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emgrig_tools.common.filters.lowpass import apply_lowpass
-from emgrig_tools.common.filters.reference import filter_results
+from emgrig_tools.common.filters.reference import comb, filter_results
 from emgrig_tools.common.loops import Samples
 from emgrig_tools.gate.electrode import electrode_states
 from emgrig_tools.gate.model import load_gate_model
@@ -34,11 +34,14 @@ class GateTrace:
     """The DAC writes after the one at boot."""
 
 
-def _classify(filtered: Samples, gate: GateSettings, spectrum: ArrayLike | None) -> tuple[ArrayLike, int]:
+def _classify(
+    sample: Samples, filtered: Samples, gate: GateSettings, spectrum: ArrayLike | None
+) -> tuple[ArrayLike, int]:
     """The raw decisions, and the classifier's own n_slope."""
     if gate.model != STFT:
         model = load_gate_model(gate.model)
-        return raw_decisions(model, filtered, gate.sample_hz), model.default_n_slope(gate.sample_hz)
+        heard = comb(sample - sample[:1], gate.filters()) if model.is_before_highpass else filtered
+        return raw_decisions(model, heard, gate.sample_hz), model.default_n_slope(gate.sample_hz)
     design = stft.StftDesign(gate.sample_hz)
     reference = design.generic_spectrum(gate.filters()) if spectrum is None else spectrum
     threshold = stft.threshold_q8(gate.stft_percent)
@@ -66,7 +69,7 @@ def gate_reference(
     gate = settings if isinstance(settings, GateSettings) else GateSettings.parse(settings or {})
     sample = np.asarray(results, dtype=np.int64)
     filtered = filter_results(sample, gate.filters())
-    raw, n_slope = _classify(filtered, gate, stft_spectrum)
+    raw, n_slope = _classify(sample, filtered, gate, stft_spectrum)
     decision = drive.debounce(raw, n_slope if gate.n_slope is None else gate.n_slope)
     envelope = _envelope(filtered, gate)
     blocked = drive.blocked(sample, *map(gate.samples, (SETTLE_MS, STUCK_MS, RECOVERY_MS)))

@@ -23,10 +23,12 @@ Wave = NDArray[np.float64]
 
 FOLDS = 5
 ELECTRODE_MOTION = "electrode-motion"
+PUBLIC_CORPUS_SETS = ("biopatrec", "contraction-intensity", ELECTRODE_MOTION)
 SHORTEST_EXCERPT_S = 0.1
 _WEAKEST_USEFUL_V = 0.01
 _ACTIVE_OVER_REST = 2.5
 _INTENSITY_SUBJECTS = range(1, 7)
+_INTENSITY = "contraction-intensity"
 _INTENSITY_HZ = 1000
 _MOTION_HZ = 360
 
@@ -40,6 +42,8 @@ class Excerpt:
     label: str
     fold: int
     own: bool = False
+    source: str = ""
+    """The public set that it is from."""
 
     @property
     def duration_s(self) -> float:
@@ -63,7 +67,7 @@ def public_corpus(folder: Path) -> Corpus:
     """Each subject lies in one fold. BioPatRec's test subjects are never opened."""
     credits = [
         f"{CREDITS['biopatrec']}, subjects {TRAINING_SUBJECTS[0]} to {TRAINING_SUBJECTS[-1]}",
-        CREDITS["contraction-intensity"],
+        CREDITS[_INTENSITY],
         CREDITS[ELECTRODE_MOTION],
     ]
     return Corpus([*_biopatrec(folder), *_contraction_intensity(folder), *_motion(folder)], credits)
@@ -75,8 +79,8 @@ def _biopatrec(folder: Path) -> Iterator[Excerpt]:
         for repetition in repetitions.reshape(-1, 6 * BIOPATREC_HZ):
             active, rest = repetition[2000:5000].copy(), repetition[8500:11500].copy()
             if active.std() > _ACTIVE_OVER_REST * rest.std():
-                yield Excerpt(active, BIOPATREC_HZ, CONTRACTION, subject % FOLDS)
-                yield Excerpt(rest, BIOPATREC_HZ, REST, subject % FOLDS)
+                yield Excerpt(active, BIOPATREC_HZ, CONTRACTION, subject % FOLDS, source="biopatrec")
+                yield Excerpt(rest, BIOPATREC_HZ, REST, subject % FOLDS, source="biopatrec")
 
 
 def _contraction_intensity(folder: Path) -> Iterator[Excerpt]:
@@ -90,18 +94,18 @@ def _contraction_intensity(folder: Path) -> Iterator[Excerpt]:
     for subject in _INTENSITY_SUBJECTS:
         fold = (subject + 1) % FOLDS
         rests = channels(f"S{subject}_20P_C1")
-        yield from (Excerpt(rest, _INTENSITY_HZ, REST, fold) for rest in rests)
+        yield from (Excerpt(rest, _INTENSITY_HZ, REST, fold, source=_INTENSITY) for rest in rests)
         for effort in ("20P", "50P", "80P", "MVC"):
             for movement in ("C2", "C3"):
                 for active, rest in zip(channels(f"S{subject}_{effort}_{movement}"), rests, strict=True):
                     if active.std() > _ACTIVE_OVER_REST * rest.std():
-                        yield Excerpt(active, _INTENSITY_HZ, CONTRACTION, fold)
+                        yield Excerpt(active, _INTENSITY_HZ, CONTRACTION, fold, source=_INTENSITY)
 
 
 def _motion(folder: Path) -> Iterator[Excerpt]:
     record = matlab_array(data_file(folder, "electrode-motion/em.mat"), "em")
     for fold, part in enumerate(np.array_split(record, FOLDS)):
-        yield Excerpt(part, _MOTION_HZ, ELECTRODE_MOTION, fold)
+        yield Excerpt(part, _MOTION_HZ, ELECTRODE_MOTION, fold, source=ELECTRODE_MOTION)
 
 
 def own_corpus(channels: Sequence[Channel], credits: Sequence[str]) -> Corpus:

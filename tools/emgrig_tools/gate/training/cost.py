@@ -12,7 +12,7 @@ from emgrig.signals.generate import generate
 from emgrig.signals.mixing import join
 from emgrig.signals.recording import Channel
 from emgrig_tools.gate.app import APP
-from emgrig_tools.gate.model import RNN_STEPS_PER_DECISION, SLOW_SUFFIX, GateModel
+from emgrig_tools.gate.model import SLOW_SUFFIX, GateModel, steps_per_decision
 from emgrig_tools.gate.training.quantise import is_spread
 
 # The features of a group share the work that comes before their moving averages.
@@ -63,7 +63,7 @@ class Cycles(NamedTuple):
 
     features: int
     model: int
-    """A whole decision, even if it is spread over eight samples."""
+    """A whole decision, even if it is spread over several samples."""
     classifier: int
     """All that one sample takes: `classifier_step`."""
 
@@ -90,7 +90,9 @@ def measure_cycles(model: GateModel) -> Cycles:
         functions = board.run(signal.duration_s).functions
     model_cycles = functions["model_score"].max_cycles
     if "model_prepare" in functions:
-        model_cycles += math.ceil(functions["model_prepare"].mean_cycles * (RNN_STEPS_PER_DECISION - 1))
+        model_cycles += math.ceil(
+            functions["model_prepare"].mean_cycles * (steps_per_decision(model.classifier) - 1)
+        )
     return Cycles(
         functions["features_step"].max_cycles, model_cycles, functions["classifier_step"].max_cycles
     )

@@ -61,7 +61,7 @@ class Mixer:
             if state == CONTRACTION:
                 wave = self._contraction(count, random)
             else:
-                wave = self._rest(count, random) if state == REST else self._artifact(label, count, random)
+                wave = self._pause(count, random) if state == REST else self._artifact(label, count, random)
             waves.append(wave)
             labels.append(Stretch(position / self._rate_hz, (position + len(wave)) / self._rate_hz, label))
             position += len(wave)
@@ -148,6 +148,10 @@ class Mixer:
         return np.asarray(
             irfft(spectrum * np.sqrt(wanted / (present + 1e-4 * present.max())), size)[: len(wave)]
         )
+
+    def _pause(self, count: int, random: Generator) -> Wave:
+        """Rest with nothing on it."""
+        return self._rest(count, random)
 
     def _rest(self, count: int, random: Generator) -> Wave:
         if random.random() < 0.2:

@@ -9,13 +9,12 @@ from emgrig_tools.common.drive_score import Score
 from emgrig_tools.common.progress import track
 from emgrig_tools.gate.features import FEATURE_NAMES
 from emgrig_tools.gate.model import GateModel, Input, Network, Unit, load_gate_model
-from emgrig_tools.gate.settings import DEFAULT_MODEL
 from emgrig_tools.gate.training import paper
 from emgrig_tools.gate.training.cost import Cycles, measure_cycles
 from emgrig_tools.gate.training.scoring import score_firmware
 from emgrig_tools.gate.training.zoo import FEATURE_COUNTS, ROWS, TABLE_8
 
-OTHERS = ("tree", "tree-4-splits", "forest", "rnn-9x9", "rnn-forearm", DEFAULT_MODEL)
+OTHERS = ("tree", "tree-4-splits", "forest", "rnn-9x9", "rnn-forearm", "rnn-21x40")
 COMPARED = tuple(dict.fromkeys([*TABLE_8, *OTHERS]))
 ALL_FEATURES = "All 26"
 
@@ -25,6 +24,7 @@ _PAGE = """\
 Written by `emgrig evaluate tables`. Figures in brackets are those of T. Roland, *Sensors* 2020, 20(4), 1031.
 **The data differ, so the accuracies do not rank the two works.** The paper trains and tests on one subject
 and on recorded artifacts. Our artifacts are mostly synthetic, and our cycles are simulated.
+[gate-capacitive.md](gate-capacitive.md) compares like with like.
 
 Test signal: {signal}.
 
@@ -106,7 +106,7 @@ def _cycles(microseconds: float) -> str:
     return f"{round(microseconds * paper.CPU_MHZ):,}"
 
 
-def _grid(cell: Callable[[str, str, int], str]) -> str:
+def grid(cell: Callable[[str, str, int], str]) -> str:
     rows = [
         [
             f"`{prefix}N`",
@@ -159,9 +159,9 @@ def tables_markdown(
         signal=signal,
         plot=plot,
         summary=_summary(results),
-        accuracy=_grid(accuracy),
+        accuracy=grid(accuracy),
         features=_features(feature_cycles),
-        cycles=_grid(cycles),
+        cycles=grid(cycles),
         rnn=_confusion("rnn-9x9", results["rnn-9x9"].score),
         tree=_confusion("tree", results["tree"].score),
     )

@@ -1,0 +1,1 @@
+"""Training the GRU on its filter bank."""
