@@ -20,6 +20,8 @@ from emgrig_tools.contaminant.commands.options import (
 )
 
 if TYPE_CHECKING:
+    from emgrig.signals.front_end import FrontEnd
+    from emgrig_tools.contaminant.model import ContaminantModel
     from emgrig_tools.contaminant.training.scoring import Evaluation
 
 _MODEL = "A shipped model or a model file; may be repeated. [default: lstm-16]"
@@ -42,6 +44,9 @@ def command(
     rate: RateOption = None,
     unit: UnitOption = None,
     gaps: GapsOption = None,
+    wide: Annotated[
+        bool, typer.Option("--wide", help="Score six more amplifiers and recorded artifacts instead.")
+    ] = False,
 ) -> None:
     """Score contaminant models from -40 to 40 dB, on the test subjects or on clean recordings of your own."""
     from emgrig.extras import require
@@ -56,6 +61,13 @@ def command(
         if out.exists() and not out.is_dir():
             raise InputError(f"{out} is a file. Give --out a folder.")
     loaded = {name: load_contaminant_model(name) for name in models or [SMALL_MODEL]}
+    if wide:
+        if recordings or motion or ecg or out:
+            raise InputError(
+                "--wide scores the public sets. Leave out recordings, --motion, --ecg and --out."
+            )
+        _show_wide(loaded, front_end)
+        return
     corpus = Sources(recordings or [], motion, ecg, source_rate, channel, rate, unit, gaps).corpus("test")
     with showing_progress():
         results = evaluate(loaded, corpus, votes, front_end, seed)
@@ -73,31 +85,59 @@ def command(
 
 
 def _show(result: "Evaluation") -> None:
+    from emgrig_tools.common.tables import table_text
     from emgrig_tools.contaminant.model import CLASSES
     from emgrig_tools.contaminant.training.scoring import STATES, headline
 
-    def row(title: str, *groups: Iterable[str | float]) -> None:
-        cells = (
-            "".join(f"{cell:>7}" if isinstance(cell, str) else f"{cell:7.1f}" for cell in group)
-            for group in groups
-        )
-        print(f"{title:>12}" + "  ".join(cells).replace("nan", "  -"))
+    def row(title: str, rates: Iterable[Iterable[float]]) -> list[str]:
+        return [title, *(f"{rate:.1f}".replace("nan", "-") for group in rates for rate in group)]
 
     tally, trained = result.fixed, result.snr_db
     print(
         f"{result.name}, trained at {', '.join(f'{level:g}' for level in trained)} dB: hit rate in per cent"
     )
-    print(" " * 12 + "  ".join(f"{f'in {state}':^35}" for state in STATES).rstrip())
-    row("SNR", CLASSES, CLASSES)
-    for level in tally.snr_db:
-        row(f"{level:g} dB", *(tally.hit_rates([level], state) for state in STATES))
-    row("trained SNRs", *(tally.hit_rates(trained, state) for state in STATES))
-    row("not empty", *(tally.hit_rates(trained, state, findable=True) for state in STATES))
+    headings = [
+        f"{f'in {state}' if name == CLASSES[0] else ''}\n{name}" for state in STATES for name in CLASSES
+    ]
+    rows = [
+        row(f"{level:g} dB", (tally.hit_rates([level], state) for state in STATES)) for level in tally.snr_db
+    ]
+    rows.append(row("trained SNRs", (tally.hit_rates(trained, state) for state in STATES)))
+    rows.append(row("not empty", (tally.hit_rates(trained, state, findable=True) for state in STATES)))
+    print(table_text(rows, ["SNR", *headings]))
     print("Confusion at the trained SNRs; a row is a true class")
-    for index, name in enumerate(CLASSES):
-        row(name, *(tally.confusion(trained, state)[index] for state in STATES))
+    rows = [
+        row(name, (tally.confusion(trained, state)[index] for state in STATES))
+        for index, name in enumerate(CLASSES)
+    ]
+    print(table_text(rows, ["", *headings]))
     floating = headline(result.floating, trained)
     for name, rate in headline(tally, trained).items():
         print(f"{name.capitalize()}: {rate:.2f} % ({floating[name]:.2f} % in floating point)")
     shares = 100 * tally.counts(trained, findable=True).sum(axis=1) / tally.counts(trained).sum(axis=1)
     print(f"Votes that are not empty: {shares[3]:.0f} % for motion, {shares[4]:.0f} % for ECG.\n")
+
+
+def _show_wide(models: "dict[str, ContaminantModel]", front_end: "FrontEnd") -> None:
+    from emgrig_tools.common.laboratories import LABORATORIES
+    from emgrig_tools.common.public_data import CREDITS, data_folder
+    from emgrig_tools.common.tables import table_text
+    from emgrig_tools.contaminant.model import CLASSES
+    from emgrig_tools.contaminant.training.wide import (
+        WIDE_SETS,
+        artifact_shares,
+        contraction_shares,
+        laboratory_electrode,
+    )
+
+    folder = data_folder(needs=WIDE_SETS)
+    electrodes = {name: laboratory_electrode(folder, name) for name in LABORATORIES}
+    for title, model in models.items():
+        shares = {
+            f"contractions of {name}": contraction_shares(model, electrode, front_end)
+            for name, electrode in electrodes.items()
+        }
+        shares["recorded artifacts, test records"] = artifact_shares(model, folder, "test", front_end)
+        rows = [[name, *(f"{share:.1f}" for share in row)] for name, row in shares.items()]
+        print(f"{title}: per cent of votes\n{table_text(rows, ['', *CLASSES])}\n")
+    print(f"Data: {'; '.join(CREDITS[name] for name in WIDE_SETS)}.")

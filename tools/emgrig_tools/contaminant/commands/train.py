@@ -51,6 +51,13 @@ def command(
     rate: RateOption = None,
     unit: UnitOption = None,
     gaps: GapsOption = None,
+    wide: Annotated[
+        bool,
+        typer.Option("--wide", help="Add six more amplifiers, and recorded artifacts and taps as motion."),
+    ] = False,
+    leave_out: Annotated[
+        str | None, typer.Option(metavar="SET,...", help="Keep these of the six from --wide, as a test.")
+    ] = None,
 ) -> None:
     """Train an LSTM that names the contaminant in EMG. Use it with `--set model=FILE.json`."""
     from emgrig.extras import require
@@ -58,16 +65,20 @@ def command(
     require("numba", "train", "Training")
     from emgrig_tools.common.model_file import Provenance
     from emgrig_tools.common.progress import showing_progress
+    from emgrig_tools.common.public_data import data_folder
     from emgrig_tools.contaminant.model import load_contaminant_model
     from emgrig_tools.contaminant.reference.classifier import window_scores
     from emgrig_tools.contaminant.training.scoring import Trial, headline, require_votes, tally_votes
     from emgrig_tools.contaminant.training.trainer import Plan, quantise, train
+    from emgrig_tools.contaminant.training.wide import WIDE_SETS, widened
 
     start = load_contaminant_model(start_from) if start_from else None
     if start and (units or band_only):
         raise InputError(
             "--start-from keeps that model's units and inputs. Leave out --units and --band-only."
         )
+    if leave_out and not wide:
+        raise InputError("--leave-out names sets that only --wide trains on. Add --wide.")
     if math.isnan(sensitivity):
         raise InputError("--sensitivity takes a number from -3 to 3, not nan.")
     like = start or Plan()
@@ -78,6 +89,8 @@ def command(
     sources = Sources(recordings or [], motion, ecg, source_rate, channel, rate, unit, gaps)
     check_output(output, [*sources.files])
     training, held_out = sources.corpus("training"), sources.corpus("validation")
+    if wide:
+        training = widened(training, data_folder(needs=WIDE_SETS), leave_out.split(",") if leave_out else ())
     require_votes(held_out, length, " in the last fifth, which is for validation,")
     with showing_progress():
         network = train(training, plan, start)
@@ -89,6 +102,7 @@ def command(
     words = [*sources.words(), "--range", snr_range, "--length", length, "--updates", updates]
     words += ["--start-from", Path(start_from).name] if start_from else ["--units", units]
     words += ["--band-only"] * band_only + ["--sensitivity", f"{sensitivity:g}"] * bool(sensitivity)
+    words += ["--wide"] * wide + (["--leave-out", leave_out] if leave_out else [])
     provenance = Provenance(
         command=shlex.join(map(str, ["emgrig", "train", "contaminant", *words, "--seed", seed])),
         seed=seed,
