@@ -1,5 +1,3 @@
-using System;
-
 using Antmicro.Renode.Peripherals.SAML21;
 
 namespace Antmicro.Renode.Emgrig
@@ -9,41 +7,34 @@ namespace Antmicro.Renode.Emgrig
     {
         public const int MostWords = 16;
 
-        // 0 outside the RAM.
-        public static uint WordAt(CortexM0Plus core, uint address)
+        public SavedContext(CortexM0Plus core, Ram ram, uint frame)
         {
-            return BitConverter.ToUInt32(BytesAt(core, address, 4), 0);
-        }
-
-        public SavedContext(CortexM0Plus core, uint frame, uint pc)
-        {
-            this.core = core;
-            Frame = frame;
-            Pc = pc;
+            this.ram = ram;
+            this.frame = frame;
             for(var i = 0; i < registers.Length; i++)
             {
                 registers[i] = core.QuickRegister(4 + i);
             }
-            before = Below();
+            for(var depth = 0; depth < MostWords; depth++)
+            {
+                before[depth] = Below(depth);
+            }
         }
-
-        public readonly uint Frame, Pc;
 
         // The lowest of r4 to r11, or at least r4 to r7, and of what was written right beneath them.
         public uint Lowest(bool switched)
         {
-            var now = Below();
             int matched = 0, words = 0;
             var changed = false;
             for(var depth = 0; depth < MostWords; depth++)
             {
-                var word = BitConverter.ToUInt32(now, 4 * (MostWords - 1 - depth));
+                var word = Below(depth);
                 var number = 0;
                 while(number < registers.Length && ((matched >> number & 1) != 0 || registers[number] != word))
                 {
                     number++;
                 }
-                var isNew = word != BitConverter.ToUInt32(before, 4 * (MostWords - 1 - depth));
+                var isNew = word != before[depth];
                 if(number < registers.Length || depth == words && (isNew || word == ReturnToThread))
                 {
                     matched |= 1 << number;
@@ -55,27 +46,15 @@ namespace Antmicro.Renode.Emgrig
                     break;
                 }
             }
-            return (matched & 0xF) == 0xF && (switched || changed) ? Frame - 4 * (uint)words : Frame;
+            return (matched & 0xF) == 0xF && (switched || changed) ? frame - 4 * (uint)words : frame;
         }
 
-        private static byte[] BytesAt(CortexM0Plus core, uint address, int size)
-        {
-            var bytes = new byte[size];
-            var last = address + (uint)size - 1;
-            var first = Math.Max(address, last & 0xF0000000);
-            if(last >> 29 == 1 && first <= last && core.Bus.IsMemory(last))
-            {
-                core.Bus.ReadBytes(first, (int)(last + 1 - first), bytes, (int)(first - address));
-            }
-            return bytes;
-        }
-
-        private byte[] Below() => BytesAt(core, Frame - 4 * MostWords, 4 * MostWords);
+        private uint Below(int depth) => ram[frame - 4 * (uint)(depth + 1)];
 
         private const uint ReturnToThread = 0xFFFFFFFD;
 
-        private readonly CortexM0Plus core;
-        private readonly uint[] registers = new uint[8];
-        private readonly byte[] before;
+        private readonly Ram ram;
+        private readonly uint frame;
+        private readonly uint[] registers = new uint[8], before = new uint[MostWords];
     }
 }

@@ -9,7 +9,7 @@ namespace Antmicro.Renode.Emgrig
         public StackFollower(Chip chip)
         {
             core = chip.Core;
-            Stacks = new Stacks(core);
+            Stacks = new Stacks(core, ram = new Ram(core.Bus));
             StackPointerListener.Attach(core, (pc, before, after) =>
             {
                 CatchUp(before, pc);
@@ -70,7 +70,7 @@ namespace Antmicro.Renode.Emgrig
             {
                 Stacks.ResumeThread(frame = core.QuickRegister(OtherSP), msp);
             }
-            pointer = frame + Stacks.FrameBytes + (SavedContext.WordAt(core, frame + 28) >> 7 & 4);
+            pointer = frame + Stacks.FrameBytes + (ram[frame + 28] >> 7 & 4);
         }
 
         private const int SP = 13, PC = 15, OtherSP = (int)CortexMRegisters.OtherSP;
@@ -78,5 +78,6 @@ namespace Antmicro.Renode.Emgrig
         private uint pointer, pointerBeforeCall;
 
         private readonly CortexM0Plus core;
+        private readonly Ram ram;
     }
 }

@@ -9,9 +9,10 @@ namespace Antmicro.Renode.Emgrig
     // How deep each stack has been, and when. It follows sim/emgrig/core/stacks.c, which explains the rules.
     public sealed class Stacks
     {
-        public Stacks(CortexM0Plus core)
+        public Stacks(CortexM0Plus core, Ram ram)
         {
             this.core = core;
+            this.ram = ram;
             of[0] = of[1] = none;
         }
 
@@ -68,24 +69,27 @@ namespace Antmicro.Renode.Emgrig
         public void LeaveThread(uint frame, uint msp, uint pc)
         {
             Lower(frame, pc);
-            interrupted = frame - 4 * SavedContext.MostWords < Current.Lowest ? new SavedContext(core, frame, pc) : null;
+            interrupted = Current;
+            interruptedPc = pc;
+            var mayGoDeeper = Current.Thread == 0 && frame - 4 * SavedContext.MostWords < Current.Lowest;
+            context = mayGoDeeper ? new SavedContext(core, ram, frame) : null;
             Select(frame, false, msp, pc);
         }
 
         public void ResumeThread(uint frame, uint msp)
         {
-            var pc = WordAt(frame + 24) & ~1u;
+            var pc = ram[frame + 24] & ~1u;
             var knownExtents = extents.Count;
             if(interrupted != null)
             {
-                NoteLow(of[1], interrupted.Lowest(frame != interrupted.Frame), interrupted.Pc);
+                NoteContext(interrupted, frame != interrupted.Parked);
                 interrupted = null;
             }
             Leave(msp);
-            Arrive(true, frame, frame + FrameBytes + (WordAt(frame + 28) >> 7 & 4), pc);
+            Arrive(true, frame, frame + FrameBytes + (ram[frame + 28] >> 7 & 4), pc);
             if(extents.Count > knownExtents && Current.Thread == 0)
             {
-                Lower(new SavedContext(core, frame, pc).Lowest(true), pc);
+                Lower(new SavedContext(core, ram, frame).Lowest(true), pc);
             }
         }
 
@@ -116,7 +120,14 @@ namespace Antmicro.Renode.Emgrig
             set { of[OnProcess ? 1 : 0] = value; }
         }
 
-        private uint WordAt(uint address) => SavedContext.WordAt(core, address);
+        private void NoteContext(Extent thread, bool switched)
+        {
+            var pointer = thread.Thread != 0 ? ram[thread.Thread + savedOffset] : context?.Lowest(switched) ?? 0;
+            if(thread.Parked - pointer <= 4 * SavedContext.MostWords)
+            {
+                NoteLow(thread, pointer, interruptedPc);
+            }
+        }
 
         private void Switch(uint from, uint to, uint pc)
         {
@@ -156,8 +167,8 @@ namespace Antmicro.Renode.Emgrig
         private Extent ExtentAt(bool process, uint pointer, uint top, uint pc)
         {
             var fresh = new Extent { IsProcess = process, InCall = calling, Top = top, Lowest = top + 1L };
-            var thread = process ? WordAt(currentThread) : 0;
-            var saved = thread != 0 ? WordAt(thread + savedOffset) : 0;
+            var thread = process ? ram[currentThread] : 0;
+            var saved = thread != 0 ? ram[thread + savedOffset] : 0;
             Extent found;
             if(saved != 0 && pointer - saved <= FrameBytes + 4 * SavedContext.MostWords)
             {
@@ -165,7 +176,7 @@ namespace Antmicro.Renode.Emgrig
                 fresh.Saved = saved;
                 for(var i = 0; i < fieldOffsets.Count; i++)
                 {
-                    fresh.Fields[i] = WordAt(thread + fieldOffsets[i]);
+                    fresh.Fields[i] = ram[thread + fieldOffsets[i]];
                 }
                 found = Find(each => each.Thread == thread && each.Fields.SequenceEqual(fresh.Fields));
             }
@@ -216,12 +227,14 @@ namespace Antmicro.Renode.Emgrig
 
         private bool calling, onProcessBeforeCall;
         private int firstSinceReset;
-        private uint currentThread, savedOffset;
+        private uint currentThread, savedOffset, interruptedPc;
         private List<uint> fieldOffsets = new List<uint>();
         private HashSet<uint> switches = new HashSet<uint>();
-        private SavedContext interrupted;
+        private Extent interrupted;
+        private SavedContext context;
 
         private readonly CortexM0Plus core;
+        private readonly Ram ram;
         private readonly Extent none = new Extent();
         private readonly Extent[] of = new Extent[2], beforeCall = new Extent[2];
         private readonly List<Extent> extents = new List<Extent>();

@@ -111,9 +111,10 @@ static uint8_t *frame_bytes(Cpu *cpu, uint32_t address) {
 void enter_exception(Cpu *cpu) {
     Context *now = &cpu->now;
     uint32_t frame[8], address = (now->r[SP] - FRAME_BYTES) & ~7u;
+    Moment moment = {now->r[PC], cpu->timeline->now_ps};
     uint8_t *destination = frame_bytes(cpu, address);
     if (address < cpu->stacks->floor)
-        stacks_lower(cpu->stacks, address, moment_at(cpu, now->r[PC]));
+        stacks_lower(cpu->stacks, address, moment);
     if (!destination) { /* The HardFault that follows cannot stack its frame either. */
         fault(cpu, "the stack pointer 0x%08X is outside the RAM: the stack has overflowed", now->r[SP]);
         record_fault(cpu, STOP_LOCKUP);
@@ -125,8 +126,7 @@ void enter_exception(Cpu *cpu) {
     memcpy(destination, frame, FRAME_BYTES);
     now->r[SP] = address;
     if (now->on_process_stack)
-        stacks_leave_thread(cpu->stacks, address, cpu->stack_pointers[0], &now->r[4],
-                            moment_at(cpu, now->r[PC]));
+        stacks_leave_thread(cpu->stacks, address, cpu->stack_pointers[0], &now->r[4], moment);
     if (cpu->profiler)
         profile_interrupt(cpu, address);
     uint32_t thread_code = now->on_process_stack ? RETURN_TO_THREAD_PROCESS : RETURN_TO_THREAD_MAIN;
@@ -185,7 +185,7 @@ void return_from_exception(Cpu *cpu) {
     }
     if (process)
         stacks_resume_thread(cpu->stacks, cpu->stack_pointers[1], cpu->now.r[SP], &cpu->now.r[4],
-                             cpu_time_ps(cpu));
+                             cpu->timeline->now_ps);
     select_stack(cpu, process);
     pop_frame(cpu, frame);
     if (to_thread && cpu->system_control & SLEEP_ON_EXIT)

@@ -5,7 +5,6 @@
 #define FRAME_BYTES      32
 #define FRAME_PADDED     (1u << 9)
 #define RETURN_TO_THREAD 0xFFFFFFFDu
-#define RAM_BASE         0x20000000u
 
 const uint8_t *stack_bytes(const Stacks *stacks, uint32_t address, uint32_t size) {
     for (size_t index = 0; index < Py_ARRAY_LENGTH(stacks->memories); index++)
@@ -14,11 +13,11 @@ const uint8_t *stack_bytes(const Stacks *stacks, uint32_t address, uint32_t size
     return NULL;
 }
 
-static uint32_t word_at(const Stacks *stacks, uint32_t address) {
+static inline uint32_t word_at(const Stacks *stacks, uint32_t address) {
     uint32_t word = 0;
-    const uint8_t *bytes = address >= RAM_BASE ? stack_bytes(stacks, address, 4) : NULL;
-    if (bytes)
-        memcpy(&word, bytes, 4);
+    const Bytes *ram = &stacks->memories[2 + (address >> 28 & 1)];
+    if ((uint64_t)(address - ram->base) + 4 <= ram->size)
+        memcpy(&word, ram->bytes + (address - ram->base), 4);
     return word;
 }
 
@@ -182,16 +181,25 @@ static Interrupted as_it_is(const Stacks *stacks, uint32_t frame, const uint32_t
     return thread;
 }
 
+/* A kernel that we know says where it has stored the registers. */
 static void note_context(Stacks *stacks, const Interrupted *thread, bool switched, int64_t time_ps) {
-    uint32_t pointer = thread->frame - context_bytes(stacks, thread, switched);
-    note_low(stacks, thread->extent, pointer, (Moment){thread->pc, time_ps});
+    uint32_t record = (uint32_t)stacks->extents[thread->extent].thread;
+    uint32_t pointer = record ? word_at(stacks, record + stacks->saved_offset)
+                              : thread->frame - context_bytes(stacks, thread, switched);
+    if (thread->frame - pointer <= 4 * CONTEXT_WORDS)
+        note_low(stacks, thread->extent, pointer, (Moment){thread->pc, time_ps});
 }
 
 void stacks_leave_thread(Stacks *stacks, uint32_t frame, uint32_t msp, const uint32_t *saved, Moment now) {
     stacks_lower(stacks, frame, now);
     stacks->interrupted.extent = NONE;
-    if (frame - 4 * CONTEXT_WORDS < stacks->floor)
+    if (stacks->extents[stacks->of[true]].thread) {
+        stacks->interrupted.extent = stacks->of[true];
+        stacks->interrupted.frame = frame;
+        stacks->interrupted.pc = now.pc;
+    } else if (frame - 4 * CONTEXT_WORDS < stacks->floor) {
         stacks->interrupted = as_it_is(stacks, frame, saved, now.pc);
+    }
     stacks_select(stacks, frame, false, msp, now);
 }
 

@@ -45,7 +45,7 @@ typedef struct {
     Low *lows;
     size_t extent_count, extent_capacity, first_since_reset, low_count, low_capacity;
 
-    Bytes memories[4];
+    Bytes memories[4]; /* Two of flash, then two of RAM. */
     uint32_t current_thread, saved_offset, field_offsets[THREAD_FIELDS], field_count;
     uint32_t *switches; /* The addresses of each MOV SP that goes to another stack. */
     size_t switch_count;
