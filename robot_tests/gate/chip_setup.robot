@@ -19,6 +19,7 @@ ${DAC_CTRLB}       0x42003001
 ${DAC_DACCTRL1}    0x4200300E
 ${ADC_INPUT}       0x43000C08
 ${ADC_CALIB}       0x43000C2C
+${OPAMP_CTRLA}     0x43001800
 ${CALIBRATION}     0x00806020
 
 
@@ -37,6 +38,11 @@ The ADC Measures PA06 Against Ground, With The Factory's Calibration
     Register Should Be    ${ADC_INPUT}    0x1806    bits=16
     ${fuses} =    Read Register    ${CALIBRATION}
     Register Should Be    ${ADC_CALIB}    ${{($fuses & 7) << 8 | $fuses >> 3 & 7}}    bits=16
+
+A Gain Of 1 Switches The OPAMP Off
+    Set Over Link    gain=2
+    Set Over Link    gain=1
+    Register Should Be    ${OPAMP_CTRLA}    0    bits=8
 
 The DAC Spans The Supply, And Is Refreshed Every 60 us So That It Does Not Droop
     Register Should Be    ${DAC_CTRLB}    0x02    bits=8

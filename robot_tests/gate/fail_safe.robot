@@ -19,6 +19,13 @@ After A Reset Or A Power Cut The Drive Idles For 200 ms, Then Follows Again
     Reset Chip
     Cut Power
 
+A Reset Leaves Nothing Behind In RAM
+    Boot Firmware    gate
+    Send Garbage To UART    1000
+    Run For    0.1 s
+    Reset Chip
+    Link Status Should Be    frames_refused=0
+
 A HardFault Idles The Drive At Once, Then Restarts The Chip
     [Template]    A Crash Should Fail Safe In
     TC0_Handler

@@ -1,9 +1,9 @@
 *** Settings ***
 Documentation       The firmware equals its Python reference, stage by stage and code for code.
 
-Library             emgrig.keywords.EmgRig
 Library             emgrig_tools.gate.keywords.Stages
 Library             emgrig_tools.gate.keywords.Gate
+Resource            contraction.resource
 
 
 *** Test Cases ***
@@ -22,6 +22,16 @@ Contractions And Artifacts With The Tree And Policy Hold
 Input That Clips At Both Rails
     Boot Firmware    gate
     Feed Recording    fatigue    to=5 s    gain=20000
+    Run To End Of Recording
+    Every Stage Should Match Reference
+
+A Hold That Times Out And A Railed ADC, To The Sample
+    Start A Contraction    hold_ms=300
+    Stick ADC    high
+    Run For    20 ms
+    Feed A Contraction
+    Run For    0.6 s
+    Feed Signal    sine    0.6 s    frequency=75 Hz    rms=150 mV
     Run To End Of Recording
     Every Stage Should Match Reference
 
