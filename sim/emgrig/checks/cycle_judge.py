@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from emgrig.checks.amounts import Amount
 from emgrig.checks.lapses.interrupts import deadline_of
 from emgrig.checks.lapses.sampling import START_UP_S
+from emgrig.checks.names import inlined_copies
 from emgrig.checks.verdict import exceeds
 from emgrig.errors import InputError
 from emgrig.run.deadlines import PENDSV, SVC, Each
@@ -173,6 +174,8 @@ def _unfinished_cycles(run: Run, stats: FunctionStats, *, is_own: bool) -> int:
         p.cycles for p in run.profile.paths if stats.name in (p.functions[-1:] if is_own else p.functions)
     )
     contexts = len(_exceptions_of(run, stats.name)) + max(len(run.profile.stacks) - 2, 0)
+    if stats.inlined:  # The latest call of each copy stays open until the function around it returns.
+        contexts *= len(inlined_copies(run, stats.name))
     return (spent - (stats.own if is_own else stats.distribution).total) // max(
         contexts * (1 + len(run.resets)), 1
     )

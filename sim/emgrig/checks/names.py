@@ -52,8 +52,7 @@ def functions_named(run: Run, wanted: str, place: str = "") -> list[str]:
     alias = firmware.function_at(symbol.address) if symbol and symbol.kind == "function" else None
     name = alias.source_name if alias else wanted
     found = _copies(name, called)
-    inlined = list(_all_inlined(firmware.debug.inlined))
-    copies = [call for call in inlined if call.name == name]
+    copies = inlined_copies(run, name)
     is_full = any(stats.inlined for stats in run.functions.values())
     if copies and not is_full and (not found or _any_ran(run, copies)):
         also = "also " * bool(found)
@@ -66,9 +65,13 @@ def functions_named(run: Run, wanted: str, place: str = "") -> list[str]:
     known = [function.source_name for function in firmware.functions]
     if found or alias or copies or _copies(wanted, known):
         return found
-    hint = suggestion(wanted, [*known, *(call.name for call in inlined)])
+    hint = suggestion(wanted, [*known, *(call.name for call in _all_inlined(firmware.debug.inlined))])
     hint = hint or "It may be optimised away, or inlined without -g."
     raise UnknownNameError(f"{place}{firmware.name} has no function {wanted!r}. {hint}".rstrip())
+
+
+def inlined_copies(run: Run, name: str) -> list[Inlined]:
+    return [call for call in _all_inlined(run.firmware.debug.inlined) if call.name == name]
 
 
 def _copies(name: str, names: Iterable[str]) -> list[str]:
