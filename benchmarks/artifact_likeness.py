@@ -1,4 +1,4 @@
-"""Spectrum, envelope and hardness of each generated artifact, beside the recorded ones. Needs EMGRIG_DATA."""
+"""Spectrum, envelope and hardness of each generated artifact, beside the recorded ones."""
 
 import itertools
 
@@ -41,7 +41,7 @@ def stopped_percent(seconds: np.ndarray) -> float:
 
 
 def main() -> None:
-    loud = loud_seconds(capacitive_records(data_folder(), ARTIFACT, "training"))
+    loud = loud_seconds(capacitive_records(data_folder(needs=["capacitive"]), ARTIFACT, "training"))
     kinds = {"recorded": signal.resample_poly(loud, HZ, RATE_HZ, axis=1)}
     levels_v = [in_band_rms(second, HZ) for second in kinds["recorded"]]
     for kind in ALL_ARTIFACTS:

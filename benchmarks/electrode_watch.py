@@ -22,7 +22,7 @@ def is_held(signal: Channel) -> np.ndarray:
 
 
 def main() -> None:
-    electrodes = public_electrodes(data_folder(), "test")[0]
+    electrodes = public_electrodes(data_folder(needs=["biopatrec"]), "test")[0]
     shipped = {name: [open_recording(name).channel()] for name in ("bursts", "fatigue", "twitches")}
     for name, signals in ({"Subjects 12 to 14": electrodes} | shipped).items():
         print(

@@ -99,11 +99,15 @@ def test_what_cannot_be_fetched_is_not_offered(fetched):
     ("line", "sets"),
     [
         ("evaluate gesture subject1", "cardenas"),
+        ("evaluate gate capacitive-artifacts", "capacitive"),
+        ("train gate", "biopatrec contraction-intensity electrode-motion"),
+        ("evaluate tables --retrain", "biopatrec contraction-intensity electrode-motion"),
         ("evaluate contaminant", "biopatrec electrode-motion ecg"),
         ("evaluate contaminant rest --ecg ecg", "electrode-motion"),
     ],
 )
-def test_a_command_names_all_that_it_lacks(fetched, capsys, line, sets):
+def test_a_command_names_all_that_it_lacks(fetched, capsys, monkeypatch, tmp_path, line, sets):
+    monkeypatch.chdir(tmp_path)
     assert exit_status(*line.split()) == 2
     assert f"Run `emgrig fetch {sets}`" in capsys.readouterr().err
 

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from emgrig.public_sets import catalog
-from emgrig_tools.common.public_data import CREDITS
+from emgrig_tools.gate.public_tests import PUBLIC_TESTS
+from emgrig_tools.gate.training.gru.sets import SETS as TRAINING_SETS
 from support.pages import ROOT
 
 SETS = [one for one in catalog.public_sets().values() if not one.why_not_fetched]
@@ -32,8 +33,9 @@ def test_of_the_capacitive_repository_only_recordings_are_fetched_and_none_that_
     ]
 
 
-def test_every_set_that_is_credited_with_a_figure_can_be_fetched():
-    assert CREDITS.items() <= {one.name: one.credit for one in SETS}.items()
+def test_every_set_that_the_gate_trains_or_is_scored_on_can_be_fetched_but_gate_check():
+    used = {*TRAINING_SETS, *(name for test in PUBLIC_TESTS.values() for name in test.sets)}
+    assert used - {one.name for one in SETS} == {"gate-check"}
 
 
 @each_set

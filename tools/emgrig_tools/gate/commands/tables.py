@@ -28,7 +28,7 @@ def command(
     from emgrig_tools.gate import standard_signals
     from emgrig_tools.gate.public_tests import PUBLIC_TESTS
     from emgrig_tools.gate.training import tables
-    from emgrig_tools.gate.training.corpus import public_corpus
+    from emgrig_tools.gate.training.corpus import PUBLIC_CORPUS_SETS, public_corpus
     from emgrig_tools.gate.training.plots import accuracy_plot
     from emgrig_tools.gate.training.sensor_table import measure_on_sensor, sensor_markdown
     from emgrig_tools.gate.training.zoo import RECIPES, train_zoo
@@ -44,7 +44,7 @@ def command(
         write_whole(out / "gate-capacitive.md", text)
         print(f"{text}\nWrote {out / 'gate-capacitive.md'}, and the models into {out / 'capacitive-models'}.")
         return
-    if retrain or not lack_of("gate-check"):
+    if not lack_of("gate-check"):
         name, signal = "gate-check", standard_signals.gate_check(data_folder())
         description = (
             f"{standard_signals.GATE_CHECK}.\nCredit: {CREDITS['biopatrec']};\n{CREDITS['electrode-motion']}"
@@ -60,7 +60,7 @@ def command(
 
     with showing_progress():
         if retrain:
-            train_zoo(public_corpus(data_folder()), list(RECIPES), out / "models")
+            train_zoo(public_corpus(data_folder(needs=PUBLIC_CORPUS_SETS)), list(RECIPES), out / "models")
         paths = {
             one: out / "models" / f"{one}.json" if retrain else find_model(one) for one in tables.COMPARED
         }

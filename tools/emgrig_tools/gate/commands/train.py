@@ -12,7 +12,7 @@ from emgrig_tools.cli.labelled import LabelFilesOption, check_output
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
 from emgrig_tools.cli.session import ChannelOption, GainOption, SetOption
 
-_RECORDINGS = "Labelled recordings. Without any, the public sets in EMGRIG_DATA are used."
+_RECORDINGS = "Labelled recordings. Without any, the public sets are used: see `emgrig fetch`."
 _FEATURES = "How many to choose, their names, `all` or `extended`. [default: all that pruning leaves]"
 _CYCLES = "Choose the size and the features, and without --family the family too, to fit this many a sample."
 
