@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "python.md"
 MODULES = (
-    *(f"emgrig{part}" for part in ("", ".checks", ".budget", ".report", ".signals", ".serve", ".renode")),
+    "emgrig",
+    *(f"emgrig.{part}" for part in ("checks", "budget", "report", "signals")),
+    *(f"emgrig.{part}" for part in ("public_sets", "serve", "renode")),
     *(f"emgrig_tools.{application}" for application in ("gate", "contaminant", "gesture")),
 )
 INTRODUCTION = """# Python reference

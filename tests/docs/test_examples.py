@@ -4,6 +4,7 @@ A block in sh, python or robotframework is an example, unless `<!-- not run: why
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from emgrig import Recording, read_recording
 from emgrig.signals.write import write_recording
 from emgrig_tools.gate.app import APP
 from support.pages import PAGES, ROOT, blocks, page_id
+from support.robot_runs import run_robot
 
 ROBOT_HEADER = "*** Settings ***\nLibrary    emgrig.keywords.EmgRig\n\n*** Test Cases ***\n"
 
@@ -52,9 +54,25 @@ def test_the_examples_run(page, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for _, limits in blocks(page, "toml"):
         (folder / "limits.toml").write_text(limits)
+    if page.name == "own-recordings.md":
+        [(_, labels)] = blocks(page, "csv")
+        (folder / "arm.labels.csv").write_text(labels)
     if page.name == "own-firmware.md":
         subprocess.run(["make", "-sC", "examples/rectifier"], cwd=folder, check=True)
     for language, code in blocks(page, "sh", "python", "robotframework"):
         command = command_for(language, code, folder)
         result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert result.returncode == 0, f"{code}\n{result.stdout[-2000:]}\n{result.stderr[-2000:]}"
+
+
+def test_the_readme_shows_the_true_failure_of_its_test(tmp_path):
+    [(_, suite)], [(_, shown)] = blocks(PAGES[0], "robotframework"), blocks(PAGES[0], "text")
+    (tmp_path / "tap.robot").write_text(suite.replace("n_slope=1", "n_slope=0"))
+    [(name, result)] = run_robot(tmp_path / "tap.robot", tmp_path).items()
+    assert shown == f"{name:70}| {result.status} |\n{result.message}\n"
+    assert result.failed
+
+
+def test_the_guide_is_read_in_a_quarter_of_an_hour():
+    guide = "".join(page.read_text("utf-8") for page in PAGES if page.parent.name == "guide")
+    assert 0 < len(re.findall(r"\S*\w\S*", guide)) <= 15 * 200

@@ -298,7 +298,7 @@ class Board:
     # Faults
 
     def reset(self) -> None:
-        """Pulse the reset pin."""
+        """Pulse the reset pin. RAM stays."""
         self.engine.reset(power_cut=False)
 
     def cut_power(self) -> None:

@@ -42,7 +42,11 @@ def folder_of(name: str) -> Path | None:
 
 
 def lack_of(*names: str) -> str:
-    """Which of these sets are not there and how to get them, or nothing if all are."""
+    """Which of these sets are not there and how to get them, or nothing if all are.
+
+    Args:
+        names: Such as `biopatrec`.
+    """
     lacking = [public_set(name) for name in names if not folder_of(name)]
     if not lacking:
         return ""
@@ -79,7 +83,11 @@ def data_file(folder: Path, name: str) -> Path:
 
 
 def public_file(name: str) -> Path:
-    """The file, such as biopatrec/1.mat, wherever its set lies."""
+    """The path of a file, wherever its set lies.
+
+    Args:
+        name: Such as `biopatrec/1.mat`.
+    """
     one = set_with(name)
     return data_file(data_folder(needs=[one.name] if one else []), name)
 
