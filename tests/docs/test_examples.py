@@ -14,8 +14,7 @@ from pathlib import Path
 import pytest
 
 from emgrig import Recording, read_recording
-from emgrig.signals.write import write_recording
-from emgrig_tools.gate.app import APP
+from emgrig.signals import write_recording
 from support.pages import PAGES, ROOT, blocks, page_id
 from support.robot_runs import run_robot
 
@@ -25,12 +24,11 @@ ROBOT_HEADER = "*** Settings ***\nLibrary    emgrig.keywords.EmgRig\n\n*** Test 
 @pytest.fixture
 def folder(tmp_path):
     emg = replace(read_recording("bursts").channel().between(0, 6), name="EMG")
-    write_recording(tmp_path / "forearm.edf", emg)
     write_recording(
         tmp_path / "arm.edf", Recording((replace(emg, name="extensor"), replace(emg, name="flexor")))
     )
-    for name in "gate.elf", "app.elf":
-        shutil.copy(APP.build({}), tmp_path / name)
+    [(_, labels)] = blocks(ROOT / "docs/guide/own-recordings.md", "csv")
+    (tmp_path / "arm.labels.csv").write_text(labels)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     return tmp_path
 
@@ -54,9 +52,6 @@ def test_the_examples_run(page, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for _, limits in blocks(page, "toml"):
         (folder / "limits.toml").write_text(limits)
-    if page.name == "own-recordings.md":
-        [(_, labels)] = blocks(page, "csv")
-        (folder / "arm.labels.csv").write_text(labels)
     if page.name == "own-firmware.md":
         subprocess.run(["make", "-sC", "examples/rectifier"], cwd=folder, check=True)
     for language, code in blocks(page, "sh", "python", "robotframework"):
