@@ -8,6 +8,7 @@ MOVED: Table = {
     "budget.verdict": "checks.verdict",
     "budget.wording": "formatting",
     "budget.worst": "run.slowest_activation",
+    "engines.supervised": "engines.core_engine",
 }
 
 OldPaths("emgrig", MOVED).install()

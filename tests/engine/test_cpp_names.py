@@ -1,8 +1,11 @@
 """C++ names read as the source spells them, and mangled ones are still accepted."""
 
+import json
+
 import pytest
 
 from emgrig import Board, InputError
+from emgrig.budget.checks import budget_of
 from emgrig.image.names import demangled, is_called
 from support.compilers import compile_with
 
@@ -44,6 +47,18 @@ def test_functions_of_one_name_are_kept_apart(board):
         "dsp::put(char)": 1,
     }
     assert functions["_ZN3dsp5ShiftILi2EE4stepEi"] is functions["dsp::Shift<2>::step"]
+
+
+def test_limits_and_baselines_of_the_first_release_still_find_their_functions(board, tmp_path):
+    run, mangled = board.run("1 ms"), "_ZN3dsp5ShiftILi2EE4stepEi"
+    budget = budget_of(run, {"functions": {"step": 999, mangled: 999}})
+    limited = {check.name.removesuffix(": worst case") for check in budget.checks}
+    assert {"dsp::Shift<2>::step", "dsp::Clip::step"} <= limited
+    document = budget.document()
+    document["functions"][mangled] = document["functions"].pop("dsp::Shift<2>::step") | {"max_core_cycles": 1}
+    (tmp_path / "run.json").write_text(json.dumps(document))
+    (failure,) = budget_of(run, baseline=tmp_path).failures
+    assert "dsp::Shift<2>::step from 1 to" in failure
 
 
 def test_variables_and_calls_take_either_name(board):

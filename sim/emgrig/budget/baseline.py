@@ -14,6 +14,7 @@ from emgrig.checks.verdict import Check, exceeds
 from emgrig.errors import InputError
 from emgrig.files import read_text
 from emgrig.formatting import counted, listed, number
+from emgrig.image.names import demangled, overloaded
 
 Document = Mapping[str, Any]
 
@@ -85,6 +86,9 @@ def read_baseline(source: Path | str) -> Document:
             timed |= figures["max_cycles"] is not None
     if not timed:
         raise InputError(f"{path} holds no cycle counts to compare with. {_CURE}")
+    # Release 0.1 wrote C++ names as the linker has them.
+    overloads = overloaded(document["functions"])
+    document["functions"] = {demangled(n, n in overloads): f for n, f in document["functions"].items()}
     return document
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from emgrig.errors import InputError
 from emgrig.formatting import listed
 from emgrig.image.debug import Inlined
+from emgrig.image.names import is_called
 from emgrig.image.vectors import standard_handler_name
 from emgrig.run.record import Run
 
@@ -71,11 +72,11 @@ def functions_named(run: Run, wanted: str, place: str = "") -> list[str]:
 
 
 def inlined_copies(run: Run, name: str) -> list[Inlined]:
-    return [call for call in _all_inlined(run.firmware.debug.inlined) if call.name == name]
+    return [call for call in _all_inlined(run.firmware.debug.inlined) if is_called(call.name, name)]
 
 
 def _copies(name: str, names: Iterable[str]) -> list[str]:
-    return [each for each in names if each == name or each.startswith(f"{name}.")]
+    return [each for each in names if is_called(each, name) or is_called(each.partition(".")[0], name)]
 
 
 def _all_inlined(calls: Iterable[Inlined]) -> Iterator[Inlined]:

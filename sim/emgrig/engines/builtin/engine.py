@@ -8,8 +8,8 @@ from emgrig.chip.parts import find_part
 from emgrig.core._native import Core, Timeline
 from emgrig.engines.builtin.logs import CoreLogs
 from emgrig.engines.builtin.scopes import Scopes
+from emgrig.engines.core_engine import SupervisedEngine
 from emgrig.engines.protocol import EngineOptions, Observations, Returned
-from emgrig.engines.supervised import SupervisedEngine
 from emgrig.image.firmware import Firmware
 
 

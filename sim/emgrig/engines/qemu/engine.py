@@ -2,10 +2,10 @@
 
 from emgrig.chip.parts import find_part
 from emgrig.core._native import Timeline
+from emgrig.engines.core_engine import SupervisedEngine
 from emgrig.engines.protocol import EngineOptions, Observations
 from emgrig.engines.qemu.core import QemuCore
 from emgrig.engines.qemu.logs import HandlerLogs
-from emgrig.engines.supervised import SupervisedEngine
 from emgrig.image.firmware import Firmware
 
 
