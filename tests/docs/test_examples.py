@@ -29,7 +29,7 @@ def folder(tmp_path):
     )
     [(_, labels)] = blocks(ROOT / "docs/guide/own-recordings.md", "csv")
     (tmp_path / "arm.labels.csv").write_text(labels)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("*.elf"))
     return tmp_path
 
 
@@ -52,8 +52,6 @@ def test_the_examples_run(page, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for _, limits in blocks(page, "toml"):
         (folder / "limits.toml").write_text(limits)
-    if page.name == "own-firmware.md":
-        subprocess.run(["make", "-sC", "examples/rectifier"], cwd=folder, check=True)
     for language, code in blocks(page, "sh", "python", "robotframework"):
         command = command_for(language, code, folder)
         result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
