@@ -110,7 +110,8 @@ def page() -> str:
         found = entries(name)
         functions = [entry for entry in found if entry.name[0].islower()]
         counts = Counter(pair for entry in functions for pair in entry.arguments.items())
-        shared = [pair for pair, count in counts.items() if count >= _REPEATS_TO_SHARE]
+        common = [pair for pair, count in counts.most_common() if count >= _REPEATS_TO_SHARE]
+        shared = sorted(dict(reversed(common)).items())  # Of two texts for one name, the more usual.
         lines += [f"## `{name}`", "", _read(import_module(name).__doc__)[0], ""]
         if shared:
             lines += [
