@@ -50,6 +50,13 @@ def test_limits_allow_as_an_argument_does(tmp_path):
         budget_of(run, limits)
 
 
+def test_allowing_a_reset_allows_the_wait_for_it():
+    with fed_board(start="WATCHDOG_ON();", tick="KICK(); if (ticks == 200) burn(-1);") as board:
+        run = board.run("0.5 s")
+    assert (len(run.resets), run.unfinished[-1].until_s) == (1, pytest.approx(run.end_s))
+    budget_holds(run, {"allow": "watchdog-reset"})
+
+
 def test_only_the_time_that_a_check_covers_counts():
     run = fed_run(**FAULTS["sampling pauses"][0])
     checks.dac_stays_at(run, 113, end="0.29 s")

@@ -10,6 +10,7 @@ from emgrig.checks.amounts import Amount
 from emgrig.checks.lapses.interrupts import deadline_of
 from emgrig.checks.lapses.sampling import START_UP_S
 from emgrig.checks.names import inlined_copies
+from emgrig.checks.soundness import lapses
 from emgrig.checks.verdict import exceeds
 from emgrig.errors import InputError
 from emgrig.run.deadlines import PENDSV, SVC, Each
@@ -115,17 +116,15 @@ def _least_cycles(run: Run, stats: InterruptStats, request: UnfinishedRequest, k
 
 
 def missed_deadlines(run: Run, stats: InterruptStats) -> Misses:
-    """Late activations, and each period that an unfinished one has outlasted; not during a test's call."""
+    """Late activations, and each period that an unfinished one has outlasted, unless that is excused."""
     late_s = stats.times[stats.is_late]
     for call in (action for action in run.conduct.actions if action.kind == "call"):
         slack_s = (stats.budget_cycles or 0) / run.cpu_hz
         late_s = late_s[(late_s < call.start_s - slack_s) | (late_s > call.end_s + slack_s)]
     count, first_s = len(late_s), float(late_s[0]) if len(late_s) else math.inf
-    for request in () if "stalled-interrupt" in run.conduct.allowed else _open_requests(run, stats.name):
+    for request in _open_requests(run, stats.name):
         periods = int((request.until_s - request.requested_s) / (deadline_of(run, request) or math.inf))
-        if periods and not any(
-            a.kind == "call" and a.end_s > request.requested_s for a in run.conduct.actions
-        ):
+        if periods and any(lapse.handler == stats.name for lapse in lapses(run, run.end_s - 1e-9)):
             count, first_s = count + periods, min(first_s, request.requested_s)
     return Misses(count, first_s)
 
