@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from emgrig import Board
+from emgrig.checks.soundness import lapses
 from emgrig.run.record import FirmwareFault
 from emgrig.signals.pin import PinSignal
 from support.engines import ENGINES
@@ -92,6 +93,8 @@ def test_sampling_by_dma_in_standby(engine, in_standby, blocks, samples):
         board.advance("16.9 ms")
         assert board.read_variable("blocks") == blocks
         assert list(np.frombuffer(board.read("samples"), "<u2")) == list(samples)
+        run = board.run("0.3 s")
+    assert [lapse.kind for lapse in lapses(run, handlers=run.interrupts)] == ["sampling-pause"] * (not blocks)
 
 
 @pytest.mark.parametrize("engine", PYTHON_ENGINES)
