@@ -6,7 +6,7 @@ Library          emgrig_tools.gate.keywords.Records
 Library          emgrig_tools.gate.keywords.Wire
 Resource         contraction.resource
 
-Test Setup       Boot Firmware    gate
+Test Setup       Boot Firmware    gate    n_slope=3
 
 Test Tags        gate    link
 

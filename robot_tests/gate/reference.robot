@@ -36,7 +36,7 @@ A Hold That Times Out And A Railed ADC, To The Sample
     Every Stage Should Match Reference
 
 Every Feature, From Rest To Clipping
-    Boot Firmware    gate
+    Boot Firmware    gate    model=rnn-21x40
     Watch Features
     Feed Contractions And Artifacts    pairs=2
     Run To End Of Recording

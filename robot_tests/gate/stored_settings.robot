@@ -5,7 +5,7 @@ Library          emgrig_tools.gate.keywords.Records
 Library          emgrig_tools.gate.keywords.Wire
 Resource         contraction.resource
 
-Test Setup       Boot Firmware    gate
+Test Setup       Boot Firmware    gate    n_slope=3
 
 Test Tags        gate    link
 
@@ -117,7 +117,7 @@ Sampling Goes On During A Write
 *** Keywords ***
 Boot With Two Records
     [Arguments]    ${newer_row}    ${older_row}
-    Boot Firmware    gate
+    Boot Firmware    gate    n_slope=3
     Put Record In Flash    ${older_row}    06 00 01 04    sequence=0xFFFF
     Put Record In Flash    ${newer_row}    07 00 00 02    sequence=0x10000
 
@@ -136,7 +136,7 @@ Damaged Record Should Give Way
 
 Gate Should Ignore
     [Arguments]    ${content}    &{header}
-    Boot Firmware    gate
+    Boot Firmware    gate    n_slope=3
     Put Record In Flash    ${SECOND_ROW}    ${content}    &{header}
     Link Status Should Be    n_slope=3    policy=off    gain=1
     Set Over Link    n_slope=7    policy=hold    gain=4
