@@ -69,7 +69,7 @@ def harsh(frames):
 
 @pytest.mark.parametrize(
     ("hidden", "weights", "shift", "bias"),
-    [(4, range(-127, 128), 9, 2**20), (48, (-127, 127), 11, 2**20), (8, (127,), 18, LARGEST_BIAS)],
+    [(4, range(-127, 128), 9, 2**20), (40, (-127, 127), 11, 2**20), (8, (127,), 18, LARGEST_BIAS)],
 )
 def test_every_score_equals_the_reference(hidden, weights, shift, bias, tmp_path):
     gru, samples = random_gru(hidden, weights, shift, bias), harsh(30)

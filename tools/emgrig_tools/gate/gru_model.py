@@ -14,8 +14,8 @@ LEAST_UPDATE = 2**VALUE_BITS // 64
 LARGEST_WEIGHT = 127
 LARGEST_BIAS = 2**30
 FRONT_UNITS = 32
-HIDDEN_UNITS = range(4, 49, 4)
-"""The firmware computes two a sample, and has 24 samples of each frame for them."""
+HIDDEN_UNITS = range(4, 41, 4)
+"""The firmware computes two a sample, and has 20 samples of each frame for them."""
 
 
 class Row(Part):

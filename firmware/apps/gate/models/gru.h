@@ -12,7 +12,7 @@
 #define GRU_ONE           4096
 #define GRU_LARGEST_FRONT (8 * GRU_ONE - 1)
 #define GRU_LEAST_UPDATE  (GRU_ONE / 64)
-#define GRU_FRONT_STEPS   (GRU_FRONT / (2 * GRU_ROWS))
+#define GRU_FRONT_STEPS   (GRU_FRONT / GRU_ROWS)
 #define GRU_UNIT_STEPS    (GRU_HIDDEN / 2)
 
 _Static_assert(GRU_FRONT_STEPS + GRU_UNIT_STEPS + 2 < STEPS_PER_DECISION, "The GRU does not fit in a frame");
@@ -77,8 +77,7 @@ __attribute__((noinline)) void features_step(int32_t x) {
 __attribute__((noinline)) void model_prepare(uint32_t step) {
     uint32_t slice = step - 1;
     if (slice < GRU_FRONT_STEPS) {
-        front_step(2 * slice);
-        front_step(2 * slice + 1);
+        front_step(slice);
     } else if (slice - GRU_FRONT_STEPS < GRU_UNIT_STEPS) {
         units_step(slice - GRU_FRONT_STEPS);
     } else if (slice == GRU_FRONT_STEPS + GRU_UNIT_STEPS) {

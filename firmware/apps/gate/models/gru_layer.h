@@ -17,7 +17,7 @@ static inline void weigh_words(uint32_t sums[GRU_ROWS], const uint32_t *words, c
                                uint32_t count) {
     uint32_t first = 0, second = 0, third = 0, fourth = 0, word, input, part;
     __asm__(".syntax unified\n"
-            "1:\n"
+            ".balign 4\n1:\n"
             ".rept 4\n"
             "ldm %[words]!, {%[word]}\n ldm %[inputs]!, {%[input]}\n"
             "lsrs %[part], %[word], #8\n muls %[part], %[input]\n add %[second], %[part]\n"

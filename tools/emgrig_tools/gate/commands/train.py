@@ -25,7 +25,7 @@ def command(
     ] = None,
     features: Annotated[str | None, typer.Option(metavar="N|NAME,...", help=_FEATURES)] = None,
     hidden: Annotated[
-        int | None, typer.Option(min=1, max=64, help="A network's units. [default: 9; 32 in a GRU]")
+        int | None, typer.Option(min=1, max=64, help="A network's units. [default: 9; 40 in a GRU]")
     ] = None,
     splits: Annotated[
         int | None, typer.Option(min=1, max=255, help="Most splits in a tree. [default: by validation]")
@@ -82,7 +82,7 @@ def command(
         typer.Option(min=0.1, max=20, help="How much more a passed artifact costs a GRU. [default: 1]"),
     ] = None,
     hysteresis: Annotated[
-        float | None, typer.Option(min=0, max=10, help="Of a GRU's decision, in log odds. [default: 1.5]")
+        float | None, typer.Option(min=0, max=10, help="Of a GRU's decision, in log odds. [default: 1]")
     ] = None,
 ) -> None:
     """Train a model that tells contractions from artifacts. Use it with `--set model=FILE.json`."""

@@ -22,7 +22,7 @@ from emgrig_tools.gate.training.job import Job, options_of
 from emgrig_tools.gate.training.mixer import Variety
 
 _UPDATES = 4000
-_VALIDATION_EFFORT = 0.2
+_VALIDATION_EFFORT = 0.1
 _MOST_VALIDATED = 400
 
 
@@ -30,9 +30,9 @@ _MOST_VALIDATED = 400
 class GruDesign:
     """The fields are named after the options of `emgrig train gate`."""
 
-    hidden: int = 32
+    hidden: int = 40
     caution: float = 1
-    hysteresis: float = 1.5
+    hysteresis: float = 1
     leave_out: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
