@@ -17,7 +17,6 @@ from emgrig_tools.gate.features import FEATURE_NAMES, FEATURES, compute_features
 from emgrig_tools.gate.model import Split, Trees, load_gate_model
 from emgrig_tools.gate.reference.classifier import raw_decisions, scores
 from emgrig_tools.gate.reference.firmware import gate_reference
-from emgrig_tools.gate.settings import DEFAULT_MODEL
 from emgrig_tools.gate.training.cost import measure_cycles, network_cycles, stress_signal
 from emgrig_tools.gate.training.tables import model_using
 from support.gate import contraction
@@ -39,7 +38,8 @@ def harsh_q15():
     edges = random.choice([-243, -242, -45, -44, -1, 0, 0, 1, 44, 45, 242, 243], 300)
     slow = [np.full(700, -(2**31)), np.full(300, 2**31 - 1), np.zeros(300)]
     tone = 3000 * np.sin(np.cumsum(np.geomspace(0.01, 1.2, 800)))
-    return np.concatenate([edges, noise, *squares, *slow, tone]).astype(np.int64)
+    muscle = contraction(0.4).resampled(2000).samples
+    return np.concatenate([2000 * muscle / muscle.std(), edges, noise, *squares, *slow, tone]).astype(np.int64)
 
 
 def values_address(board):
@@ -97,6 +97,8 @@ def test_firmware_equals_reference(name, signal):
     assert len(codes) > 7000
     assert np.array_equal(decisions[: len(codes)], expected.raw_decision[: len(decisions)])
     assert np.array_equal(codes, expected.codes)
+    if classifier.family == "gru":
+        return  # test_gru.py compares its scores
 
     seen = compute_features(expected.filtered, classifier.features, every=64)
     rows = np.vstack([seen, probing_rows(classifier)])
@@ -115,7 +117,7 @@ def test_every_feature_equals_the_reference_at_every_sample(names, harsh_q15, tm
 
 
 @pytest.mark.parametrize(
-    ("name", "sample_hz"), [("tree", 500), ("tree", 2400), ("rnn-3x6", 10_000), (DEFAULT_MODEL, 1500)]
+    ("name", "sample_hz"), [("tree", 500), ("tree", 2400), ("rnn-3x6", 10_000), ("rnn-21x40", 1500), ("gru-40", 2400)]
 )
 def test_other_sample_rates_equal_the_reference(name, sample_hz, harsh_q15):
     with Board(APP.build({"model": name, "sample_hz": sample_hz}), engine="builtin") as board:
@@ -127,7 +129,7 @@ def test_other_sample_rates_equal_the_reference(name, sample_hz, harsh_q15):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler for this computer")
-@pytest.mark.parametrize("name", ["nn-6x12", DEFAULT_MODEL])
+@pytest.mark.parametrize("name", ["nn-6x12", "rnn-21x40", "gru-40"])
 def test_the_c_is_portable(name, harsh_q15, tmp_path):
     model = load_gate_model(name)
     (tmp_path / "classifier.c").write_text(classifier_sources(model)["classifier.c"])
@@ -149,7 +151,7 @@ def test_only_the_features_in_use_cost_cycles():
     assert measure_cycles(load_gate_model("tree")).features < 200
 
 
-@pytest.mark.parametrize("name", ["logistic-6", "nn-9x12", "rnn-6x9", DEFAULT_MODEL])
+@pytest.mark.parametrize("name", ["logistic-6", "nn-9x12", "rnn-6x9", "rnn-21x40"])
 def test_the_estimate_that_guides_a_search_is_near_the_measured_cycles(name):
     model = load_gate_model(name)
     network = model.classifier

@@ -90,12 +90,12 @@ def test_the_reference_gives_the_same_without_numba():
 import sys
 sys.modules.update(dict.fromkeys(sys.argv[1:]))
 import hashlib, numpy
-from emgrig_tools.gate import features, model as gate, settings
+from emgrig_tools.gate import bank, features, model as gate
 from emgrig_tools.gate.reference import classifier as reference
 x = numpy.random.default_rng(0).normal(0, numpy.geomspace(10, 40000, 1500)).astype(int)
-model = gate.load_gate_model(settings.DEFAULT_MODEL).classifier
+model = gate.load_gate_model("rnn-21x40").classifier
 inputs = features.compute_features(x, model.features, 8)
-values = features.compute_features(x), reference.scores(model, inputs)
+values = features.compute_features(x), reference.scores(model, inputs), bank.bank_levels(x)
 print([hashlib.sha256(one.tobytes()).hexdigest() for one in values])
 """
     with_it, without_it = (

@@ -101,8 +101,9 @@ def test_an_unknown_name_lists_the_models():
 
 
 def test_each_shipped_model_has_a_recipe_and_is_saved_as_it_was_read():
-    assert set(shipped_models()) == set(RECIPES) >= {default_model(rate) for rate in (500, 1000, 2000)}
-    for name in RECIPES:
+    names = {*RECIPES, "gru-40"}  # a GRU's recipe is the command in its file
+    assert set(shipped_models()) == names >= {default_model(rate) for rate in (500, 1000, 2000)}
+    for name in names:
         model = load_gate_model(name)
         assert model.to_json() == find_model(name).read_text()
         assert model.provenance.command.startswith("emgrig train gate --family")

@@ -82,7 +82,7 @@ def command(
         typer.Option(min=0.1, max=20, help="How much more a passed artifact costs a GRU. [default: 1]"),
     ] = None,
     hysteresis: Annotated[
-        float | None, typer.Option(min=0, max=10, help="Of a GRU's decision, in log odds. [default: 1]")
+        float | None, typer.Option(min=0, max=10, help="Of a GRU's decision, in log odds. [default: 1.5]")
     ] = None,
 ) -> None:
     """Train a model that tells contractions from artifacts. Use it with `--set model=FILE.json`."""

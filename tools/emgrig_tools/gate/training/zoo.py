@@ -1,4 +1,4 @@
-"""How each shipped model is trained."""
+"""How each shipped model on the paper's features is trained."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -32,7 +32,7 @@ class GruDesign:
 
     hidden: int = 40
     caution: float = 1
-    hysteresis: float = 1
+    hysteresis: float = 1.5
     leave_out: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
