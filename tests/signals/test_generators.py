@@ -88,3 +88,8 @@ def test_stream_alternates_and_loudness_tells_nothing():
     assert sorted(one.label for one in stream.labels[1::2]) == sorted([*ARTIFACTS, "ecg"] * 20)
     levels = np.array([in_band_rms(window, 2000) for window in stream.samples.reshape(240, -1)])
     assert np.log(levels[::2]).mean() == pytest.approx(np.log(levels[1::2]).mean(), abs=0.25)
+
+
+@pytest.mark.parametrize("kind", ALL_ARTIFACTS)
+def test_an_added_artifact_lasts_a_second(kind):
+    assert (0.5, 1.5, kind) in add(generate("level", 3), kind, at=0.5).labels

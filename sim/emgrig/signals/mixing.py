@@ -10,7 +10,7 @@ from numpy.random import Generator
 from emgrig.errors import InputError
 from emgrig.signals.artifacts import Wave
 from emgrig.signals.front_end import checked_gain, describe_pick, nominal_gain, pick_gain
-from emgrig.signals.generate import ARTIFACTS, Seed, faded, generate, kind_named, seeded
+from emgrig.signals.generate import ALL_ARTIFACTS, ARTIFACTS, Seed, faded, generate, kind_named, seeded
 from emgrig.signals.labels import CONTRACTION, REST, Stretch, cropped, shifted
 from emgrig.signals.levels import CONTRACTION_RMS_V, EMG_BAND_HZ, Band, log_uniform, scaled_to
 from emgrig.signals.recording import Channel, sample_count
@@ -66,7 +66,7 @@ def add(
             wave = scaled_to(wave, rate_hz, volts(rms_v))
     else:
         label = kind_named(what)
-        if duration is None and label in ARTIFACTS:
+        if duration is None and label in ALL_ARTIFACTS:
             length_s = min(length_s, 1.0)
         wave = generate(
             label, length_s, rate_hz, rms_v=rms_v, seed=seed, band_hz=EMG_BAND_HZ, **shape
@@ -141,7 +141,7 @@ def alternating_stream(
     names = [*map(kind_named, kinds), *sources]
     if not names:
         raise InputError(
-            f"The stream needs artifacts. Give recorded ones, or kinds from: {', '.join(ARTIFACTS)}."
+            f"The stream needs artifacts. Give recorded ones, or kinds from: {', '.join(ALL_ARTIFACTS)}."
         )
     labels = []
     turns = random.permutation(np.resize(random.permutation(len(names)), pairs))
