@@ -39,7 +39,9 @@ def harsh_q15():
     slow = [np.full(700, -(2**31)), np.full(300, 2**31 - 1), np.zeros(300)]
     tone = 3000 * np.sin(np.cumsum(np.geomspace(0.01, 1.2, 800)))
     muscle = contraction(0.4).resampled(2000).samples
-    return np.concatenate([2000 * muscle / muscle.std(), edges, noise, *squares, *slow, tone]).astype(np.int64)
+    return np.concatenate([2000 * muscle / muscle.std(), edges, noise, *squares, *slow, tone]).astype(
+        np.int64
+    )
 
 
 def values_address(board):
@@ -117,7 +119,8 @@ def test_every_feature_equals_the_reference_at_every_sample(names, harsh_q15, tm
 
 
 @pytest.mark.parametrize(
-    ("name", "sample_hz"), [("tree", 500), ("tree", 2400), ("rnn-3x6", 10_000), ("rnn-21x40", 1500), ("gru-40", 2400)]
+    ("name", "sample_hz"),
+    [("tree", 500), ("tree", 2400), ("rnn-3x6", 10_000), ("rnn-21x40", 1500), ("gru-40", 2400)],
 )
 def test_other_sample_rates_equal_the_reference(name, sample_hz, harsh_q15):
     with Board(APP.build({"model": name, "sample_hz": sample_hz}), engine="builtin") as board:
