@@ -98,7 +98,7 @@ class InterruptStats(CycleFigures, MayDefer, deferred=("times",)):
         """From each request to the end of the return. Only `builtin` times them exactly."""
         if self.timed_responses_s is not None:
             return self.timed_responses_s
-        return np.divide(self.response_cycles, self.clock_hz, dtype=np.float64)
+        return np.divide(self.cycles_to_finish, self.clock_hz, dtype=np.float64)
 
     @property
     def cycles_to_finish(self) -> Cycles:

@@ -139,7 +139,7 @@ def matches_reference(run: Run) -> int:
         if missing := sorted({*range(due)} - {vote.number for vote in votes}):
             raise CheckError(f"Vote {missing[0]} was never sent, nor were {len(missing) - 1} more.")
 
-    if _overdue(run, timed := votes_of(run)):
+    if len(votes) > 1 and _overdue(run, timed := votes_of(run)):
         raise CheckError(f"No vote has been sent for the time after {timed[-1].end_s:.3f} s.")
 
     since_s = run.adc.times[first]
