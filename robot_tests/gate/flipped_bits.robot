@@ -44,6 +44,16 @@ A Damaged Index Stays Inside Its Buffer
     comb.position    30
     delay_position    30
 
+A Damaged Resonator Of The GRU Is Cleared Within A Frame
+    [Documentation]    In silence, so that a state which has been cleared stays at zero.
+    Boot Firmware    gate    model=gru-40
+    FOR    ${state}    IN    bands[0].first.band    bands[0].second.lagging    bands[11].second.band
+        Run For    20 ms
+        Flip Bit    bank.${state}    30
+        Run For    17 ms
+        Variable Should Be    bank.${state}    0
+    END
+
 Rest Releases A Drive Whose Held Code Is Damaged
     Start A Contraction
     Flip Bit    held.level    30

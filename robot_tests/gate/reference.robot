@@ -3,6 +3,7 @@ Documentation       The firmware equals its Python reference, stage by stage and
 
 Library             emgrig_tools.gate.keywords.Stages
 Library             emgrig_tools.gate.keywords.Gate
+Library             emgrig_tools.gate.keywords.Recurrent
 Resource            contraction.resource
 
 
@@ -42,6 +43,15 @@ Every Feature, From Rest To Clipping
     Run To End Of Recording
     Feed The Extremes
     Features Should Match Reference
+    Every Stage Should Match Reference
+
+The GRU's Output, From Rest To Clipping
+    Boot Firmware    gate    model=gru-40
+    Watch GRU Output
+    Feed Contractions And Artifacts    pairs=2
+    Run To End Of Recording
+    Feed The Extremes
+    GRU Output Should Match Reference
     Every Stage Should Match Reference
 
 Each Other Filter, Rate And Gate

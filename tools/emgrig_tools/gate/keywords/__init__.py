@@ -7,7 +7,19 @@ from emgrig_tools.gate.keywords.link import Link
 from emgrig_tools.gate.keywords.models import Models
 from emgrig_tools.gate.keywords.prosthesis import Prosthesis
 from emgrig_tools.gate.keywords.records import Records
+from emgrig_tools.gate.keywords.recurrent import Recurrent
 from emgrig_tools.gate.keywords.stages import Stages
 from emgrig_tools.gate.keywords.wire import Wire
 
-__all__ = ["Chain", "Damage", "Gate", "Link", "Models", "Prosthesis", "Records", "Stages", "Wire"]
+__all__ = [
+    "Chain",
+    "Damage",
+    "Gate",
+    "Link",
+    "Models",
+    "Prosthesis",
+    "Records",
+    "Recurrent",
+    "Stages",
+    "Wire",
+]

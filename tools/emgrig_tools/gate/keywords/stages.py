@@ -22,7 +22,7 @@ _STAGES = ("sample", "filtered", "envelope", "raw_decision", "decision")
 _COUNTS_PER_V = 65536e6 / SUPPLY_UV
 
 
-def _same(name: str, found: np.ndarray, expected: np.ndarray) -> None:
+def values_should_match(name: str, found: np.ndarray, expected: np.ndarray) -> None:
     if len(found) != len(expected) or not len(found):
         raise CheckError(f"There are {len(found)} values of {name}, and {len(expected)} in the reference.")
     if len(wrong := np.flatnonzero(found != expected)):
@@ -46,10 +46,12 @@ class Stages:
             settings = GateSettings.parse(run.firmware.build["settings"])
             expected = gate_reference(results, settings)
             for stage in _STAGES:
-                _same(stage, run.watched[stage].values[: len(results)], getattr(expected, stage))
+                values_should_match(
+                    stage, run.watched[stage].values[: len(results)], getattr(expected, stage)
+                )
             if "electrode" in run.watched:  # It is judged after a sample's code, so it holds for the next.
                 states = electrode_states(results, settings)[1:]
-                _same("electrode", run.watched["electrode"].values[: len(states)], states)
+                values_should_match("electrode", run.watched["electrode"].values[: len(states)], states)
             checks.dac_codes_equal(run, expected.codes, first_write=1)
 
     @keyword
@@ -59,7 +61,9 @@ class Stages:
         run = current_rig().run
         expected = gate_reference(run.adc.results, run.firmware.build["settings"])
         for name, values in stream.signals.items():
-            _same(name, values, getattr(expected, "codes" if name == "code" else name)[stream.numbers])
+            values_should_match(
+                name, values, getattr(expected, "codes" if name == "code" else name)[stream.numbers]
+            )
             if not np.ptp(values):
                 raise CheckError(
                     f"{name} stays at {values[0]}, which proves little. Feed a signal that moves it."
@@ -78,7 +82,7 @@ class Stages:
         watched = current_rig().run.watched
         expected = compute_features(watched["filtered"].values)
         for name, column in zip(FEATURE_NAMES, expected.T, strict=True):
-            _same(name, watched[name].values, column)
+            values_should_match(name, watched[name].values, column)
 
     @keyword
     @on_a_sound_run()
