@@ -15,7 +15,7 @@ Start A Contraction
     DAC Should Stay Above    113    from=0.4 s
 
 Start A Contraction That The Model Cannot End
-    [Documentation]    The decision stands for 4 s, so whatever idles the drive meanwhile is not the model.
+    [Documentation]    The decision stands for 16 s, so whatever idles the drive meanwhile is not the model.
     [Arguments]    &{settings}
     Start A Contraction    &{settings}
     Set Over Link    n_slope=1000

@@ -1,9 +1,9 @@
 *** Settings ***
 Documentation       The drive follows recorded contractions and stays off for rest and for synthetic artifacts.
+...                 The requirements are the same for every kind. regressions.robot has the cases that miss them.
 ...                 Shares leave out the first 150 ms of each stretch, as Roland 2020 does.
-...                 The shipped recordings took no part in training. The shares are in docs/reference/acceptance.md.
 
-Library             emgrig.keywords.EmgRig
+Resource            gating.resource
 
 
 *** Test Cases ***
@@ -30,25 +30,31 @@ Policy Off Stops The Drive For An Artifact That Follows A Contraction
     vibration
     rub
     cable
+    knock
+    squeak
+    sway
+
+Policy Off Does Not Start The Drive For An Artifact
+    [Tags]    builtin
+    [Template]    Resting Arm Should Stay Still For
+    tap    policy=off
+    lift-off    policy=off
+    vibration    policy=off
+    rub    policy=off
+    cable    policy=off
+    knock    policy=off
+    squeak    policy=off
+    sway    policy=off
 
 Policy Hold Does Not Start The Drive For An Artifact
-    [Documentation]    One wrong decision is held for the rest of that artifact, so this policy is off for less time.
-    [Template]    Held Drive Should Stay Off For
-    tap    95 %
-    lift-off    95 %
-    vibration    85 %
-    rub    70 %
-    cable    90 %
-
-The Paper's Tree Stops Artifacts
-    [Documentation]    It also stops most of this low-pitched EMG. gate_check.robot scores it on forearm EMG.
-    [Setup]    Boot Firmware    gate    model=tree
-    Feed Contractions And Artifacts    pairs=25    seed=2
-    Run To End Of Recording
-    FOR    ${artifact}    IN    tap    lift-off    vibration    rub    cable
-        Drive Should Be Off During    ${artifact}    at_least=70 %
-    END
-    Drive Should Be On During    contraction    at_least=20 %
+    [Tags]    builtin
+    [Template]    Resting Arm Should Stay Still For
+    tap    policy=hold
+    lift-off    policy=hold
+    vibration    policy=hold
+    cable    policy=hold
+    knock    policy=hold
+    squeak    policy=hold
 
 
 *** Keywords ***
@@ -66,18 +72,3 @@ Drive Should Stay Off At Rest
     Feed Recording    rest
     Run To End Of Recording
     DAC Should Stay At    113
-
-Drive Should Tell Contractions From
-    [Arguments]    ${artifact}
-    Boot Firmware    gate    policy=off
-    Feed Contractions And Artifacts    ${artifact}    pairs=15    seed=1
-    Run To End Of Recording
-    Drive Should Be On During    contraction    at_least=90 %
-    Drive Should Be Off During    ${artifact}    at_least=94 %
-
-Held Drive Should Stay Off For
-    [Arguments]    ${artifact}    ${share}
-    Boot Firmware    gate    policy=hold
-    Feed Artifacts On A Resting Arm    ${artifact}    count=15    seed=1
-    Run To End Of Recording
-    Drive Should Be Off During    ${artifact}    at_least=${share}

@@ -1,7 +1,7 @@
 *** Settings ***
 Documentation    The gate's models on the compiled firmware, with signals that took no part in training.
 ...              Contractions, rest and ECG are recorded (PLUX biosignalsnotebooks; for gate-check, BioPatRec
-...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG and electrode motion.
+...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG, electrode motion and the capacitive ones.
 
 Library          emgrig.keywords.EmgRig
 Library          emgrig_tools.gate.keywords.Gate
@@ -15,12 +15,19 @@ Each Family Of Model Equals The Reference
     logistic-12
     nn-9x12
     rnn-9x9
+    rnn-21x40
 
-The Default Model Stays Above 95 Percent On Another Amplifier
-    [Documentation]    This is a floor of docs/reference/acceptance.md.
+The Default Model Tells Recorded Artifacts From Contractions
+    [Documentation]    Test records of a capacitive sensor. docs/comparisons/gate-recorded.md gives their origin.
+    [Tags]    builtin
+    [Setup]    Skip Without Public Sets    capacitive
+    Run Standard Test    capacitive
+    Drive Should Follow Labels    at_least=98.5 %
+
+The Default Model Is Right For 98 Percent On Another Amplifier
     [Tags]    builtin
     Run Standard Test    other-amplifier
-    Drive Should Follow Labels    at_least=95 %
+    Drive Should Follow Labels    at_least=98 %
 
 The Default Model Stops Kinds Of Artifact That It Has Never Seen
     [Tags]    builtin
@@ -42,12 +49,13 @@ Models Hold On Unseen Subjects
     [Tags]    builtin
     [Setup]    Skip Without Public Sets    gate-check
     [Template]    Model Should Score On Gate Check
+    gru-40    99.5 %
     rnn-forearm    99.5 %
     rnn-21x40    99.4 %
     tree-4-splits    97 %
 
 Features And Networks Are Cheaper Than Published
-    [Documentation]    The paper has 3,475, 2,400 and 4,071 cycles. The default model uses all 26 features.
+    [Documentation]    The paper has 3,475, 2,400 and 4,071 cycles. rnn-21x40 uses all 26 features.
     [Tags]    builtin    cycles
     [Template]    Model Function Should Take At Most
     rnn-21x40    features_step    1700 cycles

@@ -1,8 +1,11 @@
 import pytest
 
+from emgrig import Board, checks
 from emgrig.errors import InputError
 from emgrig_tools.common.settings import split_assignments
 from emgrig_tools.gate.app import APP
+from emgrig_tools.gate.settings import GateSettings
+from support.gate import IDLE, contraction
 
 
 def test_text_with_units_and_any_letter_case_means_the_same_as_numbers():
@@ -57,3 +60,26 @@ def test_an_assignment_needs_its_equals_sign():
     assert split_assignments(["model=a=b.json", " gain = 2"]) == {"model": "a=b.json", "gain": "2"}
     with pytest.raises(InputError, match="KEY=VALUE"):
         split_assignments(["hold"])
+
+
+@pytest.mark.parametrize(
+    ("given", "model"),
+    [
+        ({}, "gru-40"),
+        ({"sample_hz": 10_000, "mains_hz": 60, "highpass": "butter-20"}, "gru-40"),
+        ({"cpu_mhz": 12}, "gru-40"),
+        ({"lowpass": "fir8", "structure": "df2"}, "gru-40"),
+        ({"cpu_mhz": 8}, "rnn-21x40"),
+        ({"cpu_mhz": 16, "lowpass": "fir8"}, "rnn-21x40"),
+        ({"preset": "published"}, "rnn-21x40"),
+        ({"sample_hz": 1000}, "rnn-21x40"),
+        ({"sample_hz": 500}, "rnn-500hz"),
+    ],
+)
+def test_the_default_model_suits_the_rate_and_meets_every_deadline(given, model):
+    assert GateSettings.parse(given).model == model
+    with Board("gate", "builtin", settings=given) as board:
+        board.feed(contraction(0.6))
+        run = board.run(0.6)
+    checks.interrupt_meets_deadlines(run, "TC0_Handler")
+    checks.dac_stays_above(run, IDLE, start=0.45)

@@ -18,7 +18,7 @@ from emgrig_tools.common.settings import CPU_MHZ, Settings, sample_period_cycles
 from emgrig_tools.common.values import NAME_OR_PATH, integer, number, one_of
 from emgrig_tools.contaminant.settings import MODEL_OR_SWITCH, REST_LEVELS
 
-DEFAULT_MODEL = "rnn-21x40"
+DEFAULT_MODEL = "gru-40"
 STFT = "stft"
 POLICIES = ("off", "hold")
 GAINS = (1, 2, 4, 8, 16)
@@ -34,10 +34,18 @@ STUCK_MS = 10
 RECOVERY_MS = 100
 SQUARE_BITS = 12
 
+_GRU_PERIOD_CYCLES = 4800
+_OTHER_FILTERS_CYCLES = 4800  # the published structure and a floating-point low-pass
 
-def default_model(sample_hz: int) -> str:
-    """Below 1 kHz the features differ too much, and the clock may be too slow, for the usual one."""
-    return DEFAULT_MODEL if sample_hz >= 1000 else "rnn-500hz"
+
+def default_model(sample_hz: int, cpu_mhz: int = 48, usual_filters: bool = True) -> str:
+    """The GRU's filter bank needs 2 kHz, and below 1 kHz the features differ too much for the large RNN."""
+    period_cycles = cpu_mhz * 1_000_000 / sample_hz
+    if sample_hz >= 2000 and period_cycles >= _GRU_PERIOD_CYCLES + _OTHER_FILTERS_CYCLES * (
+        not usual_filters
+    ):
+        return DEFAULT_MODEL
+    return "rnn-21x40" if sample_hz >= 1000 else "rnn-500hz"
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,9 @@ class GateSettings(Settings):
     def parse(cls, given: Mapping[str, object]) -> Self:
         values = cls.read_values(given)
         values = cls.read_values(PRESETS[values.get("preset", cls.preset)]) | values
-        values.setdefault("model", default_model(values.get("sample_hz", cls.sample_hz)))
+        rate, clock = (values.get(name, getattr(cls, name)) for name in ("sample_hz", "cpu_mhz"))
+        usual = all(values.get(name) in (None, getattr(cls, name)) for name in ("structure", "lowpass"))
+        values.setdefault("model", default_model(rate, clock, usual))
         return cls(**values)
 
     def filters(self) -> FilterDesign:
