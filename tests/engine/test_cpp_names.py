@@ -30,6 +30,17 @@ int main() {
 }
 """
 
+HANDLER_SOURCE = """
+#include <stdint.h>
+namespace clock { volatile int ticks; void tick() { ticks = ticks + 1; } }
+extern "C" void SysTick_Handler() __attribute__((weak, alias("_ZN5clock4tickEv")));
+int main() {
+    auto systick = (volatile uint32_t *)0xE000E010;
+    systick[1] = 3999, systick[0] = 7;
+    for (;;) __asm volatile("wfi");
+}
+"""
+
 
 @pytest.fixture(params=["gcc", "clang"])
 def board(request, tmp_path):
@@ -85,6 +96,27 @@ def test_variables_and_calls_take_either_name(board):
 )
 def test_demangling(mangled, short, whole):
     assert (demangled(mangled), demangled(mangled, parameters=True)) == (short, whole)
+
+
+def test_a_handler_in_a_namespace_takes_either_name(tmp_path):
+    (tmp_path / "program.cpp").write_text(HANDLER_SOURCE)
+    board = Board(compile_with("gcc", tmp_path / "program.cpp", "-O2"), "builtin")
+    board.watch("clock::ticks", after="_ZN5clock4tickEv")
+    run = board.run("10 ms")
+    assert list(run.interrupts) == ["clock::tick"]
+    assert run.interrupts["_ZN5clock4tickEv"] is run.interrupts["clock::tick"]
+    budget = budget_of(run, {"interrupts": {"_ZN5clock4tickEv": 999}})
+    document = budget.document()
+    document["interrupts"] = {"_ZN5clock4tickEv": document["interrupts"]["clock::tick"]}
+    (tmp_path / "run.json").write_text(json.dumps(document))
+    assert budget.passed and budget_of(run, baseline=tmp_path).passed
+
+
+def test_a_template_without_arguments_means_each_instance():
+    for name in ("dsp::Biquad<14>::step", "dsp::Biquad<Fixed<long, 3>>::step", "dsp::Biquad::step<2>"):
+        assert is_called(name, "Biquad::step")
+    assert not is_called("dsp::Biquad<10>::step", "Biquad<14>::step")
+    assert not is_called("A::operator<=>", "operator")
 
 
 def test_what_a_name_may_leave_out():

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from emgrig.engines.protocol import Activations, Observations
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
+from emgrig.image.names import ByName
 from emgrig.image.variables import Variable
 from emgrig.run.deadlines import Each, in_force, regular_deadlines_s, timer_deadlines_s
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
@@ -134,7 +135,9 @@ def assemble_run(
         ),
         uart=np.asarray(seen.uart.values, np.uint8).tobytes(),
         uart_times=seconds(seen.uart.times_ps),
-        interrupts=_Named({stats.name: stats for stats in interrupts}, "never ran. Handlers that did"),
+        interrupts=_Named(
+            ByName({stats.name: stats for stats in interrupts}), "never ran. Handlers that did"
+        ),
         watched=_Named(watched, "was not watched. Variables that were"),
         pins=_Named(pins, "was never an output. Pins that were"),
         resets=resets,

@@ -21,6 +21,7 @@ from emgrig.engines.timing import Timing
 from emgrig.errors import InputError
 from emgrig.image.backtrace import backtrace
 from emgrig.image.load import load_firmware
+from emgrig.image.names import demangled
 from emgrig.image.variables import Variable
 from emgrig.run.conduct import read_allowances
 from emgrig.run.record import FirmwareFault, Run
@@ -370,7 +371,7 @@ class Board:
 
     def _exception(self, handler: str) -> int:
         for exception in range(2, 48):
-            if self.firmware.handler_name(exception) == handler:
+            if self.firmware.handler_name(exception) == demangled(handler):
                 return exception
         raise InputError(
             f"{handler} is in no vector of {self.firmware.name}. Name a handler, like TC0_Handler."

@@ -87,8 +87,9 @@ def read_baseline(source: Path | str) -> Document:
     if not timed:
         raise InputError(f"{path} holds no cycle counts to compare with. {_CURE}")
     # Release 0.1 wrote C++ names as the linker has them.
-    overloads = overloaded(document["functions"])
-    document["functions"] = {demangled(n, n in overloads): f for n, f in document["functions"].items()}
+    for group in ("interrupts", "functions"):
+        overloads = overloaded(document[group])
+        document[group] = {demangled(n, n in overloads): f for n, f in document[group].items()}
     return document
 
 

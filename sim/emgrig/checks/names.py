@@ -8,7 +8,7 @@ import numpy as np
 from emgrig.errors import InputError
 from emgrig.formatting import listed
 from emgrig.image.debug import Inlined
-from emgrig.image.names import is_called
+from emgrig.image.names import demangled, is_called
 from emgrig.image.vectors import standard_handler_name
 from emgrig.run.record import Run
 
@@ -27,6 +27,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def interrupt_named(run: Run, wanted: str, place: str = "") -> str | None:
     """Its name in the run, given that or its CMSIS name; None if it has a vector but never ran."""
+    wanted = demangled(wanted)
     for name, stats in run.interrupts.items():
         if wanted in (name, standard_handler_name(stats.exception)):
             return name if stats.count else None

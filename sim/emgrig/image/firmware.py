@@ -113,7 +113,7 @@ class Firmware:
         entry = self.vector(exception)
         function = self.function_at(entry & ~1)
         shared = sum(self.vector(other) == entry for other in range(1, 45)) > 1
-        return function.name if function and not shared else standard_handler_name(exception)
+        return demangled(function.name) if function and not shared else standard_handler_name(exception)
 
     def place(self, address: int) -> str:
         """For messages: `comb_step (comb.c:12)`, or as much of that as the image tells."""

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 _Value = TypeVar("_Value")
 _MANGLED = re.compile(r"(_GLOBAL__sub_[ID]_)?(_Z[\w$]+)(\..+)?")
 _QUALIFIERS = re.compile(r"( const| volatile| &&?)+$")
+_TEMPLATE_ARGUMENTS = re.compile(r"(?<=\w)(?<!\boperator)<[^<>]*>")
 _OPERATOR = re.compile(r"\boperator\b")
 
 
@@ -43,10 +44,13 @@ def overloaded(names: Iterable[str]) -> set[str]:
 def is_called(name: str, given: str) -> bool:
     """Whether a user who writes `given` may mean the function that the tables call `name`.
 
-    `step`, `Clip::step`, `dsp::Clip::step(long)` and the mangled name all mean `dsp::Clip::step`.
+    `step`, `Clip::step`, `dsp::Clip::step(long)` and the mangled name all mean `dsp::Clip::step`, and
+    `Biquad::step` means each of `Biquad<10>::step` and `Biquad<14>::step`.
     """
     head, tail = _split_at_parameters(name)
     given_head, given_tail = _split_at_parameters(demangled(given, parameters=True))
+    if not _TEMPLATE_ARGUMENTS.search(given_head):
+        head = _without_template_arguments(head)
     same_head = f"::{head}".replace(" ", "").endswith(f"::{given_head}".replace(" ", ""))
     return same_head and (not tail or not given_tail or tail.replace(" ", "") == given_tail.replace(" ", ""))
 
@@ -76,6 +80,11 @@ def _split_at_parameters(signature: str) -> tuple[str, str]:
         if not depth and not bare[:index].endswith("operator"):
             return signature[:index], signature[index:]
     return signature, ""
+
+
+def _without_template_arguments(head: str) -> str:
+    shorter = _TEMPLATE_ARGUMENTS.sub("", head)
+    return head if shorter == head else _without_template_arguments(shorter)
 
 
 def _without_return_type(head: str) -> str:
