@@ -14,7 +14,9 @@ from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.image.names import ByName
 from emgrig.image.variables import Variable
+from emgrig.run.conduct import Conduct
 from emgrig.run.deadlines import Each, in_force, regular_deadlines_s, timer_deadlines_s
+from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import Column, Deferred, Packed, resolved
 from emgrig.run.record import Run
@@ -62,6 +64,7 @@ def assemble_run(
     signal: PinSignal | None,
     variables: Mapping[str, Variable],
     why_not_measured: str,
+    conduct: Conduct,
     **identity: Any,
 ) -> Run:
     zero_ps = seen.recording_start_ps or 0
@@ -151,6 +154,18 @@ def assemble_run(
         periods=periods,
         unfinished=unfinished,
         stack_log=seen.stack_log,
+        conduct=conduct,
+        findings=tuple(
+            Finding(
+                rule.id,
+                message,
+                firmware.place(pc),
+                rule.citation,
+                time_s(time_ps),
+                rule.id in conduct.allowed,
+            )
+            for rule, message, time_ps, pc in seen.breaches
+        ),
         **identity,
     )
 

@@ -80,7 +80,9 @@ class Board:
         self._snapshot: Run | None = None
         self._variables: dict[str, Variable] = {}
         self._elapsed_ps, self._wall_s, self._is_prepared = 0, 0.0, False
-        options = EngineOptions(self.part.name, profile, stop_on_fault, timing or Timing())
+        options = EngineOptions(
+            self.part.name, profile, stop_on_fault, timing or Timing(), allowed=self._logbook.allowed
+        )
         self._engine: Engine | None = engine_class(name)(self.firmware, options)
 
     def __enter__(self) -> Self:

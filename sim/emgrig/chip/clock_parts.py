@@ -9,6 +9,7 @@ from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import RegisterArray
 from emgrig.chip.siblings import PowerMode, SlowOscillators
 from emgrig.core._native import Timeline
+from emgrig.rules.rule import Rule
 
 
 class FastOscillators(Protocol):
@@ -63,3 +64,5 @@ class ClockParts(Protocol):
     def nvmctrl(self) -> FlashTiming: ...
 
     def warn(self, text: str) -> None: ...
+
+    def report(self, rule: Rule, message: str) -> None: ...

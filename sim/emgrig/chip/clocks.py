@@ -5,6 +5,7 @@ from fractions import Fraction
 from emgrig.chip.clock_parts import ClockParts
 from emgrig.chip.peripheral import STOPPED
 from emgrig.errors import ChipError
+from emgrig.rules.clocks import CPU_CLOCK
 
 SOURCES = ("XOSC", "GCLK_IN", "GCLKGEN1", "OSCULP32K", "OSC32K", "XOSC32K", "OSC16M", "DFLL48M", "DPLL96M")
 # The fastest CPU clock at 0, 1, 2... wait states, with a supply above 2.7 V.
@@ -93,15 +94,19 @@ class ClockTree:
         at_pl2 = self.chip.pm.performance_level == 2
         limits = PL2_LIMITS_MHZ if at_pl2 else PL0_LIMITS_MHZ
         if nominal_mhz > PL2_LIMITS_MHZ[-1]:
-            raise ChipError(
+            self.chip.report(
+                CPU_CLOCK,
                 f"The CPU runs at {mhz:.4g} MHz, and the chip's limit is 48 MHz. "
-                "Divide the clock in GCLK.GENCTRL0.DIV or MCLK.CPUDIV."
+                "Divide the clock in GCLK.GENCTRL0.DIV or MCLK.CPUDIV.",
             )
+            return
         if nominal_mhz > limits[-1]:
-            raise ChipError(
+            self.chip.report(
+                CPU_CLOCK,
                 f"The CPU runs at {mhz:.4g} MHz at performance level 0, which allows 12 MHz. "
-                "Set PM.PLCFG.PLSEL to 2 and wait for PM.INTFLAG.PLRDY before raising the clock."
+                "Set PM.PLCFG.PLSEL to 2 and wait for PM.INTFLAG.PLRDY before raising the clock.",
             )
+            return
         needed = sum(nominal_mhz > limit for limit in limits)
         wait_states = self.chip.nvmctrl.wait_states
         if wait_states < needed:

@@ -6,7 +6,9 @@ from typing import Protocol
 
 from emgrig.chip.log import ChipLog
 from emgrig.chip.parts import Part
+from emgrig.chip.wiring import Wiring
 from emgrig.core._native import Timeline
+from emgrig.rules.rule import Rule
 
 
 class Clocks(Protocol):
@@ -57,6 +59,8 @@ class ChipServices(Protocol):
     timeline: Timeline
     log: ChipLog
     cpu_hz: int
+    wiring: Wiring | None
+    """None without a board file: then everything counts as wired."""
 
     @property
     def clocks(self) -> Clocks: ...
@@ -72,6 +76,12 @@ class ChipServices(Protocol):
 
     def warn(self, text: str) -> None:
         """The firmware did something that silicon survives. The same text is reported once."""
+
+    def report(self, rule: Rule, message: str) -> None:
+        """The firmware left the data sheet; the message holds the cure. The same message is reported once.
+
+        Raises ChipError if the rule ends the run and is not allowed.
+        """
 
     def interrupt_line(self, line: int | None, name: str) -> Callable[[bool], object]:
         """The function by which the peripheral of that name drives the line."""

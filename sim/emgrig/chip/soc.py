@@ -37,11 +37,15 @@ from emgrig.chip.peripherals.usart import Usart
 from emgrig.chip.peripherals.wdt import Wdt
 from emgrig.chip.pins import pin_number
 from emgrig.chip.rows import Rows
+from emgrig.chip.wiring import Wiring
 from emgrig.core._native import Timeline
-from emgrig.errors import InputError
+from emgrig.errors import ChipError, InputError
+from emgrig.rules.rule import Rule
 from emgrig.signals.pin import Feed, PinSignal
 
 SYSTEM_IRQ = int(Irq.SYSTEM)
+MOST_MESSAGES = 20
+"""Of one rule, so that a message with a changing number in it cannot fill the memory."""
 # Address, interrupt line and generic clock channel.
 SERCOMS = [
     (0x4200_0000, Irq.SERCOM0, ClockChannel.SERCOM0_CORE),
@@ -63,8 +67,17 @@ TIMERS = [
 class Chip:
     """Comes up in its power-on state."""
 
-    def __init__(self, part: Part, timeline: Timeline, host: Host) -> None:
+    def __init__(
+        self,
+        part: Part,
+        timeline: Timeline,
+        host: Host,
+        wiring: Wiring | None = None,
+        allowed: frozenset[str] = frozenset(),
+    ) -> None:
         self.part = part
+        self.wiring = wiring
+        self.allowed = allowed
         self.timeline = timeline
         self.host = host
         self.log = ChipLog()
@@ -75,6 +88,8 @@ class Chip:
         self.pending_reset_cause: str | None = None
         self.on_warning: Callable[[str], object] = lambda text: None
         self.warnings: list[str] = []
+        self.on_finding: Callable[[Rule, str], object] = lambda rule, message: None
+        self.findings: dict[str, list[str]] = {}  # the messages, by the rule's id
         self.unsent = bytearray()  # waits for a receiver to be switched on
         self.in_backup = False
         self._system_requests: set[str] = set()
@@ -250,6 +265,15 @@ class Chip:
         if text not in self.warnings:
             self.warnings.append(text)
             self.on_warning(text)
+
+    def report(self, rule: Rule, message: str) -> None:
+        messages = self.findings.setdefault(rule.id, [])
+        if len(messages) < MOST_MESSAGES and message not in messages:
+            messages.append(message)
+            self.on_finding(rule, message)
+            self.warn(message)
+        if rule.ends_run and rule.id not in self.allowed:
+            raise ChipError(f"{message} To run on all the same, give --allow {rule.id}.")
 
     def request_reset(self, cause: str) -> None:
         self.pending_reset_cause = cause

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ from emgrig.chip.pins import pin_name
 from emgrig.chip.rows import USER_ROW
 from emgrig.chip.soc import Chip
 from emgrig.core._native import Timeline
-from emgrig.engines.protocol import Activations, Log, Observations
+from emgrig.engines.protocol import Activations, Breach, EngineOptions, Log, Observations
 from emgrig.errors import ChipError, InputError
 from emgrig.image.firmware import Firmware
+from emgrig.rules.rule import Rule
 from emgrig.run.packing import Packed
 from emgrig.signals.pin import Feed, PinSignal
 
@@ -28,15 +29,19 @@ _LONG_LOGS = ("dac_ps", "dac_codes", "dac_channels", "adc_ps", "adc_results", "u
 class ChipEngine(ABC):
     """Loads the image and powers the chip. A subclass then resets its core."""
 
-    def __init__(self, firmware: Firmware, part: Part, timeline: Timeline, host: Host) -> None:
+    def __init__(
+        self, firmware: Firmware, options: EngineOptions, part: Part, timeline: Timeline, host: Host
+    ) -> None:
         self.firmware = firmware
         self.timeline = timeline
         self.host = host
         self.notes: list[tuple[str, int | None]] = []
         self.resets: list[tuple[int, str]] = []
-        self.chip = Chip(part, timeline, host)
+        self.breaches: list[Breach] = []
+        self.chip = Chip(part, timeline, host, options.wiring, options.allowed)
         self._long_logs = {name: Packed(_copy(getattr(self.chip.log, name))) for name in _LONG_LOGS}
-        self.chip.on_warning = lambda text: self.notes.append((text, self.pc))
+        self.chip.on_warning = lambda text: self.with_pc(lambda pc: self.notes.append((text, pc)))
+        self.chip.on_finding = self._note_breach
         for address, data in firmware.segments:
             if address in USER_ROW:
                 self.chip.rows.user[address - USER_ROW.start : address - USER_ROW.start + len(data)] = data
@@ -57,6 +62,14 @@ class ChipEngine(ABC):
 
     @abstractmethod
     def write_system(self, address: int, value: int) -> None: ...
+
+    def with_pc(self, use: Callable[[int], object]) -> None:
+        """Calls it with the address of the instruction in progress, as soon as that is known."""
+        use(self.pc)
+
+    def _note_breach(self, rule: Rule, message: str) -> None:
+        now_ps = self.timeline.now_ps
+        self.with_pc(lambda pc: self.breaches.append(Breach(rule, message, now_ps, pc)))
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
         self.chip.feed(signal, by)
@@ -159,6 +172,7 @@ class ChipEngine(ABC):
             interrupts=interrupts,
             watched=watched,
             resets=tuple(self.resets),
+            breaches=tuple(self.breaches),
             **{"notes": tuple(self.notes), "instructions": None, **counts},
         )
 

@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
+from emgrig.chip.wiring import Wiring
 from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
+from emgrig.rules.rule import Rule
 from emgrig.run.packing import Column
 from emgrig.run.profile import Profile
 from emgrig.run.stack_log import StackLog
@@ -24,6 +26,10 @@ class EngineOptions:
     stop_on_fault: bool = True
     """False lets a HardFault handler or a hang run on, as on silicon, for the watchdog to end."""
     timing: Timing = field(default_factory=Timing)
+    wiring: Wiring | None = None
+    """None leaves everything wired."""
+    allowed: frozenset[str] = frozenset()
+    """A rule with one of these ids does not end the run."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,15 @@ class Unfinished(NamedTuple):
     until_ps: int
 
 
+class Breach(NamedTuple):
+    """The first time that a rule was reported with this message."""
+
+    rule: Rule
+    message: str
+    time_ps: int
+    pc: int
+
+
 @dataclass(frozen=True)
 class Observations:
     """Everything since power-on."""
@@ -106,6 +121,7 @@ class Observations:
     dac_releases: Log = field(default_factory=lambda: Log.of(()))
     """The values are the channels that stopped driving their pins."""
     stack_log: StackLog = field(default_factory=StackLog)
+    breaches: Sequence[Breach] = ()
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Literal, NamedTuple, get_args
 
 from emgrig.errors import InputError
+from emgrig.rules.catalogue import RULES
 
 Allowance = Literal[
     "watchdog-reset",
@@ -45,8 +46,11 @@ def read_allowances(names: str | Iterable[str] | None) -> frozenset[str]:
     """From a list, or from text with commas."""
     texts = [names] if isinstance(names, str) else [str(name) for name in names or ()]
     given = {word.casefold().replace("_", "-") for text in texts for word in text.replace(",", " ").split()}
-    known = get_args(Allowance)
+    known = (*get_args(Allowance), *RULES)
     for name in sorted(given - set(known)):
         hint = "".join(f"Did you mean {similar}? " for similar in get_close_matches(name, known, n=1))
-        raise InputError(f"{name!r} cannot be allowed. {hint}Choose from: {', '.join(known)}.")
+        raise InputError(
+            f"{name!r} cannot be allowed. {hint}Choose from: {', '.join(get_args(Allowance))}, "
+            "or give the id of a finding, which stands in brackets before its message."
+        )
     return frozenset(given)

@@ -9,6 +9,7 @@ import numpy as np
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
 from emgrig.run.conduct import Conduct
+from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
 from emgrig.run.profile import FunctionStats, Profile
@@ -86,6 +87,8 @@ class Run(MayDefer, deferred=("uart_times",)):
     """What the test did and allowed."""
     stack_log: StackLog = field(default_factory=StackLog)
     """How the stack pointers moved."""
+    findings: tuple[Finding, ...] = ()
+    """The ways in which the firmware left the data sheet. Each is in `notes` too."""
 
     def time_s(self, since_power_on_ps: int) -> float:
         """A time on the run's clock.

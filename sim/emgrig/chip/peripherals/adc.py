@@ -12,6 +12,7 @@ from emgrig.chip.registers import Register, control_register, interrupt_register
 from emgrig.chip.rows import ROOM_CODE
 from emgrig.chip.siblings import Amplifiers, DacOutput, PowerMode, References
 from emgrig.errors import ChipError
+from emgrig.rules.analog import ADC_CLOCK
 from emgrig.signals.pin import SUPPLY_UV
 
 RESRDY, OVERRUN, WINMON = 1, 2, 4
@@ -110,7 +111,7 @@ class Adc(Peripheral):
             raise self.reserved(control, "WINMODE")
         self.adc_hz = self.clock_hz / (2 << self.CTRLB["PRESCALER"])
         if self.adc_hz > FASTEST_HZ * max(self.chip.clocks.drift, Fraction(1)):
-            self.chip.warn("The ADC's clock is above 16 MHz. Raise ADC.CTRLB.PRESCALER.")
+            self.chip.report(ADC_CLOCK, "The ADC's clock is above 16 MHz. Raise ADC.CTRLB.PRESCALER.")
         bits, count = RESOLUTIONS[control["RESSEL"]], 1 << averaging["SAMPLENUM"]
         clocks = (4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1) + bits
         self.result_clocks = clocks * count

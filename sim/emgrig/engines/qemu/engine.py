@@ -1,5 +1,7 @@
 """QEMU's CPU on the Python peripherals: behaviour only."""
 
+from collections.abc import Callable
+
 from emgrig.chip.parts import find_part
 from emgrig.core._native import Timeline
 from emgrig.engines.core_engine import SupervisedEngine
@@ -20,16 +22,15 @@ class QemuEngine(SupervisedEngine[QemuCore]):
             if section.load_address is not None and part.in_ram(section.address, section.size):
                 core.cpu.notice_events(section.address, firmware.read(section.address, section.size))
         super().__init__(firmware, options, part, timeline, core)
-        self.chip.on_warning = self._note
         self._logs = HandlerLogs(core.cpu)
         core.on_return = self._logs.log_return
 
-    def _note(self, text: str) -> None:
+    def with_pc(self, use: Callable[[int], object]) -> None:
         """During a load or store, QEMU knows its PC only once it has stopped."""
         if self.core.executor.in_access:
-            self.core.executor.wanting_pc.append(lambda pc: self.notes.append((text, pc)))
+            self.core.executor.wanting_pc.append(use)
         else:
-            self.notes.append((text, self.pc))
+            use(self.pc)
 
     def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
         self._logs.watch(name, address, size, exception)

@@ -1,0 +1,20 @@
+"""Every rule, by its id."""
+
+from collections.abc import Mapping
+
+from emgrig.rules import analog, clocks
+from emgrig.rules.rule import Rule
+
+TOPICS = (clocks, analog)
+
+
+def _collect() -> dict[str, Rule]:
+    rules: dict[str, Rule] = {}
+    for topic in TOPICS:
+        for rule in vars(topic).values():
+            if isinstance(rule, Rule) and rules.setdefault(rule.id, rule) is not rule:
+                raise ValueError(f"Two rules have the id {rule.id}.")
+    return rules
+
+
+RULES: Mapping[str, Rule] = _collect()
