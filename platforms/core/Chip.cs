@@ -57,6 +57,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
+        // Null leaves everything wired.
+        public Wiring Wiring { get; set; }
+
+        // The ids of the rules that do not end the run.
+        public readonly HashSet<string> Allowed = new HashSet<string>();
+
+        // By the oscillator's name, its own error as a fraction. It comes on top of ClockError.
+        public readonly Dictionary<string, double> OscillatorErrors = new Dictionary<string, double>();
+
+        // What the two RAMs hold at power-on; null is zeros.
+        public byte[][] RamsAtPowerOn { get; set; }
+
         public ResetCause LastReset { get; private set; } = ResetCause.PowerOn;
 
         public IEnumerable<T> All<T>() => models.OfType<T>();
@@ -81,6 +93,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             if(powerLost)
             {
                 Array.ForEach(rams, ram => ram.ZeroAll());
+                for(var i = 0; i < (RamsAtPowerOn?.Length ?? 0); i++)
+                {
+                    rams[i].WriteBytes(0, RamsAtPowerOn[i]);
+                }
             }
             Core.Restart();
             this.Log(LogLevel.Info, "Reset: {0}", cause);
@@ -102,6 +118,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
         internal Pm Pm { get; private set; }
 
         internal Nvmctrl Nvmctrl { get; private set; }
+
+        // An internal oscillator's rate over its nominal one.
+        internal double DriftOf(string oscillator)
+        {
+            OscillatorErrors.TryGetValue(oscillator, out var own);
+            return (1 + ClockError) * (1 + own);
+        }
 
         internal void Add(Model model)
         {

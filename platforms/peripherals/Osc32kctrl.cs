@@ -20,9 +20,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal override bool InBackupDomain => true;
 
-        internal double Osculp32kHz => NominalHz * (1 + chip.ClockError);
+        internal double Osculp32kHz => NominalHz * chip.DriftOf("OSCULP32K");
 
-        internal double Osc32kHz => status[Osc32krdy] && osc32k[2] ? Osculp32kHz : 0;
+        internal double Osc32kHz => status[Osc32krdy] && osc32k[2] ? NominalHz * chip.DriftOf("OSC32K") : 0;
 
         internal double Xosc32kHz => status[Xosc32krdy] && xosc32k[3] ? NominalHz : 0;
 
@@ -30,7 +30,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             get
             {
-                var osc1kHz = status[Osc32krdy] && osc32k[3] ? Osculp32kHz / 32 : 0;
+                var osc1kHz = status[Osc32krdy] && osc32k[3] ? NominalHz * chip.DriftOf("OSC32K") / 32 : 0;
                 var xosc1kHz = status[Xosc32krdy] && xosc32k[4] ? NominalHz / 32 : 0;
                 var choices = new[] { Osculp32kHz / 32, Osculp32kHz, osc1kHz, Osc32kHz, xosc1kHz, Xosc32kHz, 0, 0 };
                 return choices[rtcctrl.Value];

@@ -45,7 +45,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal double XoscHz => status[Xoscrdy] ? CrystalHz : 0;
 
-        internal double Osc16mHz => osc16m[Enable] ? 4e6 * (osc16m.Field(2, 2) + 1) * (1 + chip.ClockError) : 0;
+        internal double Osc16mHz => osc16m[Enable] ? 4e6 * (osc16m.Field(2, 2) + 1) * chip.DriftOf("OSC16M") : 0;
 
         internal double DfllHz
         {
@@ -55,7 +55,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 {
                     return 0;
                 }
-                return status[Dflllckf] ? dfllmul.Field(0, 16) * chip.Gclk.ChannelHz(0) : 48e6 * (1 + chip.ClockError);
+                return status[Dflllckf] ? dfllmul.Field(0, 16) * chip.Gclk.ChannelHz(0) : 48e6 * chip.DriftOf("DFLL48M");
             }
         }
 

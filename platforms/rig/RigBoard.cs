@@ -59,6 +59,22 @@ namespace Antmicro.Renode.Emgrig
                 chip.ResetNow(ResetCause.PowerOn);
                 recorder.Forget();
                 break;
+            case "wire":
+                chip.SupplyMicrovolts = n[0];
+                chip.Wiring = WiringMessage.Read(n.Skip(1).ToArray());
+                break;
+            case "allow":
+                chip.Allowed.UnionWith(request.Text.Split(' '));
+                break;
+            case "oscillator error":
+                chip.OscillatorErrors[request.Text] = n[0] / 1e9;
+                break;
+            case "ram at power-on":
+                chip.RamsAtPowerOn = new[] { request.Data.Take((int)n[0]).ToArray(), request.Data.Skip((int)n[0]).ToArray() };
+                break;
+            case "supply":
+                chip.All<Supc>().Single().SetSupply(n[0], n[1]);
+                break;
             case "expect":
                 follower.Stacks.Expect(n);
                 break;

@@ -1,5 +1,6 @@
 """The clock tree: exact rates from the oscillators through the generators to the CPU and the peripherals."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from emgrig.chip.clock_parts import ClockParts
@@ -18,10 +19,16 @@ class ClockTree:
     def __init__(self, chip: ClockParts) -> None:
         self.chip = chip
         self.drift = Fraction(1)  # the internal oscillators' rate over the nominal one
+        self.errors: Mapping[str, float] = {}  # each one's own, on top of that
         self.standby = False
         self.held = False  # no updates while a reset is half done, or in backup
         self._host_hz: int | None = None
         self._resolving: set[int] = set()
+
+    def drift_of(self, oscillator: str) -> Fraction:
+        if error := self.errors.get(oscillator):
+            return self.drift * (1 + Fraction(round(error * 10**9), 10**9))
+        return self.drift
 
     def source_hz(self, source: str) -> Fraction:
         if source == "GCLKGEN1":
@@ -90,7 +97,9 @@ class ClockTree:
         if self.held:
             return
         mhz = self.chip.cpu_hz / 1e6
-        nominal_mhz = mhz / float(max(self.drift, Fraction(1))) / TOLERANCE
+        nominal_mhz = (
+            mhz / float(max(self.drift_of("DFLL48M"), self.drift_of("OSC16M"), Fraction(1))) / TOLERANCE
+        )
         at_pl2 = self.chip.pm.performance_level == 2
         limits = PL2_LIMITS_MHZ if at_pl2 else PL0_LIMITS_MHZ
         if nominal_mhz > PL2_LIMITS_MHZ[-1]:

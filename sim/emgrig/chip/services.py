@@ -13,8 +13,11 @@ from emgrig.rules.rule import Rule
 
 class Clocks(Protocol):
     drift: Fraction
-    """The internal oscillators' rate over the nominal one."""
+    """The internal oscillators' rate over the nominal one, without the error of each."""
     standby: bool
+
+    def drift_of(self, oscillator: str) -> Fraction:
+        """The rate of OSC16M, DFLL48M in open loop, OSC32K or OSCULP32K over its nominal one."""
 
     def source_hz(self, source: str) -> Fraction: ...
 

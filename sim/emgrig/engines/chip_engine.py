@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from emgrig.chip.host import Host
 from emgrig.chip.log import TIME
-from emgrig.chip.parts import LP_SRAM, SRAM, Part
+from emgrig.chip.parts import Part
 from emgrig.chip.pins import pin_name
 from emgrig.chip.rows import USER_ROW
 from emgrig.chip.soc import Chip
 from emgrig.core._native import Timeline
+from emgrig.engines.power_on import ram_at_power_on
 from emgrig.engines.protocol import Activations, Breach, EngineOptions, Log, Observations
 from emgrig.errors import ChipError, InputError
 from emgrig.image.firmware import Firmware
@@ -42,6 +43,12 @@ class ChipEngine(ABC):
         self._long_logs = {name: Packed(_copy(getattr(self.chip.log, name))) for name in _LONG_LOGS}
         self.chip.on_warning = lambda text: self.with_pc(lambda pc: self.notes.append((text, pc)))
         self.chip.on_finding = self._note_breach
+        self._ram_seed = options.ram_seed
+        if options.ram_seed is not None:
+            self._lose_ram()
+        if options.oscillator_errors:
+            self.chip.clocks.errors = options.oscillator_errors
+            self.chip.clocks.update()
         for address, data in firmware.segments:
             if address in USER_ROW:
                 self.chip.rows.user[address - USER_ROW.start : address - USER_ROW.start + len(data)] = data
@@ -83,6 +90,9 @@ class ChipEngine(ABC):
     def set_clock_error(self, relative_error: float) -> None:
         self.chip.set_clock_error(relative_error)
 
+    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
+        self.chip.supc.set_supply(microvolts, ramp_ps)
+
     def uart_since(self, offset: int) -> bytes:
         return self.chip.log.serial.sent_since(offset)
 
@@ -119,10 +129,13 @@ class ChipEngine(ABC):
         self.resets.append((self.timeline.now_ps, cause))
         self.chip.nvmctrl.interrupt_operation(power_lost=cause == "power")  # It may change the vectors.
         if cause == "power":
-            self.host.write(SRAM, bytes(self.chip.part.sram_bytes))
-            self.host.write(LP_SRAM, bytes(self.chip.part.lp_sram_bytes))
+            self._lose_ram()
         self.reset_core()
         self.chip.reset(cause)
+
+    def _lose_ram(self) -> None:
+        for address, content in ram_at_power_on(self.chip.part, self._ram_seed).items():
+            self.host.write(address, content)
 
     def close(self) -> None:
         self.timeline.cancel_all()

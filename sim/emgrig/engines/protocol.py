@@ -30,6 +30,10 @@ class EngineOptions:
     """None leaves everything wired."""
     allowed: frozenset[str] = frozenset()
     """A rule with one of these ids does not end the run."""
+    oscillator_errors: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """By the name of an internal oscillator; 0.02 is 2 % fast."""
+    ram_seed: int | None = None
+    """Of the garbage that RAM holds at power-on; None is zeros."""
 
 
 @dataclass(frozen=True)
@@ -182,6 +186,9 @@ class Engine(Protocol):
 
     def set_clock_error(self, relative_error: float) -> None:
         """Make the internal oscillators run fast (positive) or slow."""
+
+    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
+        """Move the supply there in a straight line, from where it is now. A ramp of 0 is a step."""
 
     def drive_pin(self, name: str, level: bool | None) -> None:
         """Hold a pin such as PA02 high or low from outside; None lets go of it."""

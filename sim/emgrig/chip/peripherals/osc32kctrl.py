@@ -56,7 +56,7 @@ class Osc32kctrl(OscillatorController):
             return hz if self.ready(XOSC32KRDY) and self.XOSC32K[output] else STOPPED
         if source == "OSC32K" and not (self.ready(OSC32KRDY) and self.OSC32K[output]):
             return STOPPED
-        return hz * self.chip.clocks.drift
+        return hz * self.chip.clocks.drift_of(source)
 
     @property
     def rtc_source(self) -> tuple[str, str]:

@@ -80,7 +80,7 @@ class Oscctrl(OscillatorController):
 
     def output_hz(self, source: str) -> Fraction:
         if source == "OSC16M" and self.OSC16MCTRL["ENABLE"]:
-            return 4_000_000 * (self.OSC16MCTRL["FSEL"] + 1) * self.chip.clocks.drift
+            return 4_000_000 * (self.OSC16MCTRL["FSEL"] + 1) * self.chip.clocks.drift_of("OSC16M")
         if source == "XOSC" and self.ready(XOSCRDY):
             return Fraction(XOSC_HZ)
         if source == "DFLL48M" and self.DFLLCTRL["ENABLE"]:
@@ -103,7 +103,7 @@ class Oscctrl(OscillatorController):
                 "The DFLL is used in open loop without its calibration, so silicon would not give the 48 MHz "
                 "simulated here. Load OSCCTRL.DFLLVAL.COARSE from bits 31:26 of the word at 0x00806020."
             )
-        return DFLL_HZ * self.chip.clocks.drift
+        return DFLL_HZ * self.chip.clocks.drift_of("DFLL48M")
 
     def _dpll_reference_hz(self) -> Fraction:
         match self.DPLLCTRLB["REFCLK"]:

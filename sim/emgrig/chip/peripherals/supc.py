@@ -56,6 +56,9 @@ class Supc(Peripheral):
         for reader in self.readers:
             reader.reconfigure()
 
+    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
+        raise self.unmodelled("BOD33 on a changing supply", "Leave the supply as it is.")
+
     @property
     def reference_uv(self) -> int:
         return REFERENCES_UV[self.VREF["SEL"]]

@@ -10,12 +10,14 @@ import numpy as np
 
 from emgrig.chip.parts import find_part
 from emgrig.chip.pins import pin_number
+from emgrig.engines.power_on import ram_at_power_on
 from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
 from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
 from emgrig.engines.renode.locate import platforms_dir
 from emgrig.engines.renode.messages import explain
 from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
 from emgrig.engines.renode.resd import write_resd
+from emgrig.engines.renode.wiring import wiring_numbers
 from emgrig.engines.stack_hints import stack_hints
 from emgrig.engines.timing import Timing
 from emgrig.errors import InputError
@@ -66,6 +68,7 @@ class RenodeEngine:
         self._ask("open", self._counts_cycles, options.stop_on_fault, data=str(platform).encode())
         # The collector may run in the middle of another board's request, so it only leaves word.
         self._abandon = weakref.finalize(self, _abandoned.append, (self._process, self._number))
+        self._set_up(options)
         for address, data in firmware.segments:
             self.write(address, data)
         current_thread, saved_offset, offsets, switches = stack_hints(firmware)
@@ -75,6 +78,17 @@ class RenodeEngine:
             part.device_id,
             firmware.vector_table if firmware.vector_table < part.flash_bytes - 8 else 0,
         )
+
+    def _set_up(self, options: EngineOptions) -> None:
+        if options.wiring:
+            self._ask("wire", options.wiring.supply_uv, *wiring_numbers(options.wiring))
+        if options.allowed:
+            self._ask("allow", data=" ".join(options.allowed).encode())
+        for oscillator, error in options.oscillator_errors.items():
+            self._ask("oscillator error", round(error * 10**9), data=oscillator.encode())
+        if options.ram_seed is not None:
+            rams = ram_at_power_on(self._part, options.ram_seed).values()
+            self._ask("ram at power-on", self._part.sram_bytes, data=b"".join(rams))
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
         path = self._process.scratch / f"board{self._number}.resd"
@@ -127,6 +141,9 @@ class RenodeEngine:
 
     def set_clock_error(self, relative_error: float) -> None:
         self._ask("clock error", data=struct.pack("<d", relative_error))
+
+    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
+        self._ask("supply", microvolts, ramp_ps)
 
     def drive_pin(self, name: str, level: bool | None) -> None:
         self._ask("release pin" if level is None else "drive pin", pin_number(name, self._part), bool(level))

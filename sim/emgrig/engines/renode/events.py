@@ -9,7 +9,7 @@ from emgrig.chip.pins import pin_name
 from emgrig.chip.serial_log import SerialLog
 from emgrig.engines.protocol import Activations, Log, Unfinished
 
-RESET_CAUSES = {0x01: "power", 0x10: "external", 0x20: "watchdog", 0x40: "system"}
+RESET_CAUSES = {0x01: "power", 0x04: "brown-out", 0x10: "external", 0x20: "watchdog", 0x40: "system"}
 """By their bit in RSTC.RCAUSE."""
 
 
