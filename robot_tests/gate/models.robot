@@ -1,7 +1,8 @@
 *** Settings ***
 Documentation    The gate's models on the compiled firmware, with signals that took no part in training.
 ...              Contractions, rest and ECG are recorded (PLUX biosignalsnotebooks; for gate-check, BioPatRec
-...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG, electrode motion and the capacitive ones.
+...              by M. Ortiz-Catalan et al.). Artifacts are synthetic, except ECG, electrode motion
+...              and the capacitive ones.
 
 Library          emgrig.keywords.EmgRig
 Library          emgrig_tools.gate.keywords.Gate

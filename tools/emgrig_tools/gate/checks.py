@@ -11,6 +11,7 @@ from emgrig.gate_defaults import IDLE_CODE
 from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import Duration, format_seconds, parse_quantity, seconds
 from emgrig_tools.common.filters.reference import adc_results
+from emgrig_tools.common.runs import require_app
 from emgrig_tools.gate.reference.firmware import gate_reference
 
 _WRITES_AT_BOOT = 1
@@ -24,8 +25,7 @@ def matches_reference(run: Run) -> int:
     Args:
         run: What happened on the board.
     """
-    if run.firmware.build.app != "gate":
-        raise InputError(f"{run.firmware.name} was not built as gate, so it has no reference here.")
+    require_app(run, "gate")
     results = run.adc.results[:-2]  # The last ones may still be on their way through the handler.
     expected = gate_reference(results, run.firmware.build.settings)
     checks.dac_codes_equal(run, expected.codes, _WRITES_AT_BOOT)

@@ -34,18 +34,19 @@ STUCK_MS = 10
 RECOVERY_MS = 100
 SQUARE_BITS = 12
 
-_GRU_PERIOD_CYCLES = 4800
-_OTHER_FILTERS_CYCLES = 4800  # the published structure and a floating-point low-pass
+_LEAST_GRU_HZ = 2000  # its filter bank's rate
+_LEAST_LARGE_RNN_HZ = 1000  # below this, the features differ too much from those that it knows
+_GRU_CYCLES = 4800  # the shortest sample period that holds the GRU and the usual filters
+_GRU_AND_ANY_FILTERS_CYCLES = 9600  # with the published structure and a floating-point low-pass
 
 
 def default_model(sample_hz: int, cpu_mhz: int = 48, usual_filters: bool = True) -> str:
-    """The GRU's filter bank needs 2 kHz, and below 1 kHz the features differ too much for the large RNN."""
+    """The best shipped model that works at this rate and fits in its sample period."""
     period_cycles = cpu_mhz * 1_000_000 / sample_hz
-    if sample_hz >= 2000 and period_cycles >= _GRU_PERIOD_CYCLES + _OTHER_FILTERS_CYCLES * (
-        not usual_filters
-    ):
+    needed_cycles = _GRU_CYCLES if usual_filters else _GRU_AND_ANY_FILTERS_CYCLES
+    if sample_hz >= _LEAST_GRU_HZ and period_cycles >= needed_cycles:
         return DEFAULT_MODEL
-    return "rnn-21x40" if sample_hz >= 1000 else "rnn-500hz"
+    return "rnn-21x40" if sample_hz >= _LEAST_LARGE_RNN_HZ else "rnn-500hz"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """emgrig evaluate contaminant"""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -89,28 +89,22 @@ def _show(result: "Evaluation") -> None:
     from emgrig_tools.contaminant.model import CLASSES
     from emgrig_tools.contaminant.training.scoring import STATES, headline
 
-    def row(title: str, rates: Iterable[Iterable[float]]) -> list[str]:
-        return [title, *(f"{rate:.1f}".replace("nan", "-") for group in rates for rate in group)]
+    def show(corner: str, rows: Mapping[str, Iterable[float]]) -> None:
+        cells = [[name, *(f"{rate:.1f}".replace("nan", "-") for rate in row)] for name, row in rows.items()]
+        print(table_text(cells, [corner, *CLASSES]), end="\n\n")
 
     tally, trained = result.fixed, result.snr_db
     print(
         f"{result.name}, trained at {', '.join(f'{level:g}' for level in trained)} dB: hit rate in per cent"
     )
-    headings = [
-        f"{f'in {state}' if name == CLASSES[0] else ''}\n{name}" for state in STATES for name in CLASSES
-    ]
-    rows = [
-        row(f"{level:g} dB", (tally.hit_rates([level], state) for state in STATES)) for level in tally.snr_db
-    ]
-    rows.append(row("trained SNRs", (tally.hit_rates(trained, state) for state in STATES)))
-    rows.append(row("not empty", (tally.hit_rates(trained, state, findable=True) for state in STATES)))
-    print(table_text(rows, ["SNR", *headings]))
+    for state in STATES:
+        rates = {f"{level:g} dB": tally.hit_rates([level], state) for level in tally.snr_db}
+        rates["trained SNRs"] = tally.hit_rates(trained, state)
+        rates["not empty"] = tally.hit_rates(trained, state, findable=True)
+        show(f"SNR, in {state}", rates)
     print("Confusion at the trained SNRs; a row is a true class")
-    rows = [
-        row(name, (tally.confusion(trained, state)[index] for state in STATES))
-        for index, name in enumerate(CLASSES)
-    ]
-    print(table_text(rows, ["", *headings]))
+    for state in STATES:
+        show(f"In {state}", dict(zip(CLASSES, tally.confusion(trained, state), strict=True)))
     floating = headline(result.floating, trained)
     for name, rate in headline(tally, trained).items():
         print(f"{name.capitalize()}: {rate:.2f} % ({floating[name]:.2f} % in floating point)")

@@ -92,12 +92,15 @@ def _report(score: "Score") -> str:
     from emgrig_tools.common.drive_score import SCORING_HZ
     from emgrig_tools.common.tables import table_text
 
-    rows = [("accuracy", f"{100 * score.accuracy:6.2f} %")]
+    rows = [("accuracy", f"{100 * score.accuracy:.2f} %", "")]
     for label, count in score.scored.items():
-        rows.append((f"  {label}", f"{100 * score.accuracy_of(label):6.2f} % of {count / SCORING_HZ:.1f} s"))
+        rows.append(
+            (f"  {label}", f"{100 * score.accuracy_of(label):.2f} %", f"of {count / SCORING_HZ:.1f} s")
+        )
+    lines = [table_text(rows)]
     if sum(score.confusion[1]):
         rate = f"{score.false_activations_per_minute:.1f} a minute of artifacts and rest"
-        rows.append(("false activations", f"{score.false_activations:3d} ({rate})"))
+        lines.append(f"false activations: {score.false_activations} ({rate})")
     if score.contractions:
-        rows.append(("contractions passed", f"{score.contractions_passed:3d} of {score.contractions}"))
-    return textwrap.indent(table_text(rows, words=2), "  ") + "\n"
+        lines.append(f"contractions passed: {score.contractions_passed} of {score.contractions}")
+    return textwrap.indent("\n".join(lines), "  ") + "\n"

@@ -32,7 +32,7 @@ class Recurrent:
     def gru_output_should_match_reference(self) -> None:
         """After `Watch GRU Output`: in every frame, bit for bit."""
         run = current_rig().run
-        settings = GateSettings.parse(run.firmware.build["settings"])
+        settings = GateSettings.parse(run.firmware.build.settings)
         gru = load_gate_model(settings.model).classifier
         if not isinstance(gru, Gru) or settings.sample_hz != FEATURE_HZ:
             raise InputError(f"This needs a GRU at {FEATURE_HZ} Hz. Boot with model=gru-40.")

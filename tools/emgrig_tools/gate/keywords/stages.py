@@ -43,7 +43,7 @@ class Stages:
         with waveform_on_failure(rig := current_rig()):
             run = rig.run
             results = run.adc.results[:-2]  # The last ones may still be on their way through the handler.
-            settings = GateSettings.parse(run.firmware.build["settings"])
+            settings = GateSettings.parse(run.firmware.build.settings)
             expected = gate_reference(results, settings)
             for stage in _STAGES:
                 values_should_match(
@@ -59,7 +59,7 @@ class Stages:
     def stream_should_match_reference(self, stream: Stream) -> None:
         """Each signal from `Stream Over Link` is the reference's at those samples, and is not constant."""
         run = current_rig().run
-        expected = gate_reference(run.adc.results, run.firmware.build["settings"])
+        expected = gate_reference(run.adc.results, run.firmware.build.settings)
         for name, values in stream.signals.items():
             values_should_match(
                 name, values, getattr(expected, "codes" if name == "code" else name)[stream.numbers]
@@ -92,7 +92,7 @@ class Stages:
         It is on whenever that is above 113 and the decision is contraction, once the first 200 ms are over.
         """
         run = current_rig().run
-        rate_hz = run.firmware.build["settings"]["sample_hz"]
+        rate_hz = run.firmware.build.settings["sample_hz"]
         envelope, decision = run.watched["envelope"].values.astype(int), run.watched["decision"].values
         delayed = np.concatenate([np.zeros(round(seconds(delay) * rate_hz), int), envelope])[: len(envelope)]
         level = (delayed - round(volts(threshold) * _COUNTS_PER_V)) * decision

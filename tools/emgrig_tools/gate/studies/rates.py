@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgrig import Board
+from emgrig import Board, checks
 from emgrig.errors import InputError
 from emgrig.signals.labels import CONTRACTION, REST, label_mask
 from emgrig.signals.mixing import at_pin_level
@@ -67,6 +67,7 @@ def rate_study(channel: Channel, settings: Mapping[str, object]) -> list[RateRes
             board.watch("filtered")
             board.feed(channel)
             run = board.run(channel.duration_s)
+        checks.run_is_sound(run)
         trace, handler = run.watched["filtered"], run.interrupts["TC0_Handler"]
         signal_v, noise_v = (
             float(np.std(counts_to_volts(trace.values[label_mask(found, trace.times, label, _RINGING_S)])))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgrig import Board
+from emgrig import Board, checks
 from emgrig.run.profile import FunctionStats
 from emgrig.signals.recording import Channel
 
@@ -45,7 +45,9 @@ def _functions(settings: Mapping[str, object]) -> Mapping[str, FunctionStats]:
     volts = np.random.default_rng(0).normal(size=3000) * np.geomspace(0.02, 3, 3000)
     with Board("gate", "builtin", settings={**settings, "cpu_mhz": CPU_MHZ}, profile="functions") as board:
         board.feed(Channel("swell", volts, 10_000, nominal_gain=1.0))
-        return board.run(0.3).functions
+        run = board.run(0.3)
+    checks.run_is_sound(run)
+    return run.functions
 
 
 def table_5(settings: Mapping[str, object]) -> list[Timing]:

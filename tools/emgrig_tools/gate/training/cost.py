@@ -79,7 +79,7 @@ def stress_signal() -> Channel:
 
 
 def measure_cycles(model: GateModel) -> Cycles:
-    from emgrig import Board
+    from emgrig import Board, checks
 
     with tempfile.TemporaryDirectory() as folder:
         model.save(path := Path(folder) / "model.json")
@@ -87,7 +87,9 @@ def measure_cycles(model: GateModel) -> Cycles:
     signal = stress_signal()
     with Board(image, engine="builtin", profile="functions") as board:
         board.feed(signal, by="conversion")
-        functions = board.run(signal.duration_s).functions
+        run = board.run(signal.duration_s)
+    checks.run_is_sound(run)
+    functions = run.functions
     model_cycles = functions["model_score"].max_cycles
     if "model_prepare" in functions:
         model_cycles += math.ceil(
