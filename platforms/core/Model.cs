@@ -248,7 +248,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private Register RegisterAt(long offset) => offset < byOffset.Length ? byOffset[offset] : null;
 
         private readonly int id;
-        private readonly Register[] byOffset = new Register[0x120];
+        private readonly Register[] byOffset = new Register[0x124];
         private readonly List<Register> registers = new List<Register>();
         private readonly List<Timeline.Alarm> alarms = new List<Timeline.Alarm>();
     }

@@ -72,7 +72,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             get
             {
                 var sampling = sampctrl[Offcomp] ? 4 : sampctrl.Field(0, 6) + 1;
-                return (sampling + Bits) * (2 << ctrlb.Field(0, 3)) * Timeline.PsPerSecond / ClockHz;
+                var converting = Bits < 12 && !ctrlc[Diffmode] ? Bits + 1 : Bits;
+                return (sampling + converting) * (2 << ctrlb.Field(0, 3)) * Timeline.PsPerSecond / ClockHz;
             }
         }
 

@@ -90,6 +90,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             for(var channel = 0; channel < 2; channel++)
             {
                 status[Ready0 + channel] = Running && dacctrl[channel][ChannelEnable];
+                intflag[Empty0 + channel] |= status[Ready0 + channel];
                 if(!status[Ready0 + channel])
                 {
                     Release(channel);
@@ -116,9 +117,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
             dacctrl[channel] = Define($"DACCTRL{channel}", 0x0C + 2 * channel, 16, 0xFCF).EnableProtected()
                 .Unmodelled(0x80, "dithering");
             var converted = NewAlarm(() => status[Eoc0 + channel] = status[Ready0 + channel]);
+            var movedOn = NewAlarm(() => intflag[Empty0 + channel] |= status[Ready0 + channel]);
             Define($"DATA{channel}", 0x10 + 2 * channel, 16).OnWrite(Synchronised(2 + channel)).OnWrite(value =>
             {
-                status[Eoc0 + channel] = false;
+                status[Eoc0 + channel] = intflag[Empty0 + channel] = false;
+                movedOn.AfterPeriods(PeriodsBetweenConversions, ClockHz);
                 converted.AfterPeriods(ConversionPeriods, ClockHz);
                 Output(channel, (int)(dacctrl[channel][Leftadj] ? value >> 4 : value & 0xFFF));
             });
@@ -147,8 +150,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Runstdby = 6;
         private const int Ready0 = 0;
         private const int Eoc0 = 2;
+        private const int Empty0 = 2;
         private const int InternalReference = 3;
         private const int ConversionPeriods = 24;
+        private const int PeriodsBetweenConversions = 12;
 
         private StreamWriter file;
 

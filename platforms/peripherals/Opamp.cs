@@ -2,7 +2,7 @@ using System;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // Three ideal amplifiers with their resistor ladders, as followers, as gain stages of either sign, and in a chain.
+    // Three amplifiers with their resistor ladders, as followers, as gain stages of either sign, and in a chain.
     public sealed class Opamp : Model
     {
         public Opamp(Chip chip, Dac dac) : base(chip, "OPAMP", 102)
@@ -38,9 +38,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var atSupply = Positive(amplifier, pin, supply) - Negative(amplifier, pin, supply);
             if(atSupply >= atZero)
             {
-                return atZero > 0 ? supply : 0;
+                return atZero > 0 ? supply - HeadroomMicrovolts : HeadroomMicrovolts;
             }
-            return Math.Max(0, Math.Min(atZero * supply / (atZero - atSupply), supply));
+            var ideal = atZero * supply / (atZero - atSupply);
+            return Math.Max(HeadroomMicrovolts, Math.Min(ideal, supply - HeadroomMicrovolts));
         }
 
         private bool IsOn(int amplifier) => ctrla[Enable] && control[amplifier][Enable];
@@ -97,6 +98,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Res2out = 8;
         private const int Res2vcc = 9;
         private const int Res1en = 10;
+        private const double HeadroomMicrovolts = 150000; // The output comes no closer to either rail.
 
         // Of the ladder's 16, by POTMUX.
         private static readonly int[] R1Units = { 14, 12, 8, 6, 4, 3, 2, 1 };

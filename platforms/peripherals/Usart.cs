@@ -108,7 +108,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 received.Clear();
                 frameReceived.Cancel();
-                intflag[Rxc] = false;
+                intflag[Rxc] = status[Bufovf] = false;
             }
             StartFrames();
         }

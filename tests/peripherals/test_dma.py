@@ -66,6 +66,28 @@ def test_memory_to_memory_by_software_with_a_crc(bench):
     assert bench.get("DMAC.CRCCHKSUM") == binascii.crc_hqx(b"123456789", 0)
 
 
+def test_only_the_last_block_signals_completion_with_no_block_action(bench):
+    describe(bench, TABLE, VALID | SRCINC | DSTINC, 2, 0x102, BUFFER + 2, SECOND)
+    describe(bench, SECOND, VALID | SRCINC | DSTINC, 2, 0x104, BUFFER + 4)
+    start_channel(bench)
+    done = []
+    for _ in range(2):
+        bench.put("DMAC.SWTRIGCTRL", 1)
+        bench.advance("1 ms")
+        done.append((bench.get("DMAC.CHINTFLAG", "TCMPL"), DMAC_IRQ in bench.host.irqs))
+    assert done == [(0, False), (1, True)]
+
+
+def test_empty_paces_dma_into_the_data_register_of_the_dac(bench):
+    bench.start_dac()
+    bench.host.write(BUFFER, struct.pack("<4H", 10, 20, 30, 40))
+    describe(bench, TABLE, VALID | HALF_WORDS | SRCINC, 4, BUFFER + 8, address_of("DAC.DATA1"))
+    start_channel(bench, TRIGSRC=39, TRIGACT=2)
+    bench.advance("1 ms")
+    assert list(bench.log.dac_codes) == [10, 20, 30, 40]
+    assert bench.log.dac_ps[3] - bench.log.dac_ps[2] == 4_500_000  # 12 periods and a beat
+
+
 def test_a_usart_paces_its_dma_both_ways(bench):
     bench.start_usart()
     bench.host.write(BUFFER, b"hello")

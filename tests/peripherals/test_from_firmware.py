@@ -166,3 +166,18 @@ def test_fuses_in_the_image_start_the_watchdog(engine):
     with Board(build(source, "-Wl,--section-start=.fuses=0x804000"), engine=engine) as board:
         board.advance("200 ms")
         assert board.read(register_map()["RTC.GP0"][0], 4) == bytes([4, 0, 0, 0])
+
+
+@pytest.mark.parametrize("engine", PYTHON_ENGINES)
+def test_a_run_that_ends_while_a_crystal_starts_says_so(engine):
+    firmware = build("""int main(void) {
+        $OSC32KCTRL.XOSC32K = 0x40E; $OSCCTRL.DPLLRATIO = 1464; $OSCCTRL.DPLLCTRLA = 2;
+        while (!$OSCCTRL.DPLLSTATUS) {}
+        *(volatile unsigned *)0x42001400 = 1;
+    }""")
+    with Board(firmware, engine=engine) as board:
+        board.advance("1.5 s")
+        assert "XOSC32K needs 2 s to start" in "".join(board.snapshot().notes)
+        with pytest.raises(FirmwareFault, match="TCC0 is not modelled"):
+            board.advance("1.5 s")
+        assert not board.snapshot().notes

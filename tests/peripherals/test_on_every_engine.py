@@ -178,7 +178,72 @@ def test_amplifier_gain(chip):
         )
         chip.advance("100 us")
         results.append(chip.convert())
-    assert (results, chip.get("OPAMP.STATUS")) == ([2304, 2560, 3072, 4095, 0], 1)
+    assert (results, chip.get("OPAMP.STATUS")) == ([2304, 2560, 3072, 3910, 186], 1)  # 0.15 V from each rail
+
+
+def test_a_write_to_the_dac_clears_empty_until_the_value_moves_on(chip):
+    chip.start_dac()
+    seen = [chip.get("DAC.INTFLAG", "EMPTY1")]
+    chip.put("DAC.DATA1", 113)
+    for _ in range(2):  # 12 periods are 3 us
+        chip.advance("2 us")
+        seen.append(chip.get("DAC.INTFLAG", "EMPTY1"))
+    chip.put("DAC.INTFLAG", EMPTY1=1)
+    seen.append(chip.get("DAC.INTFLAG", "EMPTY1"))
+    chip.set("DAC.DATA1", 114)
+    assert [*seen, chip.get("DAC.INTFLAG", "EMPTY1")] == [1, 0, 1, 0, 1]
+
+
+def test_the_bus_matrix_keeps_its_two_settings(chip):
+    assert (chip.load(0x4100_8114), chip.load(0x4100_8120)) == (3, 0)
+    chip.store(0x4100_8114, 4, 2)
+    chip.store(0x4100_8120, 4, 1)
+    assert (chip.load(0x4100_8114), chip.load(0x4100_8120)) == (2, 1)
+
+
+def test_single_ended_results_of_8_and_10_bits_take_a_clock_more(chip):
+    chip.start_adc()
+    clocks = []
+    for resolution, differential in (0, 0), (2, 0), (3, 0), (0, 1), (2, 1), (3, 1):
+        chip.set("ADC.CTRLC", RESSEL=resolution, DIFFMODE=differential, FREERUN=1)
+        chip.put("ADC.SWTRIG", START=1)
+        chip.advance("50 us")
+        clocks.append(round(np.diff(chip.board.snapshot().adc.times)[-1] * 2e6))
+    assert clocks == [13, 12, 10, 13, 11, 9]
+
+
+def test_turning_the_receiver_off_clears_its_errors(chip):
+    chip.start_usart()
+    chip.board.send(b"abc")
+    chip.advance("4 ms")
+    assert chip.get("SERCOM3.STATUS", "BUFOVF")
+    chip.set("SERCOM3.CTRLB", TXEN=1)
+    assert not chip.get("SERCOM3.STATUS")
+
+
+@pytest.mark.parametrize(("source", "expected_hz"), [("DPLL", 32768 * 2929.6875 / 2), ("DFLL", 32768 * 1465)])
+def test_48_mhz_from_the_crystal_whatever_the_internal_oscillators_do(chip, source, expected_hz):
+    chip.board.set_clock_error(0.03)
+    chip.set("NVMCTRL.CTRLB", RWS=2, MANW=1)
+    chip.set("PM.PLCFG", PLSEL=2)
+    chip.set("MCLK.BUPDIV", 8)
+    chip.set("OSC32KCTRL.XOSC32K", ENABLE=1, XTALEN=1, EN32K=1)
+    if source == "DPLL":
+        chip.set("OSCCTRL.DPLLRATIO", LDR=2928, LDRFRAC=11)
+        chip.set("OSCCTRL.DPLLCTRLA", ENABLE=1)
+    else:
+        chip.set("GCLK.GENCTRL1", SRC=5, GENEN=1)
+        chip.set("GCLK.PCHCTRL0", GEN=1, CHEN=1)
+        chip.set("OSCCTRL.DFLLCTRL")
+        chip.set("OSCCTRL.DFLLMUL", MUL=1465, FSTEP=10, CSTEP=10)
+        chip.set("OSCCTRL.DFLLCTRL", ENABLE=1, MODE=1)
+    locked = "DPLLLCKR" if source == "DPLL" else "DFLLLCKF"
+    chip.advance("60 ms")
+    assert not chip.get("OSCCTRL.STATUS", locked)
+    chip.advance("5 ms")
+    assert chip.get("OSCCTRL.STATUS", locked)
+    chip.set("GCLK.GENCTRL0", GENEN=1, **({"SRC": 8, "DIV": 2} if source == "DPLL" else {"SRC": 7}))
+    assert chip.board.snapshot().cpu_hz == pytest.approx(expected_hz, abs=1)
 
 
 def test_dac(chip):

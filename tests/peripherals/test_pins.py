@@ -65,3 +65,8 @@ def test_nmi(bench):
     bench.put("EIC.NMICTRL", NMISENSE=1, NMIASYNCH=1)
     bench.chip.drive_pin("PA08", True)
     assert (bench.host.nmis, bench.get("EIC.NMIFLAG")) == (1, 1)
+
+
+def test_the_eic_resets_with_no_generic_clock(bench):
+    bench.set("EIC.CTRLA", SWRST=1)
+    assert (bench.get("EIC.SYNCBUSY"), bench.get("EIC.CTRLA")) == (0, 0)

@@ -9,6 +9,7 @@ from emgrig.chip.bus import NOT_MODELLED
 from support.registers import Bench
 
 PERIPHERALS = [peripheral.name for peripheral in Bench().chip.peripherals]
+PERIPHERALS.remove("HMATRIXHS")  # only the data sheet has it
 # The SVD has zero where a running chip cannot, and where the value comes from the user row.
 RUNNING_VALUES = {
     "GCLK.GENCTRL0": 0x106,

@@ -24,8 +24,8 @@ class Voltage(NamedTuple):
     def plus(self, other: "Voltage") -> "Voltage":
         return Voltage(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
-    def within_rails(self) -> "Voltage":
-        low_uv, high_uv = (min(max(uv, GROUND.low_uv), SUPPLY.high_uv) for uv in (self.low_uv, self.high_uv))
+    def within(self, floor_uv: int, ceiling_uv: int) -> "Voltage":
+        low_uv, high_uv = (min(max(uv, Fraction(floor_uv)), Fraction(ceiling_uv)) for uv in self[2:])
         return self._replace(low_uv=low_uv, high_uv=high_uv)
 
 

@@ -114,12 +114,13 @@ class Channel:
     def _end_block(self) -> None:
         action = self.block["BLOCKACT"]
         self.bursting = self.control["TRIGACT"] == PER_TRANSACTION
-        if not self.next_descriptor:
+        was_last = not self.next_descriptor
+        if was_last:
             self.switch(False)
         elif action & BLOCK_SUSPENDS:
             self.suspended = True
             self.raise_flags(SUSP)
-        if action & BLOCK_INTERRUPTS:
+        if was_last or action & BLOCK_INTERRUPTS:
             self.raise_flags(TCMPL)
 
     def _in_lp_sram(self, address: int, pointer: str) -> int:

@@ -1,22 +1,36 @@
 """What the two oscillator controllers share: sources that become ready some time after they are started."""
 
 from functools import partial
+from typing import ClassVar
 
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
+from emgrig.units import PS_PER_S
 
 
 class OscillatorController(Peripheral):
     """Each source has bits in STATUS; their rise sets the same bits in INTFLAG."""
 
     STATUS: Register
+    crystal: ClassVar[tuple[str, int]]
+    """The name of its crystal oscillator, and the ready bit."""
 
     def add_sources(self, *ready_masks: int) -> None:
+        self._start_up_ps: dict[int, int] = {}
         self._start_ups = {mask: self.alarm(partial(self._become_ready, mask)) for mask in ready_masks}
 
     @property
     def starting(self) -> bool:
         return any(alarm.armed for alarm in self._start_ups.values())
+
+    @property
+    def starting_crystal(self) -> str | None:
+        name, mask = self.crystal
+        if not self._start_ups[mask].armed:
+            return None
+        needs_s = self._start_up_ps[mask] / PS_PER_S
+        ready_s = self._start_ups[mask].due_ps / PS_PER_S
+        return f"the crystal of {name} needs {needs_s:.3g} s to start, and is ready at {ready_s:.3g} s"
 
     def ready(self, mask: int) -> bool:
         return bool(self.STATUS.value & mask)
@@ -28,6 +42,7 @@ class OscillatorController(Peripheral):
             start_up.cancel()
             self.STATUS.value &= ~mask
         elif not self.ready(mask) and not start_up.armed:
+            self._start_up_ps[mask] = start_up_ps
             start_up.after(start_up_ps)
 
     def _become_ready(self, mask: int) -> None:

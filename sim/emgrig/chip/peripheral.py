@@ -36,6 +36,8 @@ class Peripheral:
     span: ClassVar[int] = 0x400
     held_triggers: ClassVar[bool] = True
     """Its DMA requests last as long as their flag; otherwise each is a pulse."""
+    resets_unclocked: ClassVar[bool] = False
+    """Its software reset ends even with no generic clock."""
 
     def __init__(
         self, chip: ChipServices, name: str, address: int, irq: int | None = None, channel: int | None = None
@@ -228,6 +230,8 @@ class Peripheral:
             self.reconfigure()
 
     def start_sync(self, mask: int) -> None:
+        if mask == SWRST and self.resets_unclocked and not self.clock_hz:
+            return
         self.busy_until_ps[mask] = self.timeline.now_ps + self.sync_ps
 
     def read_syncbusy(self) -> int:
@@ -240,6 +244,11 @@ class Peripheral:
         return busy
 
     # Explanations
+
+    @property
+    def awaits_clock(self) -> bool:
+        """A write is held up, since there is no clock to synchronise it to."""
+        return any(until_ps >= NEVER_PS for until_ps in self.busy_until_ps.values())
 
     def why_unclocked(self) -> str | None:
         if self.clock_hz or self.channel is None:

@@ -21,6 +21,7 @@ from emgrig.chip.peripherals.dsu import Dsu
 from emgrig.chip.peripherals.eic import Eic
 from emgrig.chip.peripherals.evsys import Evsys
 from emgrig.chip.peripherals.gclk import Gclk
+from emgrig.chip.peripherals.matrix import Matrix
 from emgrig.chip.peripherals.mclk import Mclk
 from emgrig.chip.peripherals.nvmctrl import Nvmctrl
 from emgrig.chip.peripherals.opamp import Opamp
@@ -107,6 +108,7 @@ class Chip:
         self.port = Port(self, "PORT", 0x4000_2800)
         self.dsu = Dsu(self, "DSU", 0x4100_2000)
         self.nvmctrl = Nvmctrl(self, "NVMCTRL", 0x4100_4000, Irq.NVMCTRL)
+        self.matrix = Matrix(self, "HMATRIXHS", 0x4100_8000)
         self.usarts = [Usart(self, f"SERCOM{n}", *wiring) for n, wiring in enumerate(SERCOMS)]
         self.timers = {n: Tc(self, f"TC{n}", *TIMERS[n]) for n in part.timers}
         self.dac = Dac(self, "DAC", 0x4200_3000, Irq.DAC, ClockChannel.DAC)
@@ -156,7 +158,16 @@ class Chip:
 
     def explain_wait(self, address: int) -> str | None:
         """Why polling that register is in vain, or None if it may yet change."""
-        return self.bus.explain_wait(address)
+        return None if self.waits_for_crystal(address) else self.bus.explain_wait(address)
+
+    def waits_for_crystal(self, polled: int | None) -> str | None:
+        """Which crystal is still starting, if the CPU, a peripheral or a poll of that address is held up."""
+        starting = self.osc32kctrl.starting_crystal or self.oscctrl.starting_crystal
+        if not starting:
+            return None
+        held_up = [self.oscctrl, self.osc32kctrl, *(each for each in self.peripherals if each.awaits_clock)]
+        polls_one = polled is not None and any(0 <= polled - each.address < each.span for each in held_up)
+        return starting if polls_one or not self.clocks.generator_hz(0) else None
 
     def reset(self, cause: str) -> None:
         """`cause` is "power", "external", "system", "watchdog" or "backup"."""

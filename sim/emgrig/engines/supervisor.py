@@ -26,6 +26,7 @@ class Supervisor:
     def forget(self) -> None:
         self.fault: Stopped | None = None
         self.loop: Loop | None = None
+        self._loop_pcs: set[int] = set()
         self._last_fault: tuple[str, tuple[int, ...]] | None = None
         self._slept_cycles, self._slept_ps = self._core.slept_cycles, 0
         self._progress, self._progress_ps = -1, 0
@@ -114,7 +115,9 @@ class Supervisor:
         core = self._core
         start, ram, side_effects = core.registers(), self._ram(), core.side_effects
         core.last_register_read, pc, registers = 0, start[PC], start
+        self._loop_pcs = set()
         for steps in range(1, LONGEST_LOOP_STEPS):
+            self._loop_pcs.add(registers[PC])
             polled = core.last_register_read
             if (stop := core.run(until_ps, True)) != "stepped":
                 return stop
@@ -143,7 +146,12 @@ class Supervisor:
 
     def last_seen(self) -> list[tuple[str, int]]:
         """A note on a loop that the firmware seems to be left in."""
-        loop = self.loop
+        core, loop = self._core, self.loop
+        if loop and core.registers()[PC] not in self._loop_pcs and not (core.handlers and not loop.handler):
+            loop = None  # it has gone on since
+        if crystal := self._chip.waits_for_crystal(loop.polled if loop else None):
+            note = f"The run ended while the firmware was waiting: {crystal}. Run for longer"
+            return [(note, loop.pc if loop else core.registers()[PC])]
         if (
             loop
             and loop.polled

@@ -114,6 +114,7 @@ class Adc(Peripheral):
             self.chip.report(ADC_CLOCK, "The ADC's clock is above 16 MHz. Raise ADC.CTRLB.PRESCALER.")
         bits, count = RESOLUTIONS[control["RESSEL"]], 1 << averaging["SAMPLENUM"]
         clocks = (4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1) + bits
+        clocks += bits < 12 and not control["DIFFMODE"]
         self.result_clocks = clocks * count
         self.duration_ps = periods_ps(self.result_clocks, self.adc_hz)
         self.free_since_ps = None

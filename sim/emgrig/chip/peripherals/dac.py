@@ -20,7 +20,7 @@ from emgrig.signals.pin import SUPPLY_UV
 UNDERRUN0, EMPTY0 = 1, 4
 READY0, EOC0 = 1, 4
 CHANNELS = (0, 1)
-CONVERSION_PERIODS = 24
+CONVERSION_PERIODS, PERIODS_BETWEEN_CONVERSIONS = 24, 12
 START_UP_PS = 5_000_000  # unconfirmed
 FASTEST_HZ = (1_200_000, 6_000_000, 12_000_000, 12_000_000)  # by CCTRL
 REFSEL_INTERNAL = 3
@@ -51,6 +51,7 @@ class Dac(Peripheral):
         self.event_inputs = {EventUser.DAC_START_0 + n: partial(self.on_event, n) for n in CHANNELS}
         self.was_measured = False  # tells the ADC that its input moves with this output
         self.drives = [False, False]
+        self.data_moves_on = self.alarm(self._follow_data)
 
     def connect(self, supc: References) -> None:
         self.supc = supc
@@ -64,6 +65,7 @@ class Dac(Peripheral):
         self.ready_ps, self.loaded_ps = [NEVER_PS] * 2, [NEVER_PS] * 2
         self.waiting: dict[int, int] = {}  # written while the channel was off
         self.buffered: dict[int, int] = {}
+        self.followed_ps, self.moves_on_ps = [NEVER_PS] * 2, [NEVER_PS] * 2
 
     def runs_in_standby(self) -> bool:
         return any(control["RUNSTDBY"] for control in self.DACCTRL)
@@ -80,6 +82,7 @@ class Dac(Peripheral):
             if not enabled:
                 self._release(channel)
                 self.ready_ps[channel] = self.loaded_ps[channel] = NEVER_PS
+                self.followed_ps[channel] = self.moves_on_ps[channel] = NEVER_PS
             elif self.on[channel]:
                 self._start(channel)
 
@@ -122,6 +125,42 @@ class Dac(Peripheral):
         log.dac_ps.append(now_ps)
         log.dac_codes.append(code)
         log.dac_channels.append(channel)
+        if self.unmasked or self.wired:
+            self._follow_data()
+
+    def _follow_data(self) -> None:
+        """A write to DATA clears EMPTY until the value moves on into the converter.
+
+        That is worked out only when somebody looks at the flag, so that a plain write needs no alarm.
+        """
+        for channel, loaded_ps in enumerate(self.loaded_ps):
+            if loaded_ps != self.followed_ps[channel]:
+                self.followed_ps[channel] = loaded_ps
+                takes_ps = max(self.sync_ps, periods_ps(PERIODS_BETWEEN_CONVERSIONS, self.clock_hz))
+                self.moves_on_ps[channel] = loaded_ps + takes_ps
+                super().clear_flags(EMPTY0 << channel)
+            if self.moves_on_ps[channel] <= self.timeline.now_ps:
+                self.moves_on_ps[channel] = NEVER_PS
+                if channel not in self.buffered:
+                    self.raise_flags(EMPTY0 << channel)
+        if min(self.moves_on_ps) < NEVER_PS:
+            self.data_moves_on.at(min(self.moves_on_ps))
+
+    def read_flags(self) -> int:
+        self._follow_data()
+        return self.flags
+
+    def clear_flags(self, value: int) -> None:
+        self._follow_data()
+        super().clear_flags(value)
+
+    def update_irq(self) -> None:
+        self._follow_data()
+        super().update_irq()
+
+    def rewire(self) -> None:
+        self._follow_data()
+        super().rewire()
 
     @DATABUF.on_write
     def buffer(self, channel: int, value: int) -> None:
@@ -132,6 +171,7 @@ class Dac(Peripheral):
         if self.on[channel] and self.EVCTRL[f"STARTEI{channel}"] and level != self.EVCTRL[f"INVEI{channel}"]:
             if channel in self.buffered:
                 self.convert(channel, self.buffered.pop(channel))
+                self.followed_ps[channel], self.moves_on_ps[channel] = self.timeline.now_ps, NEVER_PS
                 self.raise_flags(EMPTY0 << channel)
             else:
                 self.raise_flags(UNDERRUN0 << channel)

@@ -1,4 +1,4 @@
-"""Three ideal amplifiers with resistor ladders, as far as the ADC can see them."""
+"""Three amplifiers with resistor ladders, as far as the ADC can see them."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,7 +8,9 @@ from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray
 from emgrig.chip.siblings import AnalogReader, DacOutput
 from emgrig.errors import ChipError
+from emgrig.signals.pin import SUPPLY_UV
 
+HEADROOM_UV = 150_000  # the output comes no closer to either rail
 R1_SIXTEENTHS = (14, 12, 8, 6, 4, 3, 2, 1)  # by POTMUX; R2 is the rest of the ladder
 # What each multiplexer setting connects, for amplifiers 0, 1 and 2.
 POSITIVE = (
@@ -75,11 +77,11 @@ class Opamp(Peripheral):
                 f"OPAMPCTRL{n} without negative feedback inside the chip",
                 "Set MUXNEG to the output, or to the ladder's tap with RES2OUT.",
             )
-        plus = self._node(n, positive)
-        if negative == "OUT" or not control["RES1EN"]:
-            return plus
-        gain = Fraction(16, R1_SIXTEENTHS[control["POTMUX"]])
-        return plus.scaled(gain).plus(self._ladder_foot(n).scaled(1 - gain)).within_rails()
+        output = self._node(n, positive)
+        if negative == "TAP" and control["RES1EN"]:
+            gain = Fraction(16, R1_SIXTEENTHS[control["POTMUX"]])
+            output = output.scaled(gain).plus(self._ladder_foot(n).scaled(1 - gain))
+        return output.within(HEADROOM_UV, SUPPLY_UV - HEADROOM_UV)
 
     def _ladder_foot(self, n: int) -> Voltage:
         return self._node(n, self._choice(n, "RES1MUX", LADDER_FOOT))

@@ -14,6 +14,8 @@ RTC_SOURCES = ("OSCULP32K", "OSC32K", "XOSC32K")
 
 
 class Osc32kctrl(OscillatorController):
+    crystal = "XOSC32K", XOSC32KRDY
+
     INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x00, 32, XOSC32KRDY=0, OSC32KRDY=1)
     STATUS = Register(0x0C, 32, access="r", XOSC32KRDY=0, OSC32KRDY=1)
     RTCCTRL = Register(0x10, 32, RTCSEL=(0, 2))

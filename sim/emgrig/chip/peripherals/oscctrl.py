@@ -19,6 +19,8 @@ DFLL_LOCK_PS, DPLL_LOCK_PS = 200_000_000, 100_000_000  # unconfirmed
 
 
 class Oscctrl(OscillatorController):
+    crystal = "XOSC", XOSCRDY
+
     INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x00, 32, DPLLLTO=18, **FLAGS)
     STATUS = Register(
         0x0C, 32, access="r", XOSCRDY=0, OSC16MRDY=4, DFLLRDY=8, DFLLOOB=9, DFLLLCKF=10, DFLLLCKC=11,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from emgrig.chip.numbers.triggers import DmaTrigger
-from emgrig.chip.peripheral import SWRST, Peripheral, periods_ps
+from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 
 DRE, TXC, RXC, RXS, ERROR = 1, 2, 4, 8, 128
@@ -33,6 +33,8 @@ TRIGGERS = {
 
 
 class Usart(Peripheral):
+    resets_unclocked = True  # RIOT's driver waits for the reset before it turns the clock on
+
     CTRLA = control_register(
         32, protected=True, MODE=(2, 4), RUNSTDBY=7, IBON=8, SAMPR=(13, 15), TXPO=(16, 17), RXPO=(20, 21),
         SAMPA=(22, 23), FORM=(24, 27), CMODE=28, CPOL=29, DORD=30,
@@ -73,11 +75,6 @@ class Usart(Peripheral):
     def runs_in_standby(self) -> bool:
         return bool(self.CTRLA["RUNSTDBY"] or self.CTRLB["SFDE"])
 
-    def start_sync(self, mask: int) -> None:
-        """A reset ends even with no generic clock: RIOT's driver waits for it before it turns that on."""
-        if mask != SWRST or self.clock_hz:
-            super().start_sync(mask)
-
     def reconfigure(self) -> None:
         if self.CTRLA["MODE"] > INTERNAL_CLOCK or (self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK):
             what = f"CTRLA.MODE = {self.CTRLA['MODE']} ({MODES[self.CTRLA['MODE']]})"
@@ -89,6 +86,7 @@ class Usart(Peripheral):
         self.receiving = running and bool(self.CTRLB["RXEN"])
         if not (self.enabled and self.CTRLB["RXEN"]):
             self.received.clear()
+            self.clear_status(self.STATUS.mask_of("PERR", "FERR", "BUFOVF"))
             super().clear_flags(RXC)
         if not self.enabled:
             self.cut_off("disabling it")
