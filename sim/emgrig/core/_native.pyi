@@ -4,6 +4,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+def describe_instruction(
+    pc: int, first: int, second: int, multiply_cycles: int, /
+) -> tuple[str, int, int, int, int, int, int]:
+    """From two half-words: the name in ops.h, size in bytes, d, n, m, imm, and the cycles in costs.h."""
+
 class Alarm:
     """A reusable call at a virtual time. Setting it again moves it."""
 

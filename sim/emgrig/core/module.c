@@ -1,6 +1,8 @@
-#include "native.h"
+#include "costs.h"
 
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "emgrig.core._native", .m_size = -1};
+static PyMethodDef functions[] = {METHOD("describe_instruction", describe_instruction, METH_VARARGS), {0}};
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "emgrig.core._native", .m_size = -1,
+                                        .m_methods = functions};
 
 PyMODINIT_FUNC PyInit__native(void) {
     PyTypeObject *types[] = {&AlarmType, &TimelineType, &WaveformType, &StacksType, &CoreType};

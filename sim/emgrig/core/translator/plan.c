@@ -1,4 +1,5 @@
 /* Chooses a block's instructions, where it checks the deadline, and which flags it need not compute. */
+#include "../costs.h"
 #include "block.h"
 
 #define CYCLES_BETWEEN_CHECKS 96 /* Up to so many before each deadline are left to the interpreter. */
@@ -18,37 +19,33 @@ static Step step_of(Op *op, Kind kind, unsigned cycles, bool ends_block) {
 static Step describe(const Cpu *cpu, Op *op) {
     uint32_t flash_size = cpu->memories[FLASH].size;
     Step untranslated = step_of(op, UNTRANSLATED, 0, true);
-    unsigned code = untranslated.code;
+    unsigned code = untranslated.code, cycles = instruction_cycles(code, op, (unsigned)cpu->timing.multiply);
     if (op->pc + 4 >= flash_size || (is_near_branch(code) && near_target(op) >= flash_size))
         return step_of(op, LEAVING_FLASH, 0, true);
     if (is_near_branch(code))
-        return step_of(op, BRANCH, 2, code == OP_B);
+        return step_of(op, BRANCH, cycles, code == OP_B);
     if (is_between(code, OP_STR_REG, OP_LDRSH_REG) || is_between(code, OP_STR_IMM, OP_LDRH_IMM))
-        return step_of(op, MEMORY_ACCESS, 2, false);
+        return step_of(op, MEMORY_ACCESS, cycles, false);
     switch (code) {
     case OP_LDR_LITERAL:
-        return op->imm < flash_size ? step_of(op, MEMORY_ACCESS, 2, false) : untranslated;
+        return op->imm < flash_size ? step_of(op, MEMORY_ACCESS, cycles, false) : untranslated;
     case OP_PUSH:
     case OP_POP:
     case OP_STM:
     case OP_LDM:
-        return step_of(op, MEMORY_ACCESS, 1u + op->m, false);
+        return step_of(op, MEMORY_ACCESS, cycles, false);
     case OP_POP_PC:
-        return step_of(op, BRANCH, 3u + op->m, true);
+        return step_of(op, BRANCH, cycles, true);
     case OP_BL:
-        return op->imm < flash_size ? step_of(op, BRANCH, 3, true) : untranslated;
+        return op->imm < flash_size ? step_of(op, BRANCH, cycles, true) : untranslated;
     case OP_BX:
     case OP_BLX:
-        return step_of(op, BRANCH, 2, true);
+        return step_of(op, BRANCH, cycles, true);
     case OP_ADD_SPECIAL:
     case OP_MOV_SPECIAL:
-        return op->d == PC ? step_of(op, BRANCH, 2, true) : step_of(op, ARITHMETIC, 1, false);
-    case OP_MUL:
-        return step_of(op, ARITHMETIC, (unsigned)cpu->timing.multiply, false);
+        return op->d == PC ? step_of(op, BRANCH, cycles, true) : step_of(op, ARITHMETIC, cycles, false);
     case OP_MRS:
-        return op->imm == PRIMASK ? step_of(op, ARITHMETIC, 3, false) : untranslated;
-    case OP_BARRIER:
-        return step_of(op, ARITHMETIC, 3, false);
+        return op->imm == PRIMASK ? step_of(op, ARITHMETIC, cycles, false) : untranslated;
     case OP_CMP_SPECIAL:
     case OP_SEV:
     case OP_WFE:
@@ -59,7 +56,7 @@ static Step describe(const Cpu *cpu, Op *op) {
     case OP_UNDEFINED:
         return untranslated;
     default:
-        return step_of(op, ARITHMETIC, 1, false);
+        return step_of(op, ARITHMETIC, cycles, false);
     }
 }
 
