@@ -7,6 +7,7 @@ from emgrig import Board
 from support.programs import build_asm
 
 ENTRY, RETURN, TAIL_CHAIN = 15, 10, 11
+WAKING = 5  # 1.2 us at 4 MHz, rounded up
 
 SET = "ldr r0, ={}; ldr r1, ={}; str r1, [r0]\n".format
 ISER, ISPR, IPR0 = 0xE000_E100, 0xE000_E200, 0xE000_E400
@@ -54,7 +55,7 @@ def test_systick_wakes_the_core_on_the_exact_cycle(sleep):
     stats = result.interrupts["SysTick_Handler"]
     assert (stats.count, stats.budget_cycles, stats.missed) == (2999, 4000, 0)
     assert np.allclose(np.diff(stats.times), 0.001, rtol=0, atol=1e-12)
-    assert set(stats.latency_cycles) == {ENTRY}
+    assert set(stats.latency_cycles) == {WAKING + ENTRY}
     assert result.asleep_s == pytest.approx(3 - result.cycles / 4e6, abs=1e-6)
 
 

@@ -49,7 +49,8 @@ def image():
 def test_instructions_take_their_published_cycles(image, profile, index, code):
     with Board(image, "builtin", profile=profile) as board:
         result = board.call(f"f{index}", RAM, 0, IOBUS_DIR, PORT_DIR)
-    assert (result.cycles, result.stall_cycles) == (CYCLES[code] + BX_LR, 0)
+    bridge_read = 3 * ("[r3]" in code)
+    assert (result.core_cycles, result.stall_cycles) == (CYCLES[code] + BX_LR, bridge_read)
 
 
 FLASH_PROGRAM = """
@@ -57,8 +58,12 @@ function sixteen        @ 16 half-words: 8 words, 4 cache lines
     .rept 15; nop; .endr
     bx lr
 end sixteen
-function long_line      @ 64 half-words: 16 lines, twice the cache
-    .rept 63; nop; .endr
+function filling        @ 256 half-words: 64 lines, the whole cache
+    .rept 255; nop; .endr
+    bx lr
+end filling
+function long_line      @ 512 half-words: 128 lines, twice the cache
+    .rept 511; nop; .endr
     bx lr
 end long_line
 function spin           @ one line
@@ -98,7 +103,8 @@ def flash_board(wait_states, mode=0, **timing):
         ("sixteen", LOW_POWER, 4 * 3, 0),
         ("sixteen", CACHE_OFF, 8 * 2, 8 * 2),
         ("sixteen", DETERMINISTIC, 8 * 2, 8 * 2),
-        ("long_line", 0, 16 * 2, 16 * 2),
+        ("filling", 0, 64 * 2, 0),
+        ("long_line", 0, 128 * 2, 128 * 2),
         ("straddle", 0, 2 * 2, 0),
         ("straddle", CACHE_OFF, 3 * 2, 3 * 2),
         ("to_odd", CACHE_OFF, 2 * 2, 2 * 2),
@@ -124,15 +130,15 @@ def test_data_in_flash_shares_the_cache_with_code():
         board.call("peek", RAM)
         assert board.call("peek", line + 8).stall_cycles == 2
         assert board.call("peek", line + 8).stall_cycles == 0
-        assert board.call("peek", line + 64).stall_cycles == 2 + 2  # It evicts the line that is running.
+        assert board.call("peek", line + 512).stall_cycles == 2 + 2  # It evicts the line that is running.
 
 
 def test_the_assumed_figures_can_be_changed(image):
-    with flash_board(2, cache_lines=16) as board:
-        board.call("long_line")
-        assert board.call("long_line").stall_cycles == 0
+    with flash_board(2, cache_lines=32) as board:
+        board.call("filling")
+        assert board.call("filling").stall_cycles == 64 * 2
     codes = list(CYCLES)
     with Board(image, "builtin", timing=Timing(multiply_cycles=32, bridge_wait_cycles=3)) as board:
         assert board.call(f"f{codes.index('muls r1, r0')}").cycles == 32 + BX_LR
         bridge = codes.index("ldr r1, [r3]; str r1, [r3]")
-        assert board.call(f"f{bridge}", 0, 0, 0, PORT_DIR).cycles == 2 * (2 + 3) + BX_LR
+        assert board.call(f"f{bridge}", 0, 0, 0, PORT_DIR).core_cycles == 2 * (2 + 3) + BX_LR

@@ -46,6 +46,7 @@ def test_the_shared_line_stays_high_until_all_its_sources_are_quiet(bench):
     bench.put("MCLK.INTENSET", CKRDY=1)
     bench.put("PM.INTENSET", PLRDY=1)
     allow_48_mhz(bench)
+    bench.advance("70 us")
     bench.put("MCLK.INTFLAG", CKRDY=1)
     assert bench.host.irqs == {0}
     bench.put("PM.INTFLAG", PLRDY=1)

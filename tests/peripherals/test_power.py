@@ -36,7 +36,7 @@ def test_the_rtc_ends_backup_with_a_reset_that_loses_ram(bench):
     sleep(bench, BACKUP)
     bench.advance("999 ms")
     assert (bench.host.cpu_hz, bench.chip.pending_reset_cause, bench.chip.watchdog_armed) == (0, None, False)
-    bench.advance("1 ms")
+    bench.advance("1.09 ms")
     bench.chip.reset(bench.chip.pending_reset_cause)
     assert (bench.get("RSTC.RCAUSE"), bench.get("RSTC.BKUPEXIT"), bench.get("RTC.GP0")) == (0x80, 2, 42)
     assert (bench.host.cpu_hz, bench.chip.pending_reset_cause) == (4_000_000, None)
@@ -49,6 +49,9 @@ def test_a_wake_pin_ends_backup_but_not_off(bench, mode, cause):
     bench.put("RSTC.WKPOL", 1 << 3)
     sleep(bench, mode)
     bench.chip.drive_pin("PA03", True)
+    bench.advance("89.9 us")
+    assert bench.chip.pending_reset_cause is None
+    bench.advance("0.1 us")
     assert bench.chip.pending_reset_cause == cause
 
 

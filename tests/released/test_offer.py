@@ -27,6 +27,10 @@ WITHIN_THE_ENGINES = {
     "emgrig.engines.supervised.SupervisedEngine: periods_ps is gone",
     "emgrig.engines.supervised.SupervisedEngine.periods_ps: gone",
 }
+# A wrong figure that was corrected: the chip's closest relatives have 64 lines.
+CORRECTED = {
+    f"{place}.Timing: cache_lines no longer defaults to 8" for place in ("emgrig", "emgrig.engines.timing")
+}
 
 
 def breaks(part):
@@ -42,7 +46,7 @@ def breaks(part):
 
 
 def test_functions_and_classes_take_what_they_did():
-    assert sorted(set(breaks(python)) ^ WITHIN_THE_ENGINES) == []
+    assert sorted(set(breaks(python)) ^ WITHIN_THE_ENGINES ^ CORRECTED) == []
 
 
 def test_commands_and_keywords_take_what_they_did():

@@ -50,6 +50,12 @@ class RecordingHost:
     def set_flash_timing(self, *timing):
         self.flash_timing = timing
 
+    def set_bus_stalls(self, stalls):
+        self.bus_stalls = stalls
+
+    def set_wake_time(self, wake_ps):
+        self.wake_ps = wake_ps
+
     def block_flash(self, until_ps):
         self.blocked_until_ps = until_ps
 

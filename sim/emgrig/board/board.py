@@ -68,7 +68,7 @@ class Board:
         name = engine_name(engine)
         if profile not in (None, *get_args(ProfileLevel)):
             raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
-        if timing is not None and name != "builtin":
+        if timing is not None and name == "renode":
             raise InputError(f"The {name} engine does not follow timing figures. Use the builtin engine.")
         self.part = find_part(chip or EngineOptions.chip)
         self.firmware = load_firmware(resolve_firmware(firmware, settings))

@@ -17,6 +17,12 @@ class Host(Protocol):
     def set_flash_timing(self, miss_cycles: int, hit_cycles: int, cache_on: bool, /) -> None:
         """The wait for one 32-bit read of the flash. With the cache off every read is a miss."""
 
+    def set_bus_stalls(self, stalls: tuple[object, ...], /) -> None:
+        """An `emgrig.chip.bus_stalls.BusStalls`."""
+
+    def set_wake_time(self, wake_ps: int, /) -> None:
+        """How long the core sleeps on after what ends its WFI or WFE."""
+
     def invalidate_flash_cache(self) -> None: ...
 
     def block_flash(self, until_ps: int, /) -> None:

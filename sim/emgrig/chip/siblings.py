@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from emgrig.chip.analog import Voltage
+from emgrig.chip.registers import Register
 
 
 class DacOutput(Protocol):
@@ -35,7 +36,16 @@ class PowerMode(Protocol):
     def performance_level(self) -> int: ...
 
     @property
+    def settled_level(self) -> int: ...
+
+    @property
     def keeps_backup_domain(self) -> bool: ...
+
+    def leave_backup(self) -> None: ...
+
+
+class Regulator(Protocol):
+    VREG: Register
 
 
 class SlowOscillators(Protocol):

@@ -7,6 +7,7 @@ from random import Random
 
 from emgrig.chip.analog import AnalogInput
 from emgrig.chip.bus import Bus, Reader, Writer
+from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.clocks import ClockTree
 from emgrig.chip.host import Host
 from emgrig.chip.log import ChipLog
@@ -40,6 +41,7 @@ from emgrig.chip.pins import pin_number
 from emgrig.chip.rows import Rows
 from emgrig.chip.wiring import Wiring
 from emgrig.core._native import Timeline
+from emgrig.core.timing import Timing
 from emgrig.errors import ChipError, InputError
 from emgrig.rules.rule import Rule
 from emgrig.signals.pin import Feed, PinSignal
@@ -75,12 +77,15 @@ class Chip:
         host: Host,
         wiring: Wiring | None = None,
         allowed: frozenset[str] = frozenset(),
+        timing: Timing | None = None,
     ) -> None:
         self.part = part
         self.wiring = wiring
         self.allowed = allowed
         self.timeline = timeline
         self.host = host
+        self.timing = timing or Timing()
+        self.bus_timing = BusTiming(self.timing, host)
         self.log = ChipLog()
         self.rows = Rows()
         self.bus = Bus(self)
@@ -124,8 +129,8 @@ class Chip:
 
     def _connect(self) -> None:
         """Hand each peripheral what it needs beyond `ChipServices`."""
-        self.pm.connect(self.host)
-        self.mclk.connect(self.dmac)
+        self.pm.connect(self.host, self.timing, self.supc, resets=self)
+        self.mclk.connect(self.dmac, self.bus_timing)
         self.rstc.connect(resets=self, pm=self.pm)
         self.supc.connect(self.rows, readers=[self.adc])
         self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
@@ -202,6 +207,7 @@ class Chip:
     def sleep(self) -> None:
         mode = self.pm.SLEEPCFG["SLEEPMODE"]
         if mode == STANDBY:
+            self.pm.enter_standby()
             self.dac.enter_standby()
             for usart in self.usarts:
                 usart.enter_standby()

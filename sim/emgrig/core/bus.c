@@ -1,6 +1,9 @@
 /* Peripheral accesses: each address is looked up in Python once, then its handler is called directly. */
 #include "cpu.h"
 
+#define POSTED_WRITES 3
+#define BACKUP_SLOTS  (BIT(0) | BIT(2) | BIT(4) | BIT(5) | BIT(8)) /* PM, RSTC, OSC32KCTRL, SUPC, RTC. */
+
 void forget_bus(Cpu *cpu) {
     for (BusSlot *slot = cpu->bus; slot < cpu->bus + BUS_SLOTS; slot++) {
         slot->key = 0;
@@ -55,12 +58,28 @@ static BusSlot *find_slot(Cpu *cpu, uint32_t address, unsigned size, bool writin
     return slot;
 }
 
+static unsigned bus_of(uint32_t register_address) {
+    uint32_t slot = (register_address - 0x40000000u) >> 10;
+    if (slot < 32 && BACKUP_SLOTS >> slot & 1)
+        return BACKUP_BUS;
+    return register_address >> 24 == 0x41 ? BRIDGE_B : LOW_POWER_BUS;
+}
+
 /* The interpreter charges two cycles for every access. */
-static void charge_bus(Cpu *cpu, uint32_t address) {
-    if (address >> 28 == 6) /* The single-cycle IOBUS. */
+static void charge_bus(Cpu *cpu, uint32_t address, bool writing) {
+    if (address >> 28 == 6) { /* The single-cycle IOBUS. */
         cpu->cycles--;
-    else if (address >> 28 == 4)
+    } else if (address >> 28 == 4) {
         cpu->cycles += cpu->timing.bridge_wait;
+        stall(cpu, cpu->bus_stalls.registers[bus_of(address)][writing]);
+    }
+}
+
+/* For a word of a burst. Single stores come no faster than the bridge passes them on. */
+void stall_for_full_bridge(Cpu *cpu, uint32_t address, unsigned words_before) {
+    bool crosses = address >> 28 == 3 || (address >> 28 == 4 && bus_of(address) != BRIDGE_B);
+    if (crosses && words_before >= POSTED_WRITES)
+        stall(cpu, cpu->bus_stalls.full);
 }
 
 static PyObject *call_handler(Cpu *cpu, BusSlot *slot, PyObject *argument) {
@@ -91,7 +110,7 @@ bool bus_read(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value) {
         slot->value = *value;
         slot->epoch = cpu->timeline->epoch;
     }
-    charge_bus(cpu, address);
+    charge_bus(cpu, address, false);
     return true;
 }
 
@@ -103,7 +122,7 @@ bool bus_write(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
     if (!result)
         return python_failed(cpu);
     Py_DECREF(result);
-    charge_bus(cpu, address);
+    charge_bus(cpu, address, true);
     return true;
 }
 

@@ -9,6 +9,8 @@ PyObject *host_set_irq(Cpu *cpu, PyObject *const *args, Py_ssize_t count);
 PyObject *host_pend_nmi(Cpu *cpu, PyObject *unused);
 PyObject *host_set_clock(Cpu *cpu, PyObject *args);
 PyObject *host_set_flash_timing(Cpu *cpu, PyObject *args);
+PyObject *host_set_bus_stalls(Cpu *cpu, PyObject *args);
+PyObject *host_set_wake_time(Cpu *cpu, PyObject *args);
 PyObject *host_invalidate_flash_cache(Cpu *cpu, PyObject *unused);
 PyObject *host_block_flash(Cpu *cpu, PyObject *args);
 PyObject *host_read(Cpu *cpu, PyObject *args);
@@ -32,6 +34,8 @@ PyObject *debug_set_watchpoints(Cpu *cpu, PyObject *list);
     METHOD("pend_nmi", host_pend_nmi, METH_NOARGS),                             \
     METHOD("set_clock", host_set_clock, METH_VARARGS),                          \
     METHOD("set_flash_timing", host_set_flash_timing, METH_VARARGS),            \
+    METHOD("set_bus_stalls", host_set_bus_stalls, METH_VARARGS),                \
+    METHOD("set_wake_time", host_set_wake_time, METH_VARARGS),                  \
     METHOD("invalidate_flash_cache", host_invalidate_flash_cache, METH_NOARGS), \
     METHOD("block_flash", host_block_flash, METH_VARARGS),                      \
     METHOD("read", host_read, METH_VARARGS),                                    \

@@ -4,14 +4,24 @@
 #include "translator/translator.h"
 #include <structmember.h>
 
+/* The later figures reach the core through the chip, since registers change what follows from them. */
+static bool read_timing(PyObject *figures, Timing *timing) {
+    PyObject *own = PyTuple_GetSlice(figures, 0, 6);
+    bool read = own && PyArg_ParseTuple(own, "iiiiii", &timing->multiply, &timing->entry, &timing->exit,
+                                        &timing->tail_chain, &timing->bridge_wait, &timing->cache_lines);
+    Py_XDECREF(own);
+    return read;
+}
+
 static PyObject *core_new(PyTypeObject *type, PyObject *args, PyObject *kwargs) {
     static const uint32_t bases[MEMORIES] = {0, 0x00400000u, SRAM_BASE, 0x30000000u};
     Timeline *timeline;
     uint32_t sizes[MEMORIES];
     Timing timing;
-    if (!PyArg_ParseTuple(args, "O!(IIII)(iiiiii)", &TimelineType, &timeline, &sizes[FLASH], &sizes[RWWEE],
-                          &sizes[SRAM], &sizes[LP_SRAM], &timing.multiply, &timing.entry, &timing.exit,
-                          &timing.tail_chain, &timing.bridge_wait, &timing.cache_lines))
+    PyObject *figures;
+    if (!PyArg_ParseTuple(args, "O!(IIII)O!", &TimelineType, &timeline, &sizes[FLASH], &sizes[RWWEE],
+                          &sizes[SRAM], &sizes[LP_SRAM], &PyTuple_Type, &figures) ||
+        !read_timing(figures, &timing))
         return NULL;
     int lines = timing.cache_lines;
     bool valid = lines > 0 && lines <= MAX_CACHE_LINES && !(lines & (lines - 1)) && sizes[FLASH] >= 8;

@@ -38,12 +38,20 @@ typedef struct {
     uint32_t base, size;
     uint8_t *bytes;
     Op *ops;
-    uint32_t decoded_ops; /* None beyond these has ever run. */
+    uint32_t decoded_ops;        /* None beyond these has ever run. */
+    int read_stall, write_stall; /* Of a RAM. */
 } Memory;
 
 typedef struct {
     int multiply, entry, exit, tail_chain, bridge_wait, cache_lines;
 } Timing;
+
+/* emgrig.chip.bus_stalls works them out. */
+enum { BRIDGE_B, LOW_POWER_BUS, BACKUP_BUS, REGISTER_BUSES };
+typedef struct {
+    int registers[REGISTER_BUSES][2]; /* A read, a write. */
+    int full;
+} BusStalls;
 
 typedef struct {
     uint32_t miss_cycles;
@@ -133,6 +141,7 @@ typedef struct {
     Memory memories[MEMORIES];
     uint32_t direct_sram_size, direct_flash_size; /* 0 sends every access the slow way. */
     Timing timing;
+    BusStalls bus_stalls;
     Clock clock;
     Timeline *timeline;
 
@@ -156,6 +165,8 @@ typedef struct {
 
     PyObject *chip;
     bool deep_sleep_selected, in_deep_sleep;
+    bool has_slept;                   /* In this wait. */
+    int64_t wake_ps, waking_until_ps; /* How long waking takes; when it ends, or 0. */
     BusSlot bus[BUS_SLOTS];
     uint32_t last_register_read;
     int64_t thread_progress; /* Register writes, and reads with a new value, in thread mode. */
@@ -220,6 +231,7 @@ bool store(Cpu *cpu, uint32_t address, unsigned size, uint32_t value);
 /* bus.c */
 bool bus_read(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value);
 bool bus_write(Cpu *cpu, uint32_t address, unsigned size, uint32_t value);
+void stall_for_full_bridge(Cpu *cpu, uint32_t address, unsigned words_before);
 bool call_chip(Cpu *cpu, const char *method);
 void forget_bus(Cpu *cpu);
 

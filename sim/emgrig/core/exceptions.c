@@ -76,11 +76,22 @@ void supervisor_call(Cpu *cpu) {
     cpu->fault_registers[PC] -= 2;
 }
 
-/* Spends the overhead, then starts the most urgent handler: one that arrived meanwhile may overtake. */
-static void start_handler(Cpu *cpu, unsigned exception, uint32_t return_code, int overhead_cycles) {
+/* A frame stalls like a PUSH or a POP of its words. */
+static void stall_for_frame(Cpu *cpu, uint32_t address, bool storing) {
+    const Memory *memory = memory_at(cpu, address, FRAME_BYTES);
+    stall(cpu, FRAME_BYTES / 4 * (storing ? memory->write_stall : memory->read_stall));
+    for (unsigned words = 0; storing && memory == &cpu->memories[LP_SRAM] && words < FRAME_BYTES / 4; words++)
+        stall_for_full_bridge(cpu, address, words);
+}
+
+/* Spends the overhead, then starts the most urgent handler: one that arrived meanwhile may overtake.
+ * `frame_address` is 0 for a tail-chain. */
+static void start_handler(Cpu *cpu, unsigned exception, uint32_t return_code, uint32_t frame_address) {
     Activation *activation = &cpu->active[cpu->depth];
     begin_activation(cpu, activation, exception);
-    cpu->cycles += activation->overhead_cycles = overhead_cycles;
+    cpu->cycles += activation->overhead_cycles = frame_address ? cpu->timing.entry : cpu->timing.tail_chain;
+    if (frame_address)
+        stall_for_frame(cpu, frame_address, true);
     catch_up(cpu);
     unsigned late = preempting_exception(cpu, cpu->now.primask);
     activation->exception = exception = late ? late : exception;
@@ -132,7 +143,7 @@ void enter_exception(Cpu *cpu) {
     uint32_t thread_code = now->on_process_stack ? RETURN_TO_THREAD_PROCESS : RETURN_TO_THREAD_MAIN;
     select_stack(cpu, false);
     unsigned exception = preempting_exception(cpu, now->primask);
-    start_handler(cpu, exception, cpu->depth ? RETURN_TO_HANDLER : thread_code, cpu->timing.entry);
+    start_handler(cpu, exception, cpu->depth ? RETURN_TO_HANDLER : thread_code, address);
 }
 
 static void pop_frame(Cpu *cpu, const uint8_t *source) {
@@ -156,7 +167,8 @@ void return_from_exception(Cpu *cpu) {
     uint32_t code = cpu->return_code;
     bool to_thread = code == RETURN_TO_THREAD_MAIN || code == RETURN_TO_THREAD_PROCESS;
     bool process = code == RETURN_TO_THREAD_PROCESS;
-    const uint8_t *frame = frame_bytes(cpu, process ? cpu->stack_pointers[1] : cpu->now.r[SP]);
+    uint32_t frame_address = process ? cpu->stack_pointers[1] : cpu->now.r[SP];
+    const uint8_t *frame = frame_bytes(cpu, frame_address);
     if (!frame || (cpu->depth == 1 ? !to_thread : code != RETURN_TO_HANDLER)) {
         fault(cpu,
               frame ? "invalid exception return 0x%08X"
@@ -176,11 +188,12 @@ void return_from_exception(Cpu *cpu) {
     if (!next) {
         cpu->cycles += cpu->timing.exit;
         finished->overhead_cycles += cpu->timing.exit;
+        stall_for_frame(cpu, frame_address, false);
     }
     log_activation(cpu, finished);
     discount_preemption(cpu, finished);
     if (next) {
-        start_handler(cpu, next, code, cpu->timing.tail_chain);
+        start_handler(cpu, next, code, 0);
         return;
     }
     if (process)

@@ -57,6 +57,30 @@ PyObject *host_set_flash_timing(Cpu *cpu, PyObject *args) {
     Py_RETURN_NONE;
 }
 
+PyObject *host_set_bus_stalls(Cpu *cpu, PyObject *args) {
+    unsigned short sram, lp_sram, full, of[REGISTER_BUSES][2];
+    if (!PyArg_ParseTuple(args, "(HHH(HH)(HH)(HH))", &sram, &lp_sram, &full, &of[BRIDGE_B][0],
+                          &of[BRIDGE_B][1], &of[LOW_POWER_BUS][0], &of[LOW_POWER_BUS][1], &of[BACKUP_BUS][0],
+                          &of[BACKUP_BUS][1]))
+        return NULL;
+    cpu->memories[SRAM].read_stall = cpu->memories[SRAM].write_stall = sram;
+    cpu->memories[LP_SRAM].read_stall = lp_sram;
+    cpu->bus_stalls.full = full;
+    for (int bus = 0; bus < REGISTER_BUSES; bus++)
+        for (int writing = 0; writing < 2; writing++)
+            cpu->bus_stalls.registers[bus][writing] = of[bus][writing];
+    update_direct_access(cpu);
+    Py_RETURN_NONE;
+}
+
+PyObject *host_set_wake_time(Cpu *cpu, PyObject *args) {
+    long long wake_ps;
+    if (!PyArg_ParseTuple(args, "L", &wake_ps))
+        return NULL;
+    cpu->wake_ps = MIN(MAX(wake_ps, 0), PS_PER_S);
+    Py_RETURN_NONE;
+}
+
 PyObject *host_invalidate_flash_cache(Cpu *cpu, PyObject *unused) {
     invalidate_flash_cache(cpu);
     Py_RETURN_NONE;

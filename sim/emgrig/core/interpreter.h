@@ -51,9 +51,11 @@
     do {                                                                                                     \
         if (memory == &cpu->memories[FLASH]) {                                                               \
             WAIT_FOR_FLASH(address);                                                                         \
-        } else if (memory == &cpu->memories[RWWEE]) {                                                        \
-            left -= cpu->flash.miss_cycles;                                                                  \
-            stalls += cpu->flash.miss_cycles;                                                                \
+        } else {                                                                                             \
+            int64_t wait =                                                                                   \
+                memory == &cpu->memories[RWWEE] ? (int)cpu->flash.miss_cycles : memory->read_stall;          \
+            left -= wait;                                                                                    \
+            stalls += wait;                                                                                  \
         }                                                                                                    \
     } while (0)
 
@@ -215,12 +217,14 @@ static void note_flash_read(Cpu *cpu, Op *op) {
 
 static bool transfer_list(Cpu *cpu, uint32_t address, uint32_t registers, bool storing) {
     uint32_t values[16];
-    for (uint32_t list = registers; list; list &= list - 1, address += 4) {
+    for (uint32_t list = registers, words = 0; list; list &= list - 1, address += 4, words++) {
         unsigned index = lowest_bit(list);
         int64_t bridge_cycles = address >> 28 == 6; /* Only single accesses are quicker on the IOBUS. */
         if (!(storing ? store(cpu, address, 4, R[index]) : load(cpu, address, 4, &values[index])))
             return false;
         cpu->cycles += bridge_cycles;
+        if (storing)
+            stall_for_full_bridge(cpu, address, words);
     }
     for (uint32_t list = storing ? 0 : registers; list; list &= list - 1)
         R[lowest_bit(list)] = values[lowest_bit(list)];

@@ -43,7 +43,7 @@ void invalidate_flash_cache(Cpu *cpu) {
 
 void update_direct_access(Cpu *cpu) {
     bool watching = cpu->watchpoint_count;
-    cpu->direct_sram_size = watching ? 0 : cpu->memories[SRAM].size;
+    cpu->direct_sram_size = watching || cpu->memories[SRAM].read_stall ? 0 : cpu->memories[SRAM].size;
     cpu->direct_flash_size = watching || cpu->flash.busy_until_ps ? 0 : cpu->memories[FLASH].size;
 }
 
@@ -81,6 +81,8 @@ bool load(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value) {
         stall(cpu, flash_wait(cpu, address));
     } else if (memory == &cpu->memories[RWWEE]) {
         stall(cpu, cpu->flash.miss_cycles);
+    } else {
+        stall(cpu, memory->read_stall);
     }
     *value = 0;
     memcpy(value, memory->bytes + (address - memory->base), size);
@@ -93,6 +95,7 @@ bool store(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
     Memory *memory = memory_at(cpu, address, size);
     if (memory && memory->base >= SRAM_BASE) {
         memcpy(memory->bytes + (address - memory->base), &value, size);
+        stall(cpu, memory->write_stall);
         return true;
     }
     cpu->side_effects++;

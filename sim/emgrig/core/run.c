@@ -24,6 +24,8 @@ bool catch_up(Cpu *cpu) {
 
 static int64_t next_event_ps(const Cpu *cpu, int64_t until_ps) {
     int64_t time_ps = MIN(MIN(until_ps, cpu->timeline->next_ps), cpu->timeline->now_ps + LONGEST_SLICE_PS);
+    if (cpu->waking_until_ps)
+        time_ps = MIN(time_ps, cpu->waking_until_ps);
     return cpu->flash.busy_until_ps ? MIN(time_ps, cpu->flash.busy_until_ps) : time_ps;
 }
 
@@ -48,12 +50,29 @@ static void idle(Cpu *cpu, int64_t until_ps) {
     cpu->asleep_ps += end_ps - start_ps;
 }
 
-/* Returns whether the core sleeps on. A masked interrupt ends WFI, but not WFE. */
+/* Waking takes time, but only if the core did fall asleep. A masked interrupt ends WFI, but not WFE. */
+static bool has_woken(Cpu *cpu, bool for_event) {
+    int64_t now_ps = cpu->timeline->now_ps;
+    if (cpu->waking_until_ps)
+        return now_ps >= cpu->waking_until_ps;
+    if (!(for_event && cpu->event_register) && !preempting_exception(cpu, for_event && cpu->now.primask))
+        return false;
+    if (cpu->has_slept && cpu->wake_ps)
+        cpu->waking_until_ps = now_ps + cpu->wake_ps;
+    return !cpu->waking_until_ps;
+}
+
+static void forget_sleep(Cpu *cpu) {
+    cpu->has_slept = false;
+    cpu->waking_until_ps = 0;
+}
+
+/* Returns whether the core sleeps on. */
 static bool keep_waiting(Cpu *cpu) {
-    bool for_event = cpu->now.waiting == EVENT_WFE;
-    bool wakes =
-        (for_event && cpu->event_register) || preempting_exception(cpu, for_event && cpu->now.primask);
+    bool for_event = cpu->now.waiting == EVENT_WFE, wakes = has_woken(cpu, for_event);
+    cpu->has_slept = true;
     if (wakes) {
+        forget_sleep(cpu);
         cpu->now.waiting = EVENT_NONE;
         cpu->event_register &= !for_event;
     }
@@ -135,6 +154,7 @@ void reset(Cpu *cpu, uint32_t vector_table) {
     cpu->depth = cpu->system_control = cpu->last_jump_pc = 0;
     cpu->vector_table = vector_table;
     cpu->event_register = cpu->calling = cpu->locked_up = cpu->in_deep_sleep = false;
+    forget_sleep(cpu);
     cpu->systick = (SysTick){.zero_cycle = INT64_MAX};
     log_systick_period(cpu);
     cpu->event = EVENT_NONE;
@@ -159,6 +179,7 @@ void begin_call(Cpu *cpu, uint32_t address, bool hold_interrupts) {
     cpu->now.r[PC] = address & ~1u;
     cpu->now.thumb = cpu->now.refetch = true;
     cpu->now.waiting = EVENT_NONE;
+    forget_sleep(cpu);
 }
 
 void end_call(Cpu *cpu) {
@@ -171,6 +192,7 @@ void end_call(Cpu *cpu) {
     }
     select_stack(cpu, cpu->before_call.on_process_stack);
     cpu->now = cpu->before_call;
+    forget_sleep(cpu);
     discount_preemption(cpu, &cpu->call);
     cpu->calling = false;
     cpu->held = 0;

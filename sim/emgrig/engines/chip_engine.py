@@ -39,7 +39,7 @@ class ChipEngine(ABC):
         self.notes: list[tuple[str, int | None]] = []
         self.resets: list[tuple[int, str]] = []
         self.breaches: list[Breach] = []
-        self.chip = Chip(part, timeline, host, options.wiring, options.allowed)
+        self.chip = Chip(part, timeline, host, options.wiring, options.allowed, options.timing)
         self._long_logs = {name: Packed(_copy(getattr(self.chip.log, name))) for name in _LONG_LOGS}
         self.chip.on_warning = lambda text: self.with_pc(lambda pc: self.notes.append((text, pc)))
         self.chip.on_finding = self._note_breach

@@ -1,5 +1,6 @@
 """Main clock: the CPU's divider and each peripheral's bus clock."""
 
+from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.peripheral import Peripheral, bridge_and_slot
 from emgrig.chip.registers import Register, interrupt_registers
 
@@ -20,13 +21,20 @@ class Mclk(Peripheral):
     APBDMASK = Register(0x20, 32, reset=0xFF)
     APBEMASK = Register(0x24, 32, reset=0x0D)
 
-    def connect(self, dmac: Peripheral) -> None:
+    def connect(self, dmac: Peripheral, bus_timing: BusTiming) -> None:
         """The DMAC is gated on the AHB, not on its bridge."""
         self.dmac = dmac
+        self.bus_timing = bus_timing
 
     def reset(self) -> None:
         super().reset()
         self.flags = CKRDY
+
+    def reconfigure(self) -> None:
+        lp_ratio, backup_ratio = (
+            max(each.value // self.cpu_divisor, 1) for each in (self.LPDIV, self.BUPDIV)
+        )
+        self.bus_timing.change(lp_ratio=lp_ratio, backup_ratio=max(backup_ratio, lp_ratio))
 
     @property
     def cpu_divisor(self) -> int:

@@ -27,7 +27,7 @@ class Rstc(Peripheral):
     def leave_backup(self, source: str) -> None:
         if self.resets.in_backup and self.pm.keeps_backup_domain:
             self.BKUPEXIT.value = self.BKUPEXIT.mask_of(source)
-            self.resets.request_reset("backup")
+            self.pm.leave_backup()
 
     def sense(self, levels: int) -> None:
         """EXTWAKE0 to 7 are PA00 to PA07."""

@@ -9,9 +9,9 @@
 typedef uint32_t (*Enter)(Cpu *cpu, const uint8_t *block);
 
 static bool can_run_translated(const Cpu *cpu) {
-    /* The direct size is 0 while the flash is busy or anything is watched. */
+    /* The direct size is 0 while the flash is busy or anything is watched. Blocks count no stall in SRAM. */
     return cpu->translator && cpu->now.r[PC] < cpu->direct_flash_size && cpu->now.thumb &&
-           !cpu->breakpoint_count;
+           !cpu->breakpoint_count && !cpu->memories[SRAM].read_stall;
 }
 
 static Exit run_block(Cpu *cpu, uint32_t block, int64_t end_cycle) {

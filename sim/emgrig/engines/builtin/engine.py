@@ -19,7 +19,7 @@ def wants_interpreter() -> bool:
 
 class BuiltinEngine(SupervisedEngine[Core]):
     name = "builtin"
-    leaves_out = "bus contention with DMA and any wait at the peripheral bridges"
+    leaves_out = "bus contention with DMA"
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
         part, timeline = find_part(options.chip), Timeline()
@@ -42,7 +42,7 @@ class BuiltinEngine(SupervisedEngine[Core]):
         return Returned(returned.r0, returned.r1, *spent)
 
     def _counters(self) -> tuple[int, int, int]:
-        """Instructions, core cycles and flash stalls."""
+        """Instructions, core cycles and stalls."""
         core = self.core
         return core.instructions, core.clock_cycles - core.slept_cycles - core.stall_cycles, core.stall_cycles
 

@@ -11,6 +11,7 @@ from emgrig.engines.qemu.host import QemuHost
 from emgrig.engines.qemu.nvic import HARD_FAULT, SVC, SYSTICK
 from emgrig.engines.qemu.stacking import Stacking
 from emgrig.engines.qemu.system import SEV_ON_PEND, SLEEP_ON_EXIT
+from emgrig.engines.qemu.waking import Waking
 from emgrig.errors import BusError
 
 Outcome = Literal["time", "stepped", "returned", "fault", "lockup", "reset"]
@@ -37,6 +38,7 @@ class QemuCore(QemuHost):
         """The latest fault's cause, and r0 to r15 then."""
         self.last_jump_pc = 0
         self.slept_cycles = 0
+        self._waking = Waking(timeline)
         self.reset(0)
 
     def reset(self, vector_table: int) -> None:
@@ -51,6 +53,7 @@ class QemuCore(QemuHost):
         self._starts_ps: list[int] = []
         self._requests_ps: list[int] = []
         self._waiting: Stop | None = None
+        self._waking.forget()
         self._before_call: tuple[list[int], int, Stop | None, int] | None = None
         self.reset_requested = self._locked_up = self._in_deep_sleep = False
         self._hooks.event = False
@@ -147,7 +150,7 @@ class QemuCore(QemuHost):
             self._collect_events()
             wakes = self._hooks.event or bool(self.nvic.ready and not self._masks(self.nvic.ready))
             self._hooks.event = False
-        if wakes:
+        if wakes := self._waking.is_over(wakes, self.wake_ps):
             self._waiting = None
         if self._in_deep_sleep != (self.sleeps_deeply and not wakes):
             self._in_deep_sleep = not wakes
@@ -253,6 +256,7 @@ class QemuCore(QemuHost):
         context[_CONTEXT.index("pc")] = self._position
         self._before_call = context, self._position, self._waiting, len(nvic.active)
         self._position, self._waiting = address | 1, None
+        self._waking.forget()
         self.cpu.registers("lr", "pc").write(CALL_RETURN, self._position)
         interrupts = nvic.enabled >> SYSTICK << SYSTICK
         nvic.held = interrupts | nvic.pending if hold_interrupts else 0
@@ -263,6 +267,7 @@ class QemuCore(QemuHost):
             return
         context, self._position, self._waiting, depth = self._before_call
         self._context.write(*context)
+        self._waking.forget()
         self._before_call, self._locked_up, self.nvic.held = None, False, 0
         del self.nvic.active[depth:], self._starts_ps[depth:], self._requests_ps[depth:]
         self.nvic.unpend(1 << HARD_FAULT)

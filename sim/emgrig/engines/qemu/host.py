@@ -28,6 +28,7 @@ class QemuHost:
             self.cpu.write(address, b"\xff" * size)
         self.reset_requested = False
         self.sleeps_deeply = False
+        self.wake_ps = 0
         self._flash_free = timeline.alarm(self.unblock_flash)
 
     def connect(self, chip: Chip) -> None:
@@ -68,6 +69,12 @@ class QemuHost:
 
     def set_flash_timing(self, miss_cycles: int, hit_cycles: int, cache_on: bool, /) -> None:
         """Wait states cost nothing here."""
+
+    def set_bus_stalls(self, stalls: tuple[object, ...], /) -> None:
+        """Nor do the buses."""
+
+    def set_wake_time(self, wake_ps: int, /) -> None:
+        self.wake_ps = wake_ps
 
     def invalidate_flash_cache(self) -> None:
         """There is none."""

@@ -45,7 +45,7 @@ class _State(NamedTuple):
 
 class RenodeEngine:
     name = "renode"
-    leaves_out = "flash stalls, the wait before a handler starts, and any wait at the peripheral bridges"
+    leaves_out = "stalls on the flash and the buses, waking, and the wait before a handler starts"
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
         self._firmware = firmware
