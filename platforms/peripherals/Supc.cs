@@ -17,7 +17,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Define("BKIN", 0x28, 32);
         }
 
-        public void SetSupply(double microvolts, long rampPs) => Warn("A change of the supply is not modelled");
+        public void SetSupply(double microvolts) => Warn("A change of the supply is not modelled");
 
         internal override bool InBackupDomain => true;
 

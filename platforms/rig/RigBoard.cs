@@ -73,7 +73,7 @@ namespace Antmicro.Renode.Emgrig
                 chip.RamsAtPowerOn = new[] { request.Data.Take((int)n[0]).ToArray(), request.Data.Skip((int)n[0]).ToArray() };
                 break;
             case "supply":
-                chip.All<Supc>().Single().SetSupply(n[0], n[1]);
+                chip.All<Supc>().Single().SetSupply(n[0]);
                 break;
             case "expect":
                 follower.Stacks.Expect(n);

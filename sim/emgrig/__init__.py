@@ -8,6 +8,8 @@ from emgrig.board.calls import CallResult
 from emgrig.engines.timing import Timing
 from emgrig.errors import CheckError, EmgrigError, InputError, NotMeasuredError, SetupError
 from emgrig.lazy import offer_lazily
+from emgrig.run.corners import Corner, read_corners
+from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import Distribution, FunctionStats
 from emgrig.run.record import FirmwareFault, Run
@@ -21,9 +23,11 @@ __all__ = [
     "CallResult",
     "Channel",
     "CheckError",
+    "Corner",
     "DacLog",
     "Distribution",
     "EmgrigError",
+    "Finding",
     "FirmwareFault",
     "FunctionStats",
     "InputError",
@@ -35,6 +39,7 @@ __all__ = [
     "SetupError",
     "Timing",
     "Trace",
+    "read_corners",
     "read_recording",
 ]
 

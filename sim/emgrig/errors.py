@@ -35,5 +35,9 @@ class ChipError(EmgrigError):
     exit_status = 1
 
 
+class RuleError(ChipError):
+    """The firmware broke a rule that ends the run."""
+
+
 class BusError(ChipError):
     """An access that the bus answers with an error, so that the core takes a HardFault."""

@@ -155,6 +155,7 @@ def assemble_run(
         unfinished=unfinished,
         stack_log=seen.stack_log,
         conduct=conduct,
+        why_unchecked=seen.why_unchecked,
         findings=tuple(
             Finding(
                 rule.id,
@@ -217,5 +218,7 @@ def _notes(
             yield "The firmware has not started the ADC, so none of the recording was used."
     for text, pc in seen.notes:
         yield text if pc is None else f"{text.rstrip('.')}. In {firmware.place(pc)}."
+    if seen.why_unchecked:
+        yield seen.why_unchecked
     if bitten := [reset for reset in resets if reset.cause == "watchdog"]:
         yield f"The watchdog reset the chip {len(bitten)} time(s), first at {bitten[0].time_s:.4f} s."

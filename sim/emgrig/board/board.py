@@ -7,49 +7,53 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self, cast, get_args
 
-import numpy as np
-
 from emgrig.apps import resolve_firmware
 from emgrig.board.assemble import assemble_run
+from emgrig.board.board_file import BoardSource, open_board_file, read_board
 from emgrig.board.calls import CallResult, place_arguments
+from emgrig.board.faults import Faults
 from emgrig.board.fit import check_fit
 from emgrig.board.logbook import Logbook
-from emgrig.chip.parts import SRAM, find_part
+from emgrig.board.memory import Location as Location
+from emgrig.board.supply import Supply
+from emgrig.chip.parts import find_part
 from emgrig.engines.protocol import Engine, EngineOptions, ProfileLevel, Stopped
 from emgrig.engines.registry import engine_class, engine_name
 from emgrig.engines.timing import Timing
-from emgrig.errors import InputError
+from emgrig.errors import CheckError, InputError
 from emgrig.image.backtrace import backtrace
 from emgrig.image.load import load_firmware
 from emgrig.image.names import demangled
 from emgrig.image.variables import Variable
 from emgrig.run.conduct import read_allowances
+from emgrig.run.corners import Corner, read_corner
+from emgrig.run.findings import Finding, listed_findings, unwaived, why_not_strict
 from emgrig.run.record import FirmwareFault, Run
 from emgrig.signals.front_end import FrontEnd, to_pin
 from emgrig.signals.pin import SUPPLY_UV, Feed, PinSignal
 from emgrig.signals.recording import Channel, Recording
-from emgrig.units import PS_PER_S, Duration, seconds, volts
+from emgrig.units import PS_PER_S, Duration, seconds
 
 LONGEST_RUN_S = 7 * 24 * 3600
 CALL_LIMIT_CYCLES = 1_000_000_000
 
-Location = int | str
-"""An address, or the name of a symbol or variable."""
 
-
-class Board:
+class Board(Faults):
     """A powered chip with firmware in its flash. Use it in a `with` block.
 
     Args:
         firmware: An ELF, HEX or BIN file, or an application's name.
         engine: `builtin`, `renode` or `qemu`; else `EMGRIG_ENGINE`, else `builtin`.
-        chip: The part; else ATSAML21E18B.
+        chip: The part; else the board file's, else ATSAML21E18B.
         settings: What an application is built with.
         profile: `off`, `functions`, or `full` to add inlined functions. Renode counts cycles only if it is
             given.
         stop_on_fault: False lets a HardFault or a hang run on, as on silicon.
         timing: Your own figures for the timing model; `builtin` only.
-        allow: What the firmware does on purpose although it would fail every check, such as `watchdog-reset`.
+        allow: What the firmware does on purpose, such as `watchdog-reset` or the id of a finding.
+        board: A board file; else an application's own. With `none`, everything counts as wired.
+        strict: A finding that is not allowed fails every check, and closing the board.
+        corner: Oscillators at their limits and garbage in RAM, such as `slow:1`.
     """
 
     def __init__(
@@ -63,8 +67,12 @@ class Board:
         stop_on_fault: bool = True,
         timing: Timing | None = None,
         allow: str | Iterable[str] | None = None,
+        board: BoardSource = None,
+        strict: bool = False,
+        corner: str | Corner | None = None,
     ) -> None:
-        self._logbook = Logbook(read_allowances(allow))
+        self._logbook = Logbook(read_allowances(allow), strict)
+        self.corner = read_corner(corner)
         name = engine_name(engine)
         if profile not in (None, *get_args(ProfileLevel)):
             raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
@@ -72,27 +80,55 @@ class Board:
             raise InputError(f"The {name} engine does not follow timing figures. Use the builtin engine.")
         self.part = find_part(chip or EngineOptions.chip)
         self.firmware = load_firmware(resolve_firmware(firmware, settings))
+        self.board_file = open_board_file(board, self.firmware)
+        self.part, wiring = read_board(self.board_file, chip) if self.board_file else (self.part, None)
+        self._supply = Supply(wiring.supply_uv if wiring else SUPPLY_UV)
         check_fit(self.firmware, self.part)
         self._why_not_measured = _why_not_measured(name, profile)
         self._signal: PinSignal | None = None
         self._fed_by: Feed = "time"
-        self._zero_ps: int | None = None  # Kept while the input is stuck.
         self._snapshot: Run | None = None
         self._variables: dict[str, Variable] = {}
-        self._elapsed_ps, self._wall_s, self._is_prepared = 0, 0.0, False
+        self._elapsed_ps, self._wall_s = 0, 0.0
         options = EngineOptions(
-            self.part.name, profile, stop_on_fault, timing or Timing(), allowed=self._logbook.allowed
+            self.part.name,
+            profile,
+            stop_on_fault,
+            timing or Timing(),
+            wiring=wiring,
+            allowed=self._logbook.allowed,
+            oscillator_errors=self.corner.oscillator_errors,
+            ram_seed=self.corner.seed,
         )
         self._engine: Engine | None = engine_class(name)(self.firmware, options)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def __exit__(self, kind: object = None, *exception: object) -> None:
+        self.discard() if kind else self.close()
 
     def close(self) -> None:
-        """Free the engine."""
+        """Free the engine. A strict board then raises CheckError if it has a finding that is not allowed."""
+        try:
+            self.require_strictness()
+        finally:
+            self.discard()
+
+    def require_strictness(self) -> None:
+        """What `close` asks, without closing."""
+        if self._logbook.is_strict and self._engine is not None:
+            run = self.snapshot()
+            if why := why_not_strict(run.findings, run.why_unchecked):
+                raise CheckError(why)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """As `Run.findings`, but cheap while there are none."""
+        return self.snapshot().findings if self._engine is not None and self._engine.breaches else ()
+
+    def discard(self) -> None:
+        """Free the engine without a verdict."""
         if self._engine is not None:
             engine, self._engine = self._engine, None
             engine.close()
@@ -193,9 +229,18 @@ class Board:
         if not 0 <= duration_s <= LONGEST_RUN_S:
             raise InputError(f"Cannot run for {duration}. Give a time between 0 and 168 h.")
         self._is_prepared = True
-        with self._simulating():
-            self.engine.advance(round(duration_s * PS_PER_S))
+        self._advance_ps(round(duration_s * PS_PER_S))
         self._elapsed_ps += round(duration_s * PS_PER_S)
+
+    def _advance_ps(self, duration_ps: int) -> None:
+        engine = self.engine
+        until_ps = engine.now_ps + duration_ps
+        with self._simulating():
+            while self._supply.is_due_by(until_ps):
+                if self._supply.next_step_ps > engine.now_ps:
+                    engine.advance(self._supply.next_step_ps - engine.now_ps)
+                self._step_supply()
+            engine.advance(max(until_ps - engine.now_ps, 0))
 
     def snapshot(self) -> Run:
         """Everything since power-on."""
@@ -213,6 +258,8 @@ class Board:
             self._why_not_measured,
             engine=engine.name,
             chip=self.part.name,
+            board_file=self.board_file,
+            corner=self.corner,
             fed_by=self._fed_by,
             wall_s=self._wall_s,
             leaves_out=engine.leaves_out,
@@ -253,124 +300,6 @@ class Board:
         self._logbook.note("call", start_ps, self.engine.now_ps)
         return CallResult(returned, self._why_not_measured)
 
-    # Memory
-
-    def read(self, location: Location, size: int | None = None) -> bytes:
-        """Read memory, or one register.
-
-        Args:
-            location: An address, or the name of a symbol or variable.
-            size: In bytes; else a name's own size, or 4.
-        """
-        self._prepare_variables()
-        address, own_size = self._locate(location)
-        if size is not None and size < 0:
-            raise InputError(f"Cannot read {size} bytes.")
-        return self.engine.read(address, own_size if size is None else size)
-
-    def write(self, location: Location, data: bytes) -> None:
-        """Write memory, or one register.
-
-        Args:
-            location: An address, or the name of a symbol or variable.
-            data: Little-endian.
-        """
-        self._prepare_variables()
-        self.engine.write(self._locate(location)[0], bytes(data))
-        self._logbook.note("write", self.engine.now_ps)
-
-    def read_variable(self, name: str) -> int | float:
-        """Its value, by its C type.
-
-        Args:
-            name: A global or static variable, or a part of one: `state.taps[3]`.
-        """
-        variable = self.variable(name)
-        return variable.decode(self.read(variable.address, variable.size))
-
-    def write_variable(self, name: str, value: int | float) -> None:
-        """The start-up code overwrites what is written before it runs.
-
-        Args:
-            name: A global or static variable, or a part of one: `state.taps[3]`.
-            value: It must fit the C type.
-        """
-        variable = self.variable(name)
-        self.write(variable.address, variable.encode(value))
-
-    # Faults
-
-    def reset(self) -> None:
-        """Pulse the reset pin. RAM stays."""
-        self.engine.reset(power_cut=False)
-
-    def cut_power(self) -> None:
-        """Off and on again at once: RAM is lost, and a flash write in progress is torn."""
-        self.engine.reset(power_cut=True)
-
-    def flip_bit(self, location: Location, bit: int) -> None:
-        """Invert one bit.
-
-        Args:
-            location: An address, or the name of a symbol or variable.
-            bit: Counted from the least significant of the first byte.
-        """
-        address, size = self._locate(location)
-        if not 0 <= bit < 8 * size:
-            raise InputError(f"{location} has bits 0 to {8 * size - 1}, not {bit}.")
-        self.engine.write(address + bit // 8, bytes([self.read(address + bit // 8, 1)[0] ^ 1 << bit % 8]))
-        self._logbook.note("flip", self.engine.now_ps)
-
-    def stick_adc(self, level: str | float = "high") -> None:
-        """Hold the analog input until the next feed. Time zero stays.
-
-        Args:
-            level: `high`, `low` or a voltage.
-        """
-        rails = {"high": SUPPLY_UV, "low": 0}
-        microvolts = rails[level] if isinstance(level, str) and level in rails else round(volts(level) * 1e6)
-        if not 0 <= microvolts <= SUPPLY_UV:
-            raise InputError(f"The input cannot stick at {level}. Give high, low or 0 to 3.3 V.")
-        if self._zero_ps is None:
-            self._zero_ps = self.engine.observe().recording_start_ps or 0
-        self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
-        self._logbook.note_feed(self.engine.now_ps, is_recording=False)
-        self._logbook.note("stuck input", self.engine.now_ps)
-
-    def expect_resets(self, cause: str) -> None:
-        """Take the resets so far, and the stalls that led to them, as meant.
-
-        Args:
-            cause: `watchdog` or `system`.
-        """
-        if cause not in ("watchdog", "system"):
-            raise InputError(f"Only a watchdog or a system reset needs to be expected, not {cause!r}.")
-        self._logbook.note(
-            "expected watchdog" if cause == "watchdog" else "expected system", self.engine.now_ps
-        )
-
-    def set_clock_error(self, relative_error: float) -> None:
-        """Make the internal oscillators run fast or slow.
-
-        Args:
-            relative_error: 0.02 is 2 % fast.
-        """
-        self.engine.set_clock_error(relative_error)
-
-    def variable(self, name: str) -> Variable:
-        """Its address and type. An application's short names work too.
-
-        Args:
-            name: A global or static variable, or a part of one: `state.taps[3]`.
-        """
-        return self.firmware.debug.variable(self.firmware.build.watch.get(name, name))
-
-    def _locate(self, location: Location) -> tuple[int, int]:
-        if not isinstance(location, str):
-            return location, 4
-        found = self.firmware.symbols.get(location) or self.variable(location)
-        return found.address, found.size or 4
-
     def _exception(self, handler: str) -> int:
         for exception in range(2, 48):
             if self.firmware.handler_name(exception) == demangled(handler):
@@ -378,14 +307,6 @@ class Board:
         raise InputError(
             f"{handler} is in no vector of {self.firmware.name}. Name a handler, like TC0_Handler."
         )
-
-    def _prepare_variables(self) -> None:
-        """Does the work of the start-up code, for functions that are called without it."""
-        if not self._is_prepared:
-            self._is_prepared = True
-            for section in self.firmware.sections:
-                if section.address >= SRAM and section.load_address is not None:
-                    self.engine.write(section.address, self.firmware.read(section.address, section.size))
 
     @contextmanager
     def _simulating(self) -> Iterator[None]:
@@ -405,6 +326,9 @@ class Board:
                 f"\n  {'' if place[0] in '(.' else 'called from '}{place}" for place in places[1:]
             )
             message = f"{stopped.cause}.\n  at {run.end_s:.6f} s in {places[0]}{callers}"
+            others = [each for each in unwaived(run.findings) if each.message.rstrip(".") not in message]
+            if self.board_file and others:
+                message += f"\nThese findings may say why:{listed_findings(others)}"
             notes = tuple(note for note in run.notes if not note.startswith(stopped.cause.split(". ")[0]))
             raise FirmwareFault(message, replace(run, fault=message, notes=notes)) from None
 

@@ -143,7 +143,7 @@ def _unused_tolerances(limits: Limits) -> list[str]:
 
 def _warnings(run: Run, limits: Limits, checks: Sequence[Check]) -> list[str]:
     warnings = []
-    if limits.file and not limits.entries and not limits.allowed:
+    if limits.file and not limits.entries and not limits.allowed and not limits.is_strict:
         warnings.append(f"{limits.file} holds no limits.")
     if limits.value("sampling", "overruns") is not None and not len(run.adc.times):
         warnings.append("The ADC gave no result, so sampling.overruns was not checked.")

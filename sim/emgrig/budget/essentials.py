@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from emgrig.checks.cycle_judge import missed_deadlines
-from emgrig.checks.lapses.lapse import Lapse, cure
+from emgrig.checks.lapses.lapse import Lapse
 from emgrig.checks.soundness import describe, lapses, stops_s
 from emgrig.checks.verdict import Check
 from emgrig.formatting import counted, moment, number
+from emgrig.run.conduct import cure
+from emgrig.run.findings import unwaived, why_not_strict
 from emgrig.run.record import Run
 from emgrig.run.sample_handler import sample_handler
 from emgrig.run.slowest_activation import where_it_went
@@ -58,6 +60,9 @@ def overflow_checks(stacks: Mapping[str, StackFigures]) -> Iterator[Check]:
 
 def soundness_checks(run: Run, handlers: Collection[str], late: Collection[str]) -> Iterator[Check]:
     """A line for each kind of lapse that there was. Those of `late` handlers count as missed deadlines."""
+    if run.conduct.is_strict:
+        count = number(len(unwaived(run.findings)))
+        yield Check("Findings", count, "0", why_not_strict(run.findings, run.why_unchecked))
     if run.fault:
         return
     if stops := stops_s(run):

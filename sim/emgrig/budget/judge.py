@@ -14,7 +14,7 @@ from emgrig.budget.names import find_functions, find_interrupt
 from emgrig.budget.power import SOURCE, power_of_run
 from emgrig.checks.amounts import Amount
 from emgrig.checks.cycle_judge import Judgement, judge_function, judge_interrupt
-from emgrig.checks.soundness import allowing
+from emgrig.checks.soundness import allowing, strictly
 from emgrig.checks.verdict import Check, exceeds
 from emgrig.errors import InputError, NotMeasuredError
 from emgrig.formatting import counted, listed, moment, number, percent
@@ -51,7 +51,8 @@ def with_deadlines(run: Run, limits: Limits) -> Run:
             cycles = limit.value.value * (stats.clock_hz if limit.value.kind == "time" else 1)
             interrupts[name] = stats.with_budgets(np.maximum(np.floor(cycles + 1e-6), 1))
     may_overflow = ["stack-overflow"] * (limits.value("memory", "allow_overflow") is True)
-    return allowing(replace(run, interrupts=interrupts), [*limits.allowed, *may_overflow])
+    run = allowing(replace(run, interrupts=interrupts), [*limits.allowed, *may_overflow])
+    return strictly(run) if limits.is_strict else run
 
 
 def handlers_named(run: Run, limits: Limits) -> list[str]:

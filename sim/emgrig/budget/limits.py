@@ -1,7 +1,5 @@
 """Limits, and the TOML file that holds them."""
 
-import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +10,7 @@ from emgrig.checks.names import suggestion
 from emgrig.errors import InputError
 from emgrig.files import read_text
 from emgrig.run.conduct import read_allowances
+from emgrig.toml_file import Places, folded, parse_toml
 
 FORMAT = 1
 
@@ -44,7 +43,6 @@ KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
     },
 }
 _NAMED = ("interrupts", "functions")
-_TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'\'  ')
 
 Value = Amount | bool
 
@@ -67,6 +65,8 @@ class Limits:
     file: str = ""
     allowed: frozenset[str] = frozenset()
     """What the firmware does on purpose."""
+    is_strict: bool = False
+    """Whether a finding that is not allowed fails."""
 
     def value(self, group: str, key: str, name: str = "") -> Value | None:
         return next((e.value for e in self.entries if (e.group, e.key, e.name) == (group, key, name)), None)
@@ -81,39 +81,41 @@ def read_limits(source: LimitsSource) -> Limits:
         return source or Limits()
     if isinstance(source, Mapping):
         return _Reader(None, "").read(source)
-    text = read_text(Path(source)).translate(_TYPOGRAPHY)
-    try:
-        tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f'{source} is not valid TOML: {error}. A value with a unit needs quotes, as in: max = "100 us"'
-        ) from error
+    text = read_text(Path(source))
+    tables = parse_toml(text, source, 'max = "100 us"')
     return _Reader(source, text).read(tables)
 
 
 class _Reader:
     def __init__(self, path: Path | str | None, text: str) -> None:
         self._path = path
-        self._lines = dict(reversed(list(_key_lines(text))))
+        self._places = Places(path, text)
 
     def read(self, tables: Mapping[str, Any]) -> Limits:
         entries, allowed = tuple(self._entries(tables)), frozenset[str]()
         for written, names in tables.items():
             try:
-                if _fold(written) == "allow":
+                if folded(written) == "allow":
                     allowed |= read_allowances(names if isinstance(names, list | tuple) else str(names))
             except InputError as error:
                 raise self._error((written,), str(error)) from error
-        return Limits(entries, str(self._path or ""), allowed)
+        return Limits(entries, str(self._path or ""), allowed, self._is_strict(tables))
+
+    def _is_strict(self, tables: Mapping[str, Any]) -> bool:
+        written = next((key for key in tables if folded(key) == "strict"), None)
+        switch = "false" if written is None else str(tables[written]).casefold()
+        if written is not None and switch not in ("true", "false"):
+            raise self._error((written,), f"strict is {tables[written]!r}. Write true or false.")
+        return switch == "true"
 
     def _entries(self, tables: Mapping[str, Any]) -> Iterator[Limit]:
         for written, version in tables.items():
-            if _fold(written) == "format" and str(version) not in (f"{FORMAT}", f"{FORMAT}.0"):
+            if folded(written) == "format" and str(version) not in (f"{FORMAT}", f"{FORMAT}.0"):
                 cure = f"This emgrig reads format {FORMAT}: upgrade it, or write format = {FORMAT}."
                 raise self._error((written,), f"The limits are in format {version!r}. {cure}")
         seen = set()
         for written, table in tables.items():
-            if _fold(written) not in ("format", "allow"):
+            if folded(written) not in ("format", "allow", "strict"):
                 for limit in self._group(written, table):
                     if (identity := (limit.group, limit.name, limit.key)) in seen:
                         raise InputError(f"{limit.place}{limit.key} is given twice. Keep one.")
@@ -121,7 +123,7 @@ class _Reader:
                     yield limit
 
     def _group(self, written: str, table: object) -> Iterator[Limit]:
-        group = _fold(written)
+        group = folded(written)
         if group not in KEYS:
             homes = [f"[{name}{'.NAME' * (name in _NAMED)}]" for name, keys in KEYS.items() if group in keys]
             hint = f"It belongs under {' or '.join(homes)}. " if homes else suggestion(group, KEYS)
@@ -133,7 +135,7 @@ class _Reader:
             if group not in _NAMED:
                 yield self._limit(group, "", name, value, (written, name))
             elif not isinstance(value, Mapping):
-                if _fold(name) in KEYS[group]:
+                if folded(name) in KEYS[group]:
                     raise self._error((written, name), f"{name} belongs under [{group}.NAME].")
                 yield self._limit(group, name, "max", value, (written, name))
             elif not value:
@@ -145,9 +147,9 @@ class _Reader:
                     yield self._limit(group, name, key, amount, (written, name, key))
 
     def _limit(self, group: str, name: str, written: str, value: object, path: tuple[str, ...]) -> Limit:
-        key, known = _fold(written), KEYS[group]
-        if key == "allow":
-            raise self._error(path, "allow belongs at the top of the file, before the first table.")
+        key, known = folded(written), KEYS[group]
+        if key in ("allow", "strict"):
+            raise self._error(path, f"{key} belongs at the top of the file, before the first table.")
         if key not in known:
             cure = f"{suggestion(key, known)}The keys of {group} are: {', '.join(known)}."
             raise self._error(path, f"{written!r} is unknown. {cure}")
@@ -157,33 +159,14 @@ class _Reader:
         if switch is not None and (
             known[key] == _SWITCH or (not switch and (group == "baseline" or key == "tolerance"))
         ):
-            return Limit(group, name, key, switch, self._place(path))
+            return Limit(group, name, key, switch, self._places.of(path))
         try:
             amount = parse_amount(value, known[key])
         except InputError as error:
             raise self._error(path, f"{key}: {error}") from error
         if key in ("deadline", "battery") and not amount.value:
             raise self._error(path, f"{key} must be more than 0.")
-        return Limit(group, name, key, amount, self._place(path))
-
-    def _place(self, path: tuple[str, ...]) -> str:
-        line = next((self._lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self._lines), None)
-        return "" if self._path is None else f"{self._path}, line {line}: " if line else f"{self._path}: "
+        return Limit(group, name, key, amount, self._places.of(path))
 
     def _error(self, path: tuple[str, ...], message: str) -> InputError:
-        return InputError(self._place(path) + message)
-
-
-def _fold(key: object) -> str:
-    return str(key).casefold().replace("-", "_")
-
-
-def _key_lines(text: str) -> Iterator[tuple[tuple[str, ...], int]]:
-    """Each key's path with its line, which tomllib does not keep."""
-    table: tuple[str, ...] = ()
-    for number, line in enumerate(text.split("\n"), 1):
-        if match := re.match(r"""\s*(\[*)((?:"[^"]*"|'[^']*'|[-\w. \t])+)[\]=]""", line):
-            keys = tuple("".join(key) for key in re.findall(r""""([^"]*)"|'([^']*)'|([-\w]+)""", match[2]))
-            path = keys if match[1] else table + keys
-            table = keys if match[1] else table
-            yield from ((path[:length], number) for length in range(1, len(path) + 1))
+        return InputError(self._places.of(path) + message)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from emgrig.board.board import Board
+from emgrig.board.board_file import NO_BOARD
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.errors import InputError
 from emgrig.run.record import Run
@@ -12,11 +13,19 @@ Boot = Callable[[], Board]
 
 
 def boot_like(run: Run, send: bytes = b"") -> Board:
-    """The same image, engine and chip; `send` is queued for the UART."""
+    """The same image, engine, chip, board and corner; `send` is queued for the UART."""
     # A function's own cycles depend on whether those inlined into it are counted apart.
     is_full = run.profile and any(stats.inlined for stats in run.functions.values())
     profile: ProfileLevel = "full" if is_full else "functions"
-    board = Board(run.firmware.path, run.engine, chip=run.chip, profile=profile, allow=run.conduct.allowed)
+    board = Board(
+        run.firmware.path,
+        run.engine,
+        chip=run.chip,
+        profile=profile,
+        allow=run.conduct.allowed,
+        board=run.board_file or NO_BOARD,
+        corner=run.corner,
+    )
     if board.firmware.sha256 != run.firmware.sha256:
         board.close()
         raise InputError(f"{run.firmware.path} has changed since the run. Run it again.")

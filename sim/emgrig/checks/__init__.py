@@ -15,7 +15,7 @@ from emgrig.checks.dac import (
 from emgrig.checks.false_starts import drive_starts_falsely_at_most
 from emgrig.checks.gating import drive_follows_labels, drive_is_off, drive_is_on
 from emgrig.checks.sampling import adc_has_no_overruns, sample_rate_is, variable_values_equal
-from emgrig.checks.soundness import allowing, run_is_sound
+from emgrig.checks.soundness import allowing, run_is_sound, strictly
 from emgrig.checks.system import chip_was_not_reset, cpu_clock_is, uart_contains, uart_matches
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "on_dac_channel",
     "run_is_sound",
     "sample_rate_is",
+    "strictly",
     "uart_contains",
     "uart_matches",
     "variable_values_equal",

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.checks.amounts import dac_code
-from emgrig.checks.lapses.lapse import cure
+from emgrig.checks.lapses.outages import is_within_outage, outages_s
 from emgrig.checks.lapses.sampling import start_up_s
 from emgrig.checks.window import START_UP_ALLOWANCE_S, SignalCheckError, simulated_window
 from emgrig.errors import InputError
+from emgrig.run.conduct import cure
 from emgrig.run.record import Run
 from emgrig.run.signals import Times
 from emgrig.units import Duration, format_seconds
@@ -74,7 +75,10 @@ def dac_steps(run: Run, start: Duration | None = None, end: Duration | None = No
 
 
 def refuse_undriven(run: Run, spans: Sequence[tuple[float, float]], checked_s: float) -> None:
-    """Unless it is allowed, or no more than starting up explains."""
+    """Unless it is allowed, or no more than starting up or a brown-out by the test explains."""
+    outages = outages_s(run)
+    if not (spans := [span for span in spans if not is_within_outage(outages, *span)]):
+        return
     grace_s, undriven_s = start_up_s(run), sum(end_s - start_s for start_s, end_s in spans)
     start_s, end_s = max(spans, key=lambda span: span[1] - span[0])
     is_restarting = any(r.time_s <= start_s and end_s <= r.time_s + grace_s for r in run.resets)

@@ -8,10 +8,11 @@ from weakref import WeakKeyDictionary
 
 from emgrig.checks.lapses import interrupts, sampling
 from emgrig.checks.lapses.excuses import Excuses
-from emgrig.checks.lapses.lapse import Lapse, cure
+from emgrig.checks.lapses.lapse import Lapse
 from emgrig.checks.window import SignalCheckError, simulated_window
 from emgrig.errors import CheckError
-from emgrig.run.conduct import read_allowances
+from emgrig.run.conduct import cure, read_allowances
+from emgrig.run.findings import listed_findings, unwaived, why_not_strict
 from emgrig.run.record import Run
 from emgrig.run.stacks import overflows
 from emgrig.units import Duration
@@ -20,7 +21,7 @@ _found: WeakKeyDictionary[Run, tuple[Lapse, ...]] = WeakKeyDictionary()
 
 
 def run_is_sound(run: Run, start: Duration | None = None, end: Duration | None = None) -> None:
-    """No fault, unasked reset, stalled interrupt, pause in sampling or stack overflow.
+    """No fault, unasked reset, stalled interrupt, pause in sampling, stack overflow or, if strict, finding.
 
     Args:
         run: What happened on the board.
@@ -37,9 +38,20 @@ def allowing(run: Run, allow: str | Iterable[str]) -> Run:
 
     Args:
         run: What happened on the board.
-        allow: What the firmware does on purpose, such as "watchdog-reset".
+        allow: What the firmware does on purpose, such as "watchdog-reset" or the id of a finding.
     """
-    return replace(run, conduct=replace(run.conduct, allowed=run.conduct.allowed | read_allowances(allow)))
+    allowed = run.conduct.allowed | read_allowances(allow)
+    findings = tuple(replace(finding, is_waived=finding.id in allowed) for finding in run.findings)
+    return replace(run, conduct=replace(run.conduct, allowed=allowed), findings=findings)
+
+
+def strictly(run: Run) -> Run:
+    """The same run, as if the board had been booted with `strict`.
+
+    Args:
+        run: What happened on the board.
+    """
+    return replace(run, conduct=replace(run.conduct, is_strict=True))
 
 
 def lapses(
@@ -92,7 +104,19 @@ def stops_s(run: Run) -> list[float]:
 def why_unsound(
     run: Run, start_s: float = -math.inf, end_s: float = math.inf, handlers: Iterable[str] = ()
 ) -> str | None:
-    """None if the run is sound between these times."""
+    """None if the run is sound between these times. A finding counts whenever it arose."""
+    strictness = why_not_strict(run.findings, run.why_unchecked) if run.conduct.is_strict else None
+    why = _why_not_at_work(run, start_s, end_s, handlers)
+    return "\n".join(filter(None, (why, strictness or (why and _likely_causes(run))))) or None
+
+
+def _likely_causes(run: Run) -> str | None:
+    """With a board file, what is wired otherwise is dead."""
+    found = unwaived(run.findings) if run.board_file else []
+    return f"These findings may say why:{listed_findings(found)}" if found else None
+
+
+def _why_not_at_work(run: Run, start_s: float, end_s: float, handlers: Iterable[str]) -> str | None:
     for time_s in stops_s(run):
         if start_s <= time_s <= end_s + 1e-9:
             return f"The run is not sound. {run.fault or f'A fault or a hang stopped it at {time_s:.4f} s.'}"
@@ -108,7 +132,8 @@ def sound(
     try:
         yield
     except CheckError as error:
-        if why := why_unsound(run, start_s, end_s, handlers):
+        why = why_unsound(run, start_s, end_s, handlers) or _likely_causes(run)
+        if why and why not in str(error):
             error.args = (f"{error}\n{why}",)
         raise
     if why := why_unsound(run, start_s, end_s, handlers):
@@ -127,6 +152,8 @@ def sound_so_far(run: Run, *, until_s: float = math.inf, may_await_input: bool =
         run = allowing(run, "sampling-pause") if is_starting else run
     if run.conduct.stops_s:
         yield
+        if run.conduct.is_strict and (why := why_not_strict(run.findings, run.why_unchecked)):
+            raise CheckError(why)
     else:
         with sound(run, end_s=until_s):
             yield

@@ -42,7 +42,7 @@ from emgrig.chip.rows import Rows
 from emgrig.chip.wiring import Wiring
 from emgrig.core._native import Timeline
 from emgrig.core.timing import Timing
-from emgrig.errors import ChipError, InputError
+from emgrig.errors import InputError, RuleError
 from emgrig.rules.rule import Rule
 from emgrig.signals.pin import Feed, PinSignal
 
@@ -290,7 +290,7 @@ class Chip:
             self.on_finding(rule, message)
             self.warn(message)
         if rule.ends_run and rule.id not in self.allowed:
-            raise ChipError(f"{message} To run on all the same, give --allow {rule.id}.")
+            raise RuleError(f"{message} To run on all the same, give --allow {rule.id}.")
 
     def request_reset(self, cause: str) -> None:
         self.pending_reset_cause = cause

@@ -16,7 +16,7 @@ from emgrig.chip.rows import USER_ROW
 from emgrig.chip.soc import Chip
 from emgrig.core._native import Timeline
 from emgrig.engines.power_on import ram_at_power_on
-from emgrig.engines.protocol import Activations, Breach, EngineOptions, Log, Observations
+from emgrig.engines.protocol import Activations, Breach, EngineOptions, Log, Observations, Stopped
 from emgrig.errors import ChipError, InputError
 from emgrig.image.firmware import Firmware
 from emgrig.rules.rule import Rule
@@ -90,8 +90,11 @@ class ChipEngine(ABC):
     def set_clock_error(self, relative_error: float) -> None:
         self.chip.set_clock_error(relative_error)
 
-    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
-        self.chip.supc.set_supply(microvolts, ramp_ps)
+    def set_supply(self, supply_uv: int) -> None:
+        try:
+            self.chip.supc.set_supply(supply_uv)
+        except ChipError as error:
+            raise Stopped(str(error).rstrip("."), self.pc) from error
 
     def uart_since(self, offset: int) -> bytes:
         return self.chip.log.serial.sent_since(offset)

@@ -126,6 +126,8 @@ class Observations:
     """The values are the channels that stopped driving their pins."""
     stack_log: StackLog = field(default_factory=StackLog)
     breaches: Sequence[Breach] = ()
+    why_unchecked: str | None = None
+    """Set if the rules were not checked to the end."""
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,10 @@ class Engine(Protocol):
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None: ...
 
+    @property
+    def breaches(self) -> Sequence[Breach]:
+        """Cheap enough to poll."""
+
     def feed(self, signal: PinSignal, by: Feed) -> None: ...
 
     def send(self, data: bytes) -> None: ...
@@ -187,8 +193,8 @@ class Engine(Protocol):
     def set_clock_error(self, relative_error: float) -> None:
         """Make the internal oscillators run fast (positive) or slow."""
 
-    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
-        """Move the supply there in a straight line, from where it is now. A ramp of 0 is a step."""
+    def set_supply(self, supply_uv: int) -> None:
+        """At once."""
 
     def drive_pin(self, name: str, level: bool | None) -> None:
         """Hold a pin such as PA02 high or low from outside; None lets go of it."""

@@ -21,9 +21,9 @@ def engine_class(name: str) -> type[Engine]:
     """Imports that engine alone: each of the others would add to the time that a start takes."""
     match engine_name(name):
         case "renode":
-            from emgrig.engines.renode.engine import RenodeEngine
+            from emgrig.engines.renode.twin import TwinnedRenodeEngine
 
-            return RenodeEngine
+            return TwinnedRenodeEngine
         case "qemu":
             from emgrig.engines.qemu.engine import QemuEngine
 

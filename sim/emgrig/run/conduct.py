@@ -40,6 +40,10 @@ class Conduct:
     """Since when there has been a signal to sample: a recording, or a stuck input."""
     stops_s: tuple[float, ...] = ()
     """When a fault or a hang ended a stretch of the run with an error."""
+    sags_s: tuple[tuple[float, float], ...] = ()
+    """From each lowering of the supply until it was back, or infinity."""
+    is_strict: bool = False
+    """Whether a finding that is not allowed makes the run unsound."""
 
 
 def read_allowances(names: str | Iterable[str] | None) -> frozenset[str]:
@@ -54,3 +58,12 @@ def read_allowances(names: str | Iterable[str] | None) -> frozenset[str]:
             "or give the id of a finding, which stands in brackets before its message."
         )
     return frozenset(given)
+
+
+def cure(kinds: Iterable[str]) -> str:
+    names = list(dict.fromkeys(kinds))
+    in_limits = ", ".join(f'"{name}"' for name in names)
+    return (
+        f"If the firmware does that on purpose, boot it with allow={','.join(names)} "
+        f"(--allow on the command line, allow = [{in_limits}] in its limits)."
+    )

@@ -8,7 +8,9 @@ import numpy as np
 
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
+from emgrig.run.board_file import BoardFile
 from emgrig.run.conduct import Conduct
+from emgrig.run.corners import NOMINAL, Corner
 from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
@@ -89,6 +91,12 @@ class Run(MayDefer, deferred=("uart_times",)):
     """How the stack pointers moved."""
     findings: tuple[Finding, ...] = ()
     """The ways in which the firmware left the data sheet. Each is in `notes` too."""
+    why_unchecked: str | None = None
+    """Set if the rules were not checked to the end, so that `findings` may lack some."""
+    board_file: BoardFile | None = None
+    """Its `name` and `text`; None if everything counted as wired."""
+    corner: Corner = NOMINAL
+    """The oscillators' errors, and what RAM held at power-on."""
 
     def time_s(self, since_power_on_ps: int) -> float:
         """A time on the run's clock.
@@ -97,6 +105,12 @@ class Run(MayDefer, deferred=("uart_times",)):
             since_power_on_ps: In picoseconds.
         """
         return (since_power_on_ps - self.zero_ps) / PS_PER_S
+
+    @property
+    def other_notes(self) -> tuple[str, ...]:
+        """The notes that are no findings."""
+        of_findings = {finding.note for finding in self.findings}
+        return tuple(note for note in self.notes if note not in of_findings)
 
     @property
     def start_s(self) -> float:

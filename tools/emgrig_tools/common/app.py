@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
-from emgrig_tools.common.build import Recipe, build_image
+from emgrig.files import read_text
+from emgrig_tools.common.build import Recipe, build_image, firmware_folder
 from emgrig_tools.common.settings import Settings
 
 S = TypeVar("S", bound=Settings)
@@ -26,10 +28,21 @@ class FirmwareApp(ABC, Generic[S]):
         """Files outside firmware/ that the image depends on, such as a model."""
         return []
 
+    def board(self, settings: S) -> str | None:
+        """The text of its board file, which travels in the image's build note."""
+        path = firmware_folder() / "apps" / self.name / "board.toml"
+        return read_text(path) if path.is_file() else None
+
     @abstractmethod
     def recipe(self, settings: S) -> Recipe:
         """Called only when the image is not in the cache."""
 
     def build(self, settings: Mapping[str, object] | None = None) -> Path:
         parsed = self.settings(settings)
-        return build_image(self.name, parsed, lambda: self.recipe(parsed), self.inputs(parsed))
+        board = self.board(parsed)
+
+        def recipe() -> Recipe:
+            own = self.recipe(parsed)
+            return replace(own, note={**own.note, "board": board}) if board else own
+
+        return build_image(self.name, (parsed, board), recipe, self.inputs(parsed))

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
 from emgrig.checks.lapses.lapse import Lapse
+from emgrig.checks.lapses.outages import is_within_outage, outages_s
 from emgrig.formatting import moment
 from emgrig.run.record import Run
 from emgrig.run.signals import Reset
@@ -48,6 +49,7 @@ class Excuses:
             return may_reset_again and is_open and stall.end_s - stall.start_s <= longest_wait_s
 
         own_resets_s = {reset.time_s for reset in self._own_resets}
+        outages = outages_s(self._run)
 
         def is_excused(stall: Lapse) -> bool:
             reach_s = _MENDED_STALL_REACH_S if stall.end_s in own_resets_s else _STALL_REACH_S
@@ -56,6 +58,7 @@ class Excuses:
                 or awaits_reset(stall)
                 or self._follows_action(stall.start_s, reach_s)
                 or self._is_within_call(stall)
+                or is_within_outage(outages, stall.start_s, stall.end_s)
             )
 
         return [stall for stall in stalls if stall.is_from_the_start or not is_excused(stall)]

@@ -1,6 +1,5 @@
 """One stretch of time in which the firmware was not at work."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from emgrig.run.conduct import Allowance
@@ -19,12 +18,3 @@ class Lapse:
 
     def touches(self, start_s: float, end_s: float) -> bool:
         return self.start_s <= end_s and self.end_s >= start_s
-
-
-def cure(kinds: Iterable[str]) -> str:
-    names = list(dict.fromkeys(kinds))
-    in_limits = ", ".join(f'"{name}"' for name in names)
-    return (
-        f"If the firmware does that on purpose, boot it with allow={','.join(names)} "
-        f"(--allow on the command line, allow = [{in_limits}] in its limits)."
-    )

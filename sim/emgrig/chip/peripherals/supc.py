@@ -56,7 +56,7 @@ class Supc(Peripheral):
         for reader in self.readers:
             reader.reconfigure()
 
-    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
+    def set_supply(self, supply_uv: int) -> None:
         raise self.unmodelled("BOD33 on a changing supply", "Leave the supply as it is.")
 
     @property

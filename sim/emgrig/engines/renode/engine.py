@@ -142,8 +142,8 @@ class RenodeEngine:
     def set_clock_error(self, relative_error: float) -> None:
         self._ask("clock error", data=struct.pack("<d", relative_error))
 
-    def set_supply(self, microvolts: int, ramp_ps: int) -> None:
-        self._ask("supply", microvolts, ramp_ps)
+    def set_supply(self, supply_uv: int) -> None:
+        self._ask("supply", supply_uv)
 
     def drive_pin(self, name: str, level: bool | None) -> None:
         self._ask("release pin" if level is None else "drive pin", pin_number(name, self._part), bool(level))
