@@ -15,17 +15,32 @@ void adc_select(uint32_t input) {
     synchronise();
 }
 
-void adc_start(uint32_t cpu_mhz) {
+/* The sampling must last 250 ns, also when the oscillator is 8 % fast. */
+static uint32_t sampling_clocks(uint32_t generator_mhz) {
+    return generator_mhz > 16 ? 4 : generator_mhz > 12 ? 3 : generator_mhz > 4 ? 2 : 1;
+}
+
+static void start(uint32_t generator, uint32_t generator_mhz) {
     uint32_t fuses = CALIBRATION;
     pin_connect(PIN_EMG, PIN_FUNCTION_ANALOG);
-    clock_connect(GCLK_CHANNEL_ADC, CLOCK_CPU);
+    clock_connect(GCLK_CHANNEL_ADC, generator);
     ADC_CALIB = (uint16_t)(ADC_CALIB_BIASCOMP(CALIBRATION_BIASCOMP(fuses)) |
                            ADC_CALIB_BIASREFBUF(CALIBRATION_BIASREFBUF(fuses)));
-    ADC_CTRLB = cpu_mhz > 24 ? ADC_CTRLB_DIV4 : ADC_CTRLB_DIV2;
+    ADC_CTRLB = generator_mhz > 24 ? ADC_CTRLB_DIV4 : ADC_CTRLB_DIV2;
     ADC_REFCTRL = ADC_REFCTRL_VDDANA;
     ADC_CTRLC = ADC_CTRLC_RESSEL_16BIT;
     ADC_AVGCTRL = ACCUMULATE_64;
+    ADC_SAMPCTRL = (uint8_t)(sampling_clocks(generator_mhz) - 1);
     adc_select(ADC_INPUTCTRL_AIN6);
     ADC_CTRLA = ADC_CTRLA_ENABLE;
     synchronise();
+}
+
+void adc_start(uint32_t cpu_mhz) {
+    start(CLOCK_CPU, cpu_mhz);
+}
+
+void adc_start_at_24_mhz(void) {
+    clock_start_24_mhz();
+    start(CLOCK_24_MHZ, 24);
 }

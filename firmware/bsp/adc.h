@@ -5,8 +5,13 @@
 
 #define ADC_MID_SUPPLY 32768
 
-/* A result takes 3,328 core cycles at 48 MHz and 1,664 at 24 MHz or less. */
+/* A result takes 4,096 core cycles at 48 MHz, 2,048 at 24, 1,920 at 16, 1,792 at 12 and 8, and 1,664 below.
+ */
 void adc_start(uint32_t cpu_mhz);
+
+/* Instead, beside a core at 16 MHz whose sample period is too short for that: 85 us, on a clock of its own.
+ */
+void adc_start_at_24_mhz(void);
 
 /* ADC_INPUTCTRL_AIN6 (the default) or ADC_INPUTCTRL_OPAMP01. */
 void adc_select(uint32_t input);

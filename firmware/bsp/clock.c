@@ -13,7 +13,7 @@ static void await_oscillator(uint32_t ready) {
     }
 }
 
-/* Open loop: the sensor board has no crystal. */
+/* In open loop, so that the core never depends on the crystal: see crystal.h. */
 static void start_dfll(void) {
     OSCCTRL_DFLLCTRL = 0;
     await_oscillator(OSCCTRL_STATUS_DFLLRDY);
@@ -24,9 +24,10 @@ static void start_dfll(void) {
     await_oscillator(OSCCTRL_STATUS_DFLLRDY);
 }
 
+/* With room for an oscillator that runs fast: 24 MHz is the very limit without a wait state. */
 static uint32_t wait_states(uint32_t cpu_mhz) {
     if (cpu_mhz > 12) {
-        return cpu_mhz > 24 ? 2 : 0;
+        return cpu_mhz > 24 ? 2 : cpu_mhz > 16 ? 1 : 0;
     }
     return cpu_mhz > 4 ? 1 : 0;
 }
@@ -39,8 +40,8 @@ void clock_start(uint32_t cpu_mhz) {
         while (!(PM_INTFLAG & PM_INTFLAG_PLRDY)) {
         }
     }
-    /* The backup domain may have 6 MHz at most. */
-    MCLK_BUPDIV = cpu_mhz > 24 ? 8 : cpu_mhz > 12 ? 4 : cpu_mhz > 4 ? 2 : 1;
+    /* The backup domain may have 6 MHz at most, also from an oscillator that runs fast. */
+    MCLK_BUPDIV = cpu_mhz > 24 ? 16 : cpu_mhz > 16 ? 8 : cpu_mhz > 8 ? 4 : cpu_mhz > 4 ? 2 : 1;
 
     uint32_t osc16m_steps = cpu_mhz > 4 && cpu_mhz <= 16 ? cpu_mhz / 4 : 1;
     OSCCTRL_OSC16MCTRL = (uint8_t)(OSCCTRL_OSC16MCTRL_ENABLE | OSCCTRL_OSC16MCTRL_FSEL(osc16m_steps - 1));
@@ -52,6 +53,11 @@ void clock_start(uint32_t cpu_mhz) {
     } else {
         set_generator(CLOCK_CPU, GCLK_GENCTRL_OSC16M, cpu_mhz == 2 ? 2 : 1);
     }
+}
+
+void clock_start_24_mhz(void) {
+    start_dfll();
+    set_generator(CLOCK_24_MHZ, GCLK_GENCTRL_DFLL48M, 2);
 }
 
 void clock_connect(uint32_t channel, uint32_t generator) {

@@ -1,11 +1,15 @@
-/* The clock tree: generator 0 runs the core, and generator 1 gives 4 MHz. */
+/* The clock tree: generator 0 runs the core, and generator 1 gives 4 MHz. The others run where needed. */
 #pragma once
 
 #include <stdint.h>
 
-enum { CLOCK_CPU, CLOCK_4_MHZ };
+enum { CLOCK_CPU, CLOCK_4_MHZ, CLOCK_24_MHZ, CLOCK_CRYSTAL };
 
-/* For 2, 4, 8, 12, 16, 24 or 48 MHz, with the wait states and performance level that 3.3 V needs. */
+/* For 2, 4, 8, 12, 16, 24 or 48 MHz, with the wait states and performance level that more than 2.7 V needs:
+ * see supply_start(). */
 void clock_start(uint32_t cpu_mhz);
+
+/* Beside a core at 16 MHz. */
+void clock_start_24_mhz(void);
 
 void clock_connect(uint32_t channel, uint32_t generator);

@@ -1,4 +1,4 @@
-/* The sensor board's wiring, all on port A. */
+/* The sensor board's wiring, all on port A. PA00 and PA01 have the 32.768 kHz crystal, if there is one. */
 #pragma once
 
 #include "saml21.h"
@@ -9,4 +9,11 @@ enum { PIN_FUNCTION_ANALOG = 1, PIN_FUNCTION_SERCOM = 2 };
 static inline void pin_connect(uint32_t pin, uint32_t function) {
     PORT_PMUX(pin / 2) |= (uint8_t)(function << (pin % 2 * 4));
     PORT_PINCFG(pin) = PORT_PINCFG_PMUXEN;
+}
+
+/* Takes the pin from its peripheral until the next pin_connect(). */
+static inline void pin_hold_high(uint32_t pin) {
+    PORT_OUTSET = 1u << pin;
+    PORT_DIRSET = 1u << pin;
+    PORT_PINCFG(pin) = 0;
 }

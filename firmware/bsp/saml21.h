@@ -41,9 +41,27 @@
 #define OSCCTRL_DFLLVAL_FINE(n)    (n)
 #define OSCCTRL_DFLLVAL_COARSE(n)  ((n) << 10)
 
+#define OSC32KCTRL_STATUS             REG32(0x4000100Cu)
+#define OSC32KCTRL_STATUS_XOSC32KRDY  1u
+#define OSC32KCTRL_XOSC32K            REG16(0x40001014u)
+#define OSC32KCTRL_XOSC32K_ENABLE     (1u << 1)
+#define OSC32KCTRL_XOSC32K_XTALEN     (1u << 2)
+#define OSC32KCTRL_XOSC32K_EN32K      (1u << 3)
+#define OSC32KCTRL_XOSC32K_STARTUP(n) ((n) << 8)
+
+#define SUPC_STATUS             REG32(0x4000140Cu)
+#define SUPC_STATUS_BOD33RDY    (1u << 0)
+#define SUPC_STATUS_BOD33DET    (1u << 1)
+#define SUPC_STATUS_B33SRDY     (1u << 2)
+#define SUPC_BOD33              REG32(0x40001410u)
+#define SUPC_BOD33_ENABLE       (1u << 1)
+#define SUPC_BOD33_ACTION_RESET (1u << 3)
+#define SUPC_BOD33_LEVEL(n)     ((n) << 16)
+
 #define GCLK_SYNCBUSY            REG32(0x40001804u)
 #define GCLK_SYNCBUSY_GENCTRL(n) (4u << (n))
 #define GCLK_GENCTRL(n)          REG32(0x40001820u + 4u * (n))
+#define GCLK_GENCTRL_XOSC32K     5u
 #define GCLK_GENCTRL_OSC16M      6u
 #define GCLK_GENCTRL_DFLL48M     7u
 #define GCLK_GENCTRL_GENEN       (1u << 8)
@@ -52,6 +70,7 @@
 #define GCLK_PCHCTRL_CHEN        (1u << 6)
 #define GCLK_CHANNEL_SERCOM3     21u
 #define GCLK_CHANNEL_TC0         27u
+#define GCLK_CHANNEL_TC4         29u
 #define GCLK_CHANNEL_ADC         30u
 #define GCLK_CHANNEL_DAC         32u
 
@@ -65,6 +84,8 @@
 #define WDT_CLEAR            REG8(0x40001C0Cu)
 #define WDT_CLEAR_KEY        0xA5u
 
+#define PORT_DIRSET        REG32(0x40002808u)
+#define PORT_OUTSET        REG32(0x40002818u)
 #define PORT_PMUX(n)       REG8(0x40002830u + (n))
 #define PORT_PINCFG(n)     REG8(0x40002840u + (n))
 #define PORT_PINCFG_PMUXEN 1u
@@ -94,6 +115,7 @@
 #define SERCOM3_INTENSET            REG8(0x42000C16u)
 #define SERCOM3_INTFLAG             REG8(0x42000C18u)
 #define SERCOM3_INTFLAG_DRE         (1u << 0)
+#define SERCOM3_INTFLAG_TXC         (1u << 1)
 #define SERCOM3_INTFLAG_RXC         (1u << 2)
 #define SERCOM3_SYNCBUSY            REG32(0x42000C1Cu)
 #define SERCOM3_DATA                REG16(0x42000C28u)
@@ -108,6 +130,7 @@
 #define TC0_WAVE_MFRQ          1u
 #define TC0_SYNCBUSY           REG32(0x42002010u)
 #define TC0_CC0                REG16(0x4200201Cu)
+#define TC0_CCBUF0             REG16(0x42002030u)
 
 #define DAC_CTRLA               REG8(0x42003000u)
 #define DAC_CTRLA_ENABLE        (1u << 1)
@@ -121,6 +144,13 @@
 #define DAC_DACCTRL1_CC1M       (1u << 2)
 #define DAC_DACCTRL1_REFRESH(n) ((n) << 8)
 #define DAC_DATA1               REG16(0x42003012u)
+
+#define TC4_CTRLA             REG32(0x43000800u)
+#define TC4_CTRLA_ENABLE      (1u << 1)
+#define TC4_CTRLBSET          REG8(0x43000805u)
+#define TC4_CTRLBSET_READSYNC (4u << 5)
+#define TC4_SYNCBUSY          REG32(0x43000810u)
+#define TC4_COUNT             REG16(0x43000814u)
 
 #define ADC_CTRLA                REG8(0x43000C00u)
 #define ADC_CTRLA_ENABLE         (1u << 1)
@@ -136,6 +166,7 @@
 #define ADC_CTRLC                REG16(0x43000C0Au)
 #define ADC_CTRLC_RESSEL_16BIT   (1u << 4)
 #define ADC_AVGCTRL              REG8(0x43000C0Cu)
+#define ADC_SAMPCTRL             REG8(0x43000C0Du)
 #define ADC_SWTRIG               REG8(0x43000C18u)
 #define ADC_SWTRIG_START         (1u << 1)
 #define ADC_SYNCBUSY             REG16(0x43000C20u)

@@ -4,10 +4,7 @@
 #include "cpu.h"
 
 void timer_start(uint32_t period_cycles) {
-    uint32_t prescaler = 0;
-    while (period_cycles >> prescaler > 0x10000u) {
-        prescaler++;
-    }
+    uint32_t prescaler = timer_prescaler(period_cycles);
     clock_connect(GCLK_CHANNEL_TC0, CLOCK_CPU);
     TC0_CTRLA = TC0_CTRLA_PRESCALER(prescaler);
     TC0_WAVE = TC0_WAVE_MFRQ;

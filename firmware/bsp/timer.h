@@ -3,8 +3,26 @@
 
 #include "saml21.h"
 
-/* Up to 2^20 cycles. Above 65536 the period must be even, and so on for each doubling. */
+/* The prescaler's power of two. It leaves room for a period that is an eighth longer. */
+static inline uint32_t timer_prescaler(uint32_t period_cycles) {
+    uint32_t prescaler = 0;
+    while ((period_cycles + period_cycles / 8) >> prescaler > 0x10000u) {
+        prescaler++;
+    }
+    return prescaler;
+}
+
+/* Up to 900,000 cycles. Above 58,254 the period must be even, and so on for each doubling. */
 void timer_start(uint32_t period_cycles);
+
+static inline uint32_t timer_period_ticks(void) {
+    return TC0_CC0 + 1u;
+}
+
+/* From the next period on. */
+static inline void timer_set_period_ticks(uint32_t ticks) {
+    TC0_CCBUF0 = (uint16_t)(ticks - 1);
+}
 
 static inline void timer_acknowledge(void) {
     TC0_INTFLAG = TC0_INTFLAG_OVF;

@@ -4,6 +4,8 @@
 #include "cpu.h"
 #include "pins.h"
 
+#define FORMAT (SERCOM3_CTRLA_USART_INT_CLK | SERCOM3_CTRLA_RXPO(1u) | SERCOM3_CTRLA_DORD)
+
 void SERCOM3_Handler(void);
 
 /* The 8-bit indices wrap by themselves, so no value of theirs points outside the buffer. */
@@ -13,6 +15,7 @@ typedef struct {
 } queue_t;
 
 static queue_t uart_received, uart_to_send;
+static bool uart_has_sent;
 
 static inline uint32_t room(const queue_t *queue) {
     return (uint8_t)(queue->tail - queue->head - 1);
@@ -34,19 +37,47 @@ static inline bool pop(queue_t *queue, uint8_t *byte) {
     return true;
 }
 
-void uart_start(uint16_t baud_register) {
-    pin_connect(PIN_UART_TX, PIN_FUNCTION_SERCOM);
-    pin_connect(PIN_UART_RX, PIN_FUNCTION_SERCOM);
-    clock_connect(GCLK_CHANNEL_SERCOM3, CLOCK_CPU);
-    const uint32_t format = SERCOM3_CTRLA_USART_INT_CLK | SERCOM3_CTRLA_RXPO(1u) | SERCOM3_CTRLA_DORD;
-    SERCOM3_CTRLA = format;
-    SERCOM3_CTRLB = SERCOM3_CTRLB_TXEN | SERCOM3_CTRLB_RXEN;
+static void switch_on(uint16_t baud_register) {
     SERCOM3_BAUD = baud_register;
-    SERCOM3_CTRLA = format | SERCOM3_CTRLA_ENABLE;
+    SERCOM3_CTRLA = FORMAT | SERCOM3_CTRLA_ENABLE;
     while (SERCOM3_SYNCBUSY) {
     }
+    pin_connect(PIN_UART_TX, PIN_FUNCTION_SERCOM);
+    uart_has_sent = false;
+}
+
+void uart_start(uint16_t baud_register) {
+    pin_connect(PIN_UART_RX, PIN_FUNCTION_SERCOM);
+    clock_connect(GCLK_CHANNEL_SERCOM3, CLOCK_CPU);
+    SERCOM3_CTRLA = FORMAT;
+    SERCOM3_CTRLB = SERCOM3_CTRLB_TXEN | SERCOM3_CTRLB_RXEN;
+    switch_on(baud_register);
     SERCOM3_INTENSET = SERCOM3_INTFLAG_RXC;
     cpu_enable_irq(SERCOM3_IRQ, 1);
+}
+
+static bool is_sending(void) {
+    return SERCOM3_INTENSET & SERCOM3_INTFLAG_DRE ||
+           (uart_has_sent && !(SERCOM3_INTFLAG & SERCOM3_INTFLAG_TXC));
+}
+
+bool uart_change_baud(uint16_t baud_register) {
+    static uint8_t last_head;
+    if (baud_register == SERCOM3_BAUD) {
+        return true;
+    }
+    bool is_receiving = uart_received.head != last_head;
+    last_head = uart_received.head;
+    if (is_receiving || is_sending()) {
+        return false;
+    }
+    /* A stopped USART lets go of its pin, which the other side could take for a start bit. */
+    pin_hold_high(PIN_UART_TX);
+    SERCOM3_CTRLA = FORMAT;
+    while (SERCOM3_SYNCBUSY) {
+    }
+    switch_on(baud_register);
+    return true;
 }
 
 void SERCOM3_Handler(void) {
@@ -75,6 +106,7 @@ void uart_put(uint8_t byte) {
         cpu_sleep();
     }
     push(&uart_to_send, byte);
+    uart_has_sent = true;
     /* With more queued, the interrupt is still on. */
     if ((uint8_t)(uart_to_send.head - uart_to_send.tail) == 1) {
         SERCOM3_INTENSET = SERCOM3_INTFLAG_DRE;

@@ -11,6 +11,10 @@
 
 void uart_start(uint16_t baud_register);
 
+/* The USART has to stop for this, for some ten cycles. So it does nothing, and returns false, while a byte is
+ * being sent or if one has arrived since the last call. Let the time of a byte pass between two calls. */
+bool uart_change_baud(uint16_t baud_register);
+
 /* How many bytes can be written without waiting. */
 uint32_t uart_room(void);
 

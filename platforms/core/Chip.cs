@@ -11,6 +11,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
     public enum ResetCause
     {
         PowerOn = 0x01,
+        BrownOut = 0x04,
         External = 0x10,
         Watchdog = 0x20,
         System = 0x40,
@@ -82,7 +83,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Flash keeps its contents. Not for use from inside an instruction: see CortexM0Plus.RequestReset.
         public void ResetNow(ResetCause cause)
         {
-            var powerLost = cause == ResetCause.PowerOn;
+            var powerLost = cause == ResetCause.PowerOn || cause == ResetCause.BrownOut;
             Resetting?.Invoke();
             LastReset = cause;
             Nvmctrl.EndOperation(torn: powerLost);
@@ -90,7 +91,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 model.Reset();
             }
-            if(powerLost)
+            if(cause == ResetCause.PowerOn)
             {
                 Array.ForEach(rams, ram => ram.ZeroAll());
                 for(var i = 0; i < (RamsAtPowerOn?.Length ?? 0); i++)
@@ -148,7 +149,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         internal void ClocksChanged()
         {
             Gclk.Recalculate();
-            Core.SetClock(Mclk.CpuHz);
+            Core.SetClock(Supc.HoldsReset ? 0 : Mclk.CpuHz);
             models.ForEach(model => model.ClocksChanged());
             NoteReconfigured();
         }

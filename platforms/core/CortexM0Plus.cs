@@ -240,7 +240,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return result;
         }
 
-        private void ResetIfRequested()
+        internal void ResetIfRequested()
         {
             if(requestedReset.HasValue)
             {

@@ -136,13 +136,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
             if(recording == null || byConversion)
             {
                 sum = Conversions * Convert(input(recording == null
-                    ? chip.SupplyMicrovolts / 2 : recording[resultsStarted]));
+                    ? chip.SupplyMicrovolts / 2 : OnSupply(recording[resultsStarted])));
             }
             else
             {
                 for(var i = 0; i < Conversions; i++)
                 {
-                    sum += Convert(input(recording.At(NowPs - RecordingStartPs + (long)(i * stepPs))));
+                    sum += Convert(input(OnSupply(recording.At(NowPs - RecordingStartPs + (long)(i * stepPs)))));
                 }
             }
             resultsStarted++;
@@ -150,6 +150,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             coming = sum >> Math.Max(SampleNum - 4, 0) >> avgctrl.Field(4, 3);
             finished.At(NowPs + (long)Math.Round(Conversions * stepPs));
         }
+
+        // The front end is biased from the supply, so a signal that was made for 3.3 V rides on half of it.
+        private double OnSupply(double fed) =>
+            Math.Max(0, Math.Min(fed + (chip.SupplyMicrovolts - 3300000) / 2, chip.SupplyMicrovolts));
 
         // The positive input's voltage, as a function of the fed signal's.
         private Func<double, double> Input()

@@ -64,7 +64,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private void Restart()
         {
-            var hz = Enabled ? ClockHz : 0;
+            var hz = Enabled && !chip.Supc.HoldsReset ? ClockHz : 0;
             var closed = ctrla[Wen] ? 8 << config.Field(4, 4) : 0;
             windowOpens.AfterPeriods(closed, closed > 0 ? hz : 0);
             earlyWarning.AfterPeriods(closed > 0 ? closed : 8 << ewctrl.Field(0, 4), hz);

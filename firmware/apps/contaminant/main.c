@@ -1,10 +1,10 @@
 /* Says on the UART whether the EMG is clean, or what contaminates it (Machado, Machado and Balbinot 2021). */
-#include "adc.h"
 #include "clock.h"
 #include "config.h"
 #include "cpu.h"
+#include "sampling.h"
 #include "schedule.h"
-#include "timer.h"
+#include "supply.h"
 #include "uart.h"
 
 void TC0_Handler(void);
@@ -13,8 +13,7 @@ volatile uint16_t contaminant_sample;
 volatile uint8_t contaminant_decision;
 
 void TC0_Handler(void) {
-    timer_acknowledge();
-    uint16_t result = adc_next();
+    uint16_t result = sampling_next();
     contaminant_sample = result;
     schedule_sample(result);
 }
@@ -32,16 +31,18 @@ static void report(const vote_t *vote) {
 }
 
 int main(void) {
+    supply_start();
     clock_start(CPU_MHZ);
-    adc_start(CPU_MHZ);
+    sampling_prepare();
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
     uart_drain();
-    timer_start(SAMPLE_PERIOD_CYCLES);
-    adc_convert();
+    sampling_start();
     for (;;) {
         vote_t vote;
-        if (schedule_poll(&vote)) {
+        bool has_vote = schedule_poll(&vote);
+        sampling_poll();
+        if (has_vote) {
             report(&vote);
         } else {
             cpu_sleep();

@@ -1,5 +1,4 @@
 /* The gate: EMG drives the prosthesis, and artifacts do not (Roland et al. 2019, Roland 2020). */
-#include "adc.h"
 #include "classifier.h"
 #include "clock.h"
 #include "config.h"
@@ -11,11 +10,12 @@
 #include "guard.h"
 #include "health.h"
 #include "link.h"
+#include "sampling.h"
 #include "settings.h"
 #include "signals.h"
 #include "stft.h"
 #include "stream.h"
-#include "timer.h"
+#include "supply.h"
 #include "uart.h"
 
 void TC0_Handler(void);
@@ -40,8 +40,7 @@ static inline int32_t from_origin(uint16_t result) {
 }
 
 void TC0_Handler(void) {
-    timer_acknowledge();
-    uint16_t result = adc_next();
+    uint16_t result = sampling_next();
     int32_t combed = comb_step(from_origin(result));
     int32_t filtered = lowpass_step(highpass_step(combed));
     int32_t envelope = envelope_step(filtered);
@@ -71,20 +70,21 @@ void fail_safe(void) {
 }
 
 int main(void) {
+    supply_start();
     clock_start(CPU_MHZ);
     dac_start(DRIVE_IDLE);
-    adc_start(CPU_MHZ);
+    sampling_prepare();
     settings_load();
     stft_load();
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
     uart_drain();
     health_start();
-    timer_start(SAMPLE_PERIOD_CYCLES);
-    adc_convert();
+    sampling_start();
     for (;;) {
         cpu_sleep();
         health_check();
+        sampling_poll();
         if (uart_has_received()) {
             link_poll();
         }

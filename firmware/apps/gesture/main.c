@@ -3,13 +3,13 @@
 /* Each stage stays a function of its own name, so that it can be timed. */
 #define GESTURE_STAGE __attribute__((noipa))
 
-#include "adc.h"
 #include "clock.h"
 #include "config.h"
 #include "cpu.h"
 #include "gesture.h"
 #include "gesture_trial.h"
-#include "timer.h"
+#include "sampling.h"
+#include "supply.h"
 #include "uart.h"
 
 void TC0_Handler(void);
@@ -17,8 +17,7 @@ void TC0_Handler(void);
 gesture_t gesture;
 
 void TC0_Handler(void) {
-    timer_acknowledge();
-    gesture_add_sample(&gesture, adc_next());
+    gesture_add_sample(&gesture, sampling_next());
 }
 
 static void print_details(void) {
@@ -58,15 +57,16 @@ static void answer_request(const int16_t *window) {
 }
 
 int main(void) {
+    supply_start();
     clock_start(CPU_MHZ);
-    adc_start(CPU_MHZ);
+    sampling_prepare();
     uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
     uart_drain();
-    timer_start(SAMPLE_PERIOD_CYCLES);
-    adc_convert();
+    sampling_start();
     for (;;) {
         cpu_sleep();
+        sampling_poll();
         const int16_t *window = gesture_take_window(&gesture);
         if (window) {
             gesture_classify(&gesture, window);

@@ -34,8 +34,12 @@ def fixed(microvolts: int | Fraction) -> Voltage:
     return Voltage(Fraction(0), level, level, level)
 
 
-SIGNAL = Voltage(Fraction(1), Fraction(0))
-GROUND, MID_SUPPLY, SUPPLY = fixed(0), fixed(MID_SUPPLY_UV), fixed(SUPPLY_UV)
+def signal_on(supply_uv: int) -> Voltage:
+    """The front end is biased from the supply, so the fed signal rides on half of it."""
+    return Voltage(Fraction(1), Fraction(supply_uv - SUPPLY_UV, 2), high_uv=Fraction(supply_uv))
+
+
+GROUND = fixed(0)
 
 
 class AnalogInput:

@@ -19,6 +19,8 @@ class Amplifiers(Protocol):
 
 
 class References(Protocol):
+    supply_uv: int
+
     @property
     def reference_uv(self) -> int: ...
 
@@ -62,6 +64,13 @@ class Resets(Protocol):
     in_backup: bool
 
     def request_reset(self, cause: str) -> None: ...
+
+
+class SupplyResets(Resets, Protocol):
+    pending_reset_cause: str | None
+
+    def release_reset(self) -> None:
+        """The supply that held the chip in reset is good again."""
 
 
 class WakeUp(Protocol):

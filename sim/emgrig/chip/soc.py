@@ -31,7 +31,7 @@ from emgrig.chip.peripherals.oscctrl import Oscctrl
 from emgrig.chip.peripherals.pac import Pac
 from emgrig.chip.peripherals.pm import BACKUP, STANDBY, Pm
 from emgrig.chip.peripherals.port import Port
-from emgrig.chip.peripherals.rstc import Rstc
+from emgrig.chip.peripherals.rstc import SUPPLY_CAUSES, Rstc
 from emgrig.chip.peripherals.rtc import Rtc
 from emgrig.chip.peripherals.supc import Supc
 from emgrig.chip.peripherals.tc import Tc
@@ -132,7 +132,7 @@ class Chip:
         self.pm.connect(self.host, self.timing, self.supc, resets=self)
         self.mclk.connect(self.dmac, self.bus_timing)
         self.rstc.connect(resets=self, pm=self.pm)
-        self.supc.connect(self.rows, readers=[self.adc])
+        self.supc.connect(self.rows, readers=[self.adc], resets=self)
         self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
         self.rtc.connect(self.osc32kctrl, self.rstc)
         self.eic.connect(self.host)
@@ -146,7 +146,7 @@ class Chip:
         self.dac.connect(self.supc)
         self.evsys.connect(self.peripherals, self.rewire)
         self.adc.connect(self.dac, self.opamp, self.supc, self.pm)
-        self.opamp.connect(self.dac, readers=[self.adc])
+        self.opamp.connect(self.dac, self.supc, readers=[self.adc])
         self.dmac.connect(self.host, self.bus, self.peripherals, self.rewire)
 
     # For the core
@@ -175,11 +175,11 @@ class Chip:
         return starting if polls_one or not self.clocks.generator_hz(0) else None
 
     def reset(self, cause: str) -> None:
-        """`cause` is "power", "external", "system", "watchdog" or "backup"."""
-        self.nvmctrl.interrupt_operation(power_lost=cause == "power")
+        """`cause` is "power", "brown-out", "external", "system", "watchdog" or "backup"."""
+        self.nvmctrl.interrupt_operation(power_lost=cause in SUPPLY_CAUSES)
         for usart in self.usarts:
             usart.cut_off("a system reset" if cause == "system" else None)
-        kept: list[Peripheral] = [] if cause == "power" else [self.rstc, self.rtc, self.osc32kctrl]
+        kept: list[Peripheral] = [] if cause in SUPPLY_CAUSES else [self.rstc, self.rtc, self.osc32kctrl]
         if cause == "backup":
             kept.append(self.supc)
         if self.in_backup:
@@ -195,10 +195,19 @@ class Chip:
             peripheral.reconfigure()
             peripheral.update_irq()
         self.rstc.record(cause)
-        self.clocks.held = False
         self.clocks.forget_host_clock()
-        self.clocks.update()
+        if self.supc.holds_reset:
+            self.wdt.reset()  # The fuses may have started it.
+            self.clocks.set_host_clock(0)
+        else:
+            self.clocks.held = False
+            self.clocks.update()
         self.bus.forget()
+
+    def release_reset(self) -> None:
+        """The core has not run since its reset, so only the peripherals start again."""
+        if self.pending_reset_cause is None:
+            self.reset(self.rstc.cause)
 
     @property
     def sleeps_deeply(self) -> bool:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from emgrig.chip.host import Host
 from emgrig.chip.log import TIME
 from emgrig.chip.parts import Part
+from emgrig.chip.peripherals.rstc import SUPPLY_CAUSES
 from emgrig.chip.pins import pin_name
 from emgrig.chip.rows import USER_ROW
 from emgrig.chip.soc import Chip
@@ -130,7 +131,7 @@ class ChipEngine(ABC):
 
     def restart(self, cause: str) -> None:
         self.resets.append((self.timeline.now_ps, cause))
-        self.chip.nvmctrl.interrupt_operation(power_lost=cause == "power")  # It may change the vectors.
+        self.chip.nvmctrl.interrupt_operation(power_lost=cause in SUPPLY_CAUSES)  # It may change the vectors.
         if cause == "power":
             self._lose_ram()
         self.reset_core()

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from emgrig.rules import analog, clocks
+from emgrig.rules import analog, clocks, supply
 from emgrig.rules.rule import Rule
 
-TOPICS = (clocks, analog)
+TOPICS = (clocks, analog, supply)
 
 
 def _collect() -> dict[str, Rule]:

@@ -12,8 +12,9 @@ from emgrig_tools.common.values import Values
 T = TypeVar("T")
 
 CPU_MHZ = (2, 4, 8, 12, 16, 24, 48)
-_ADC_CYCLES = {48: 3600}
-_ADC_CYCLES_BELOW_48_MHZ = 2000
+# A result's cycles, with room for a period that the crystal has shortened by 8 %.
+_ADC_CYCLES = {48: 4500, 24: 2300}
+_ADC_CYCLES_BELOW_24_MHZ = 2000
 
 
 def setting(default: T, values: Values, meaning: str) -> T:
@@ -69,7 +70,7 @@ def sample_period_cycles(cpu_mhz: int, sample_hz: int) -> int:
             f"The timer cannot make exactly {sample_hz} Hz from {cpu_mhz} MHz. "
             "Choose a sample_hz that divides the clock, such as 500, 1000, 2000, 5000 or 10000."
         )
-    needed = _ADC_CYCLES.get(cpu_mhz, _ADC_CYCLES_BELOW_48_MHZ)
+    needed = _ADC_CYCLES.get(cpu_mhz, _ADC_CYCLES_BELOW_24_MHZ)
     if cycles < needed:
         raise InputError(
             f"At {cpu_mhz} MHz the ADC cannot finish its 64 conversions {sample_hz} times a second. "

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import partial
 
-from emgrig.chip.analog import GROUND, MID_SUPPLY, SIGNAL, SUPPLY, AnalogInput, Voltage, fixed
+from emgrig.chip.analog import GROUND, AnalogInput, Voltage, fixed, signal_on
 from emgrig.chip.converter import Quantiser, Shaper
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
@@ -13,7 +13,6 @@ from emgrig.chip.rows import ROOM_CODE
 from emgrig.chip.siblings import Amplifiers, DacOutput, PowerMode, References
 from emgrig.errors import ChipError
 from emgrig.rules.analog import ADC_CLOCK
-from emgrig.signals.pin import SUPPLY_UV
 
 RESRDY, OVERRUN, WINMON = 1, 2, 4
 FLUSH, START = 1, 2
@@ -130,14 +129,15 @@ class Adc(Peripheral):
         self.stale = self.dac.was_measured or bool(self.sequence)
 
     def _reference_uv(self) -> int:
-        references = (self.supc.reference_uv, SUPPLY_UV * 10 // 16, SUPPLY_UV // 2, *[SUPPLY_UV] * 3)
+        supply_uv = self.supc.supply_uv
+        references = (self.supc.reference_uv, supply_uv * 10 // 16, supply_uv // 2, *[supply_uv] * 3)
         if self.REFCTRL["REFSEL"] >= len(references):
             raise self.reserved(self.REFCTRL, "REFSEL")
         return references[self.REFCTRL["REFSEL"]]
 
     def _positive(self, choice: int) -> Voltage:
         if choice < PINS:
-            return SIGNAL
+            return signal_on(self.supc.supply_uv)
         if choice in (OPAMP01, OPAMP2):
             return self.opamp.analog_output((0, 1) if choice == OPAMP01 else (2,))
         if choice == DAC:
@@ -153,12 +153,12 @@ class Adc(Peripheral):
         if choice == CORE_SUPPLY:
             return fixed((1_200_000 if self.pm.performance_level else 900_000) // 4)
         if choice in (IO_SUPPLY, BATTERY):
-            return SUPPLY.scaled(Fraction(1, 4))
+            return fixed(Fraction(self.supc.supply_uv, 4))
         raise self.reserved(self.INPUTCTRL, "MUXPOS")
 
     def _negative(self) -> Voltage:
         if self.INPUTCTRL["MUXNEG"] < NEGATIVE_PINS:
-            return MID_SUPPLY
+            return fixed(Fraction(self.supc.supply_uv, 2))
         if self.INPUTCTRL["MUXNEG"] == MUXNEG_GND:
             return GROUND
         raise self.reserved(self.INPUTCTRL, "MUXNEG")

@@ -15,7 +15,6 @@ from emgrig.chip.registers import (
     syncbusy_register,
 )
 from emgrig.chip.siblings import References
-from emgrig.signals.pin import SUPPLY_UV
 
 UNDERRUN0, EMPTY0 = 1, 4
 READY0, EOC0 = 1, 4
@@ -195,7 +194,7 @@ class Dac(Peripheral):
         """Channel 0, which is the one that the ADC and the amplifiers can see."""
         self.was_measured = True
         internal = self.CTRLB["REFSEL"] == REFSEL_INTERNAL
-        reference_uv = self.supc.reference_uv if internal else SUPPLY_UV
+        reference_uv = self.supc.reference_uv if internal else self.supc.supply_uv
         return fixed(Fraction(reference_uv * self.codes[0], 4095) if self.ready_ps[0] < NEVER_PS else 0)
 
     def explain_wait(self, register: Register) -> str | None:

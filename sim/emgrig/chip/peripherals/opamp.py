@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from emgrig.chip.analog import GROUND, MID_SUPPLY, SIGNAL, Voltage
+from emgrig.chip.analog import GROUND, Voltage, fixed, signal_on
 from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray
-from emgrig.chip.siblings import AnalogReader, DacOutput
+from emgrig.chip.siblings import AnalogReader, DacOutput, References
 from emgrig.errors import ChipError
-from emgrig.signals.pin import SUPPLY_UV
 
 HEADROOM_UV = 150_000  # the output comes no closer to either rail
 R1_SIXTEENTHS = (14, 12, 8, 6, 4, 3, 2, 1)  # by POTMUX; R2 is the rest of the ladder
@@ -34,8 +33,9 @@ class Opamp(Peripheral):
         RES1MUX=(11, 12), POTMUX=(13, 15), MUXPOS=(16, 18), MUXNEG=(20, 22),
     ))  # fmt: skip
 
-    def connect(self, dac: DacOutput, readers: Sequence[AnalogReader]) -> None:
+    def connect(self, dac: DacOutput, supc: References, readers: Sequence[AnalogReader]) -> None:
         self.dac = dac
+        self.supc = supc
         self.readers = readers
 
     def reconfigure(self) -> None:
@@ -81,7 +81,7 @@ class Opamp(Peripheral):
         if negative == "TAP" and control["RES1EN"]:
             gain = Fraction(16, R1_SIXTEENTHS[control["POTMUX"]])
             output = output.scaled(gain).plus(self._ladder_foot(n).scaled(1 - gain))
-        return output.within(HEADROOM_UV, SUPPLY_UV - HEADROOM_UV)
+        return output.within(HEADROOM_UV, self.supc.supply_uv - HEADROOM_UV)
 
     def _ladder_foot(self, n: int) -> Voltage:
         return self._node(n, self._choice(n, "RES1MUX", LADDER_FOOT))
@@ -94,7 +94,8 @@ class Opamp(Peripheral):
         if name == "TAP0":
             share = Fraction(R1_SIXTEENTHS[self.OPAMPCTRL[0]["POTMUX"]], 16)
             return self._output(0).scaled(share).plus(self._ladder_foot(0).scaled(1 - share))
-        return {"POS": SIGNAL, "NEG": MID_SUPPLY, "GND": GROUND}[name]
+        supply_uv = self.supc.supply_uv
+        return {"POS": signal_on(supply_uv), "NEG": fixed(Fraction(supply_uv, 2)), "GND": GROUND}[name]
 
     def why_idle(self, register: Register) -> str:
         return "an amplifier is ready only when its OPAMPCTRL.ENABLE is set"

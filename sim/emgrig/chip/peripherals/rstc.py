@@ -5,6 +5,9 @@ from emgrig.chip.registers import Register
 from emgrig.chip.siblings import PowerMode, Resets
 
 CAUSES = {"power": "POR", "external": "EXT", "watchdog": "WDT", "system": "SYST", "backup": "BACKUP"}
+CAUSES |= {"brown-out": "BOD33"}
+SUPPLY_CAUSES = ("power", "brown-out")
+"""These reset the backup domain too, and tear a flash write."""
 
 
 class Rstc(Peripheral):
@@ -20,6 +23,7 @@ class Rstc(Peripheral):
         self.pm = pm
 
     def record(self, cause: str) -> None:
+        self.cause = cause
         self.RCAUSE.value = self.RCAUSE.mask_of(CAUSES[cause])
         if cause != "backup":
             self.BKUPEXIT.value = self.WKCAUSE.value = 0
