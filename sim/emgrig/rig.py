@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from emgrig.board.board import Board
-from emgrig.board.run_to_end import play
+from emgrig.board.run_to_end import note_place_in_recording, play
 from emgrig.checks.dac import on_dac_channel
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name
@@ -131,6 +131,7 @@ class Rig:
         self.board.advance(duration)
         if starts_recording and 0 < self.run.end_s < seconds(duration):
             self.board.advance(seconds(duration) - self.run.end_s)
+            note_place_in_recording(self.board)
         return self.run
 
     def run_to_end(self) -> Run:

@@ -34,7 +34,7 @@ def test_growth_past_two_percent_fails_and_names_the_function():
     interrupts, functions = budget_of(run_of(spinning(103)), baseline=SAMPLE).failures
     assert interrupts == (
         "Grown past the baseline's tolerance: SysTick_Handler from 339 to 348 worst cycles (+2.7 %). "
-        "What grew most: spin."
+        "What grew most: spin. This is under the baseline's timing figures."
     )
     assert "spin from 301 to 310 worst core cycles (+3.0 %)" in functions
 

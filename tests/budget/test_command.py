@@ -103,7 +103,7 @@ def test_the_keywords_pass_and_fail_as_the_command_does(tmp_path):
         "Budget Should Hold": "",
         "Budget Should Hold    limits.toml    report=out": "over the limit of 10 cycles",
         "Budget Should Hold For The Slowest Input    trials=1": "With the input that the search found",
-        "Interrupt Latency Should Be At Most    TC0_Handler    14 cycles": "longest latency is 15 cycles",
+        "Interrupt Latency Should Be At Most    TC0_Handler    19 cycles": "longest latency is 20 cycles",
         "Branch Coverage Should Be At Least    TC0_Handler    90 %": "branch coverage is 25.0 %",
         "Handler Should Avoid Software Arithmetic    TC0_Handler": "",
         "Sampling Jitter Should Be At Most    0 us": "",

@@ -5,7 +5,7 @@ import pytest
 from emgrig.budget.checks import budget_of
 from emgrig.budget.figures import measure
 from support.programs import build_c
-from support.timed import ENTRY_AND_RETURN, run_of, spinning, ticking
+from support.timed import ENTRY_AND_RETURN, WAKING, run_of, spinning, ticking
 
 
 def function(name, body):
@@ -19,7 +19,7 @@ def test_a_handler_and_its_callee():
     assert (tick.budget_cycles, tick.missed, tick.max_latency_cycles, tick.worst_stall_cycles) == (
         1000,
         0,
-        15,
+        WAKING + 15,
         0,
     )
     assert (handler.calls, handler.max_cycles, handler.own_max_cycles) == (40, 44, 13)
@@ -66,7 +66,7 @@ def test_pre_emption_is_taken_out_of_the_handler_and_of_the_function_that_it_hit
     tick, nested = figures.interrupts["SysTick_Handler"], figures.interrupts["PendSV_Handler"]
     assert (nested.min_cycles, nested.max_cycles) == (12 + 61 + ENTRY_AND_RETURN,) * 2
     assert (tick.min_cycles, tick.max_cycles) == (11 + 9 + ENTRY_AND_RETURN,) * 2
-    assert tick.max_response_cycles == 45 + 98
+    assert tick.max_response_cycles == WAKING + 45 + 98
     assert figures.functions["pend"].max_cycles == 9
     assert {path.functions for path in run.profile.worst_paths[15]} == {
         ("SysTick_Handler",),
@@ -154,6 +154,6 @@ def test_masking_shows_as_latency_and_can_miss_a_deadline_that_the_handler_alone
     assert "SysTick_Handler missed 1 of" in masked(650).failures[0]
 
 
-@pytest.mark.parametrize(("period", "holds"), [(339, True), (330, False)])
+@pytest.mark.parametrize(("period", "holds"), [(WAKING + 339, True), (330, False)])
 def test_a_deadline_is_the_period(period, holds):
     assert budget_of(run_of(spinning(100, period=period))).passed == holds

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from emgrig import Board
 from emgrig.budget import checks
 from emgrig.budget.checks import budget_holds, budget_of
 from emgrig.budget.limits import KEYS, read_limits
@@ -26,7 +27,9 @@ def values(path):
     return [(e.group, e.name, e.key, getattr(e.value, "value", e.value)) for e in entries]
 
 
-def test_the_stored_sample_is_just_met(run):
+def test_the_stored_sample_is_just_met():
+    with Board(spinning(10), "builtin", timing="0.1") as board:  # Its latency leaves no time to wake.
+        run = board.run("10 ms")
     assert len(budget_holds(run, SAMPLE).checks) == 21
     written = {(limit.group, limit.key) for limit in read_limits(SAMPLE).entries}
     written |= {("sampling", "jitter"), ("baseline", "load")}
@@ -49,8 +52,8 @@ def test_the_stored_sample_is_just_met(run):
             "mean is 69 cycles, over the limit of 6.8 % (68 cycles).",
         ),
         ({"interrupts": {TICK: {"p99": 68}}}, "99th percentile is 69 cycles"),
-        ({"interrupts": {TICK: {"latency": 14}}}, "longest latency is 15 cycles"),
-        ({"interrupts": {TICK: {"response": 68}}}, "longest response is 69 cycles"),
+        ({"interrupts": {TICK: {"latency": 19}}}, "longest latency is 20 cycles"),
+        ({"interrupts": {TICK: {"response": 73}}}, "longest response is 74 cycles"),
         ({"interrupts": {TICK: {"deadline": "17 us"}}}, "missed 39 of 39 deadlines"),
         ({"interrupts": {"TC0_Handler": 100}}, "TC0_Handler never ran"),
         ({"functions": {"spin": 30}}, "spin: worst case is 31 cycles"),
@@ -171,7 +174,7 @@ def test_any_tables_are_judged_or_refused(tables):
 @pytest.mark.parametrize(
     ("check", "enough", "too_little"),
     [
-        (lambda run, limit: checks.interrupt_latency_is_at_most(run, TICK, limit), 15, 14),
+        (lambda run, limit: checks.interrupt_latency_is_at_most(run, TICK, limit), 20, 19),
         (checks.cpu_load_is_at_most, "7.3 %", "7 %"),
         (checks.stack_use_is_at_most, 40, 39),
         (checks.flash_use_is_at_most, "1 kB", 256),

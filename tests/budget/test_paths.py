@@ -7,7 +7,7 @@ from emgrig.budget.checks import budget_of
 from emgrig.budget.clock import estimate_clock, slowest_clock
 from emgrig.budget.search import search_worst_input
 from emgrig.errors import CheckError, InputError
-from support.timed import run_of, sampling, spinning, ticking, wait
+from support.timed import WAKING, run_of, sampling, spinning, ticking, wait
 
 NEEDLE = f"if (code == 1234) {wait(900)}"
 
@@ -108,12 +108,13 @@ def test_firmware_without_input_cannot_be_searched():
 
 
 def test_the_slowest_clock_is_confirmed_with_the_divider_and_systick_keeps_its_period():
-    # 339 of 2,400 cycles: an eighth of the clock leaves 300, and a quarter 600.
+    # 339 of 2,400 cycles, and the waking: an eighth of the clock leaves 300, and a quarter 600.
+    # At 1 MHz waking takes 2 cycles.
     run = run_of(spinning(100, period=2400), "50 ms")
-    assert estimate_clock(run).estimate_hz == pytest.approx(4e6 * 339 / 2400)
+    assert estimate_clock(run).estimate_hz == pytest.approx(4e6 * (WAKING + 339) / 2400)
     clock = slowest_clock(run)
     assert [(attempt.cpu_hz, attempt.holds) for attempt in clock.attempts] == [(5e5, False), (1e6, True)]
-    assert (clock.confirmed_hz, clock.attempts[1].outcome[-21:]) == (1e6, "56.5 % of its period.")
+    assert (clock.confirmed_hz, clock.attempts[1].outcome[-21:]) == (1e6, "56.8 % of its period.")
 
 
 def test_a_timer_keeps_its_rate_when_the_core_is_slowed():

@@ -71,6 +71,21 @@ def test_each_bus_has_its_stalls(dividers, backup, low_power, lp_sram):
     assert {at: (table.of_access(at, False), table.of_access(at, True)) for at in expected} == expected
 
 
+def test_the_two_bus_registers():
+    port, hot = address_of("PORT.DIRCLR0"), 5000
+    with new_board() as board:
+        board.write(0x4100_8120, (1).to_bytes(4, "little"))
+        assert (stalls(board, port), stalls(board, LP_SRAM)) == ((1, 0), (0, 0))
+        assert board.call("write_six", LP_SRAM).stall_cycles == 0
+        for priority, each in (3, 0), (1, 1), (2, 0), (0, 1):
+            board.write(0x4100_8114, priority.to_bytes(4, "little"))
+            assert stalls(board, SRAM) == (each, each)
+            assert board.call("read_often", SRAM, hot).stall_cycles == hot * each
+            assert board.call("trap", SRAM).stall_cycles == 16 * each
+        board.reset()
+        assert (stalls(board, port), stalls(board, SRAM)) == ((3, 0), (0, 0))
+
+
 def test_the_model_of_release_0_1_has_none():
     slowest = BusSettings(128, 128, low_sram_priority=True)
     assert bus_stalls(Timing.of_release_0_1(), slowest) == (0, 0, 0, (0, 0), (0, 0), (0, 0))

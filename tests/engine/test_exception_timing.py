@@ -5,9 +5,9 @@ import pytest
 
 from emgrig import Board
 from support.programs import build_asm
+from support.timed import WAKING
 
 ENTRY, RETURN, TAIL_CHAIN = 15, 10, 11
-WAKING = 5  # 1.2 us at 4 MHz, rounded up
 
 SET = "ldr r0, ={}; ldr r1, ={}; str r1, [r0]\n".format
 ISER, ISPR, IPR0 = 0xE000_E100, 0xE000_E200, 0xE000_E400

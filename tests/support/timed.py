@@ -15,6 +15,7 @@ from emgrig_tools.cli.main import main
 from emgrig_tools.common.build import firmware_folder
 from support.programs import build_asm, build_c
 
+WAKING = 5  # From idle: 1.2 us at 4 MHz, rounded up.
 ENTRY_AND_RETURN = 25
 SINK = "volatile unsigned sink;"
 ODD_NAME = '</script><marquee>|*a* _b_ `c` [d](e) ~~f~~ @someone &lt;\x1b\n"\u00b5'

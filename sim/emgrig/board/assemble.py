@@ -154,6 +154,9 @@ def assemble_run(
         periods=periods,
         unfinished=unfinished,
         stack_log=seen.stack_log,
+        timing=seen.timing,
+        power_states={state: time_ps / PS_PER_S for state, time_ps in seen.power_states_ps.items()},
+        tape=seen.tape,
         conduct=conduct,
         why_unchecked=seen.why_unchecked,
         findings=tuple(

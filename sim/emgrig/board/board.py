@@ -19,7 +19,7 @@ from emgrig.board.supply import Supply
 from emgrig.chip.parts import find_part
 from emgrig.engines.protocol import Engine, EngineOptions, ProfileLevel, Stopped
 from emgrig.engines.registry import engine_class, engine_name
-from emgrig.engines.timing import Timing
+from emgrig.engines.timing import Timing, TimingSource, choose_timing
 from emgrig.errors import CheckError, InputError
 from emgrig.image.backtrace import backtrace
 from emgrig.image.load import load_firmware
@@ -49,7 +49,7 @@ class Board(Faults):
         profile: `off`, `functions`, or `full` to add inlined functions. Renode counts cycles only if it is
             given.
         stop_on_fault: False lets a HardFault or a hang run on, as on silicon.
-        timing: Your own figures for the timing model; `builtin` only.
+        timing: A `Timing`, a timing file, or a `run.json` to take its figures; else `EMGRIG_TIMING`.
         allow: What the firmware does on purpose, such as `watchdog-reset` or the id of a finding.
         board: A board file; else an application's own. With `none`, everything counts as wired.
         strict: A finding that is not allowed fails every check, and closing the board.
@@ -65,7 +65,7 @@ class Board(Faults):
         settings: Mapping[str, object] | None = None,
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
-        timing: Timing | None = None,
+        timing: TimingSource = None,
         allow: str | Iterable[str] | None = None,
         board: BoardSource = None,
         strict: bool = False,
@@ -76,8 +76,6 @@ class Board(Faults):
         name = engine_name(engine)
         if profile not in (None, *get_args(ProfileLevel)):
             raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
-        if timing is not None and name == "renode":
-            raise InputError(f"The {name} engine does not follow timing figures. Use the builtin engine.")
         self.part = find_part(chip or EngineOptions.chip)
         self.firmware = load_firmware(resolve_firmware(firmware, settings))
         self.board_file = open_board_file(board, self.firmware)
@@ -94,11 +92,12 @@ class Board(Faults):
             self.part.name,
             profile,
             stop_on_fault,
-            timing or Timing(),
+            choose_timing(timing),
             wiring=wiring,
             allowed=self._logbook.allowed,
             oscillator_errors=self.corner.oscillator_errors,
             ram_seed=self.corner.seed,
+            has_programs_timing=isinstance(timing, Timing),
         )
         self._engine: Engine | None = engine_class(name)(self.firmware, options)
 

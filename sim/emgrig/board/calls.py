@@ -36,7 +36,7 @@ class CallResult:
 
     @property
     def cycles(self) -> int:
-        """With flash stalls, where the engine counts them."""
+        """With stalls, where the engine counts them."""
         return self.core_cycles + (self.returned.stall_cycles or 0)
 
     @property
@@ -45,7 +45,7 @@ class CallResult:
 
     @property
     def stall_cycles(self) -> int:
-        return self._measured(self.returned.stall_cycles, "flash stalls")
+        return self._measured(self.returned.stall_cycles, "stalls")
 
     @property
     def instructions(self) -> int:

@@ -23,6 +23,13 @@ def play(board: Board, signal: PinSignal, by: Feed, on_progress: Progress = lamb
     elif seen := _run_until(board, lambda seen: seen.recording_start_ps is not None, patience_s):
         played_s = (seen.now_ps - (seen.recording_start_ps or 0)) / PS_PER_S
         advance_with_progress(board, max(signal.duration_s - played_s, 0), on_progress)
+    note_place_in_recording(board)
+
+
+def note_place_in_recording(board: Board) -> None:
+    """The board was run up to a point of its recording. A run that is made again must end there too."""
+    if note := getattr(board.engine, "note_place_in_recording", None):
+        note()
 
 
 def advance_with_progress(board: Board, duration_s: float, on_progress: Progress) -> None:

@@ -5,20 +5,23 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from emgrig.budget.background import Background, background_work
-from emgrig.budget.baseline import Change, Document, compare
+from emgrig.budget.baseline import Change, Document
 from emgrig.budget.clock import SlowestClock
 from emgrig.budget.coverage import HandlerCoverage, handler_coverage
+from emgrig.budget.current import ChipCurrent, chip_current
 from emgrig.budget.document import run_document
 from emgrig.budget.figures import Figures, measure
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
 from emgrig.budget.names import find_functions, find_interrupt
 from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, power_of_run
+from emgrig.budget.retiming import compare_in_like_timing
 from emgrig.budget.search import Search, search_checks
 from emgrig.checks.amounts import Amount
 from emgrig.checks.soundness import lapses
 from emgrig.checks.verdict import Check
 from emgrig.checks.window import START_UP_ALLOWANCE_S, recording_end_s
+from emgrig.core.timing import Timing
 from emgrig.formatting import listed, moment
 from emgrig.run.record import Run
 from emgrig.run.slowest_activation import call_tree, worst_paths
@@ -51,6 +54,10 @@ class Budget:
     """As given."""
     clock: SlowestClock | None = None
     """The slowest that holds, if it was sought."""
+    current: ChipCurrent | None = None
+    """An estimate for the chip alone."""
+    baseline_timing: Timing | None = None
+    """The figures that `changes` were found under, if they are not the run's."""
 
     @property
     def failures(self) -> list[str]:
@@ -78,6 +85,8 @@ class Budget:
             },
             "coverage": {name: asdict(coverage) for name, coverage in self.coverage.items()},
             "power": self.power and asdict(self.power),
+            "chip_current": self.current and asdict(self.current),
+            "baseline_timing": self.baseline_timing and asdict(self.baseline_timing),
             "background": self.background and asdict(self.background),
             "search": self.search and self.search.document(),
             "slowest_clock": self.clock and asdict(self.clock),
@@ -100,9 +109,9 @@ def assess(
     judge = Judge(run, figures, coverage)
     checks = [*judge.essentials(limits), *(check for limit in limits.entries for check in judge.limit(limit))]
     checks += search_checks(search, limits) if search else ()
-    comparison = (
-        compare(baseline, run_document(run, figures), _by_true_names(run, limits)) if baseline else None
-    )
+    comparison = None
+    if baseline:
+        comparison = compare_in_like_timing(baseline, run, figures, _by_true_names(run, limits), checks)
     battery = limits.value("power", "battery")
     battery_mah = battery.value if isinstance(battery, Amount) else DEFAULT_BATTERY_MAH
     load = figures.load_percent
@@ -120,6 +129,8 @@ def assess(
         power=None if load is None else power_of_run(run, load, battery_mah),
         background=background_work(run),
         search=search,
+        current=chip_current(run),
+        baseline_timing=comparison.timing if comparison else None,
     )
 
 

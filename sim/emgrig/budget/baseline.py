@@ -11,6 +11,7 @@ from emgrig.budget.document import FORMAT
 from emgrig.budget.limits import Limits
 from emgrig.checks.amounts import Amount
 from emgrig.checks.verdict import Check, exceeds
+from emgrig.engines.timing import Timing, timing_of_record
 from emgrig.errors import InputError
 from emgrig.files import read_text
 from emgrig.formatting import counted, listed, number
@@ -60,6 +61,8 @@ class Comparison:
     changes: tuple[Change, ...]
     checks: tuple[Check, ...]
     warnings: tuple[str, ...]
+    timing: Timing | None = None
+    """The baseline's, if the run has another."""
 
 
 def read_baseline(source: Path | str) -> Document:
@@ -74,6 +77,7 @@ def read_baseline(source: Path | str) -> Document:
         raise InputError(f"{path} is no record of a run. {_CURE}")
     if document["format"] not in (FORMAT, str(FORMAT)):
         raise InputError(f"{path} is in format {document['format']!r}, not {FORMAT}. Upgrade emgrig.")
+    timing_of_record(document, str(path))
     timed = False
     for group in ("interrupts", "functions"):
         entries = document.setdefault(group, {})

@@ -110,7 +110,10 @@ def _run_divided(run: Run, boot: Boot | None, factor: int) -> Run:
 def _slow_down(board: Board, run: Run, factor: int) -> None:
     """Start-up runs as it is. Just before the periodic interrupts begin the core slows; the timers do not."""
     periodic = [stats for stats in run.interrupts.values() if stats.budget_cycles and stats.count]
-    first_s = (sample_handler(run) or periodic[0]).times[0]
+    first = sample_handler(run) or periodic[0]
+    # The request comes before the waking, and SysTick reloads with it.
+    waited_s = (int(first.latency_cycles[0]) - run.timing.entry_cycles) / run.cpu_hz
+    first_s = first.times[0] - min(waited_s, run.timing.standby_pl2_wake_us / 1e6)
     board.advance(max(first_s - run.start_s - 1 / run.cpu_hz, 0))
     divider = board.read(_MCLK_CPUDIV, 1)[0] * factor
     if divider > _LARGEST_DIVIDER:

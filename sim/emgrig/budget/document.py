@@ -23,6 +23,7 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
         "cycles": run.cycles if run.counts_cycles else None,
         "stall_cycles": run.stall_cycles,
         "leaves_out": run.leaves_out,
+        "timing": asdict(run.timing),
         "chip": run.chip,
         "cpu_hz": run.cpu_hz,
         "firmware": {

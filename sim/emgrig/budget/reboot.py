@@ -22,6 +22,7 @@ def boot_like(run: Run, send: bytes = b"") -> Board:
         run.engine,
         chip=run.chip,
         profile=profile,
+        timing=run.timing,
         allow=run.conduct.allowed,
         board=run.board_file or NO_BOARD,
         corner=run.corner,

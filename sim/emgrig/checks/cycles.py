@@ -122,7 +122,7 @@ def function_takes_at_most(run: Run, function: str, limit: str | int) -> int:
                 raise CheckError(_unfinished(name, found))
             if found.is_over:
                 raise CheckError(
-                    f"{name} took {stats.max_cycles} cycles, {stats.worst_stall_cycles} of them flash "
+                    f"{name} took {stats.max_cycles} cycles, {stats.worst_stall_cycles} of them "
                     f"stalls, at {found.time_s:.4f} s, over the limit of {found.allowed_cycles:.0f}."
                 )
     return max(run.functions[name].max_cycles for name in names)

@@ -1,6 +1,6 @@
 """The clock tree: exact rates from the oscillators through the generators to the CPU and the peripherals."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from emgrig.chip.clock_parts import ClockParts
@@ -22,6 +22,7 @@ class ClockTree:
         self.errors: Mapping[str, float] = {}  # each one's own, on top of that
         self.standby = False
         self.held = False  # no updates while a reset is half done, or in backup
+        self.on_change: Callable[[], object] = lambda: None
         self._host_hz: int | None = None
         self._resolving: set[int] = set()
 
@@ -83,6 +84,7 @@ class ClockTree:
         self.set_host_clock(hz)
         for peripheral in chip.peripherals:
             peripheral.follow_clock()
+        self.on_change()
 
     def set_host_clock(self, hz: int) -> None:
         if hz != self._host_hz:

@@ -93,6 +93,7 @@ class Chip:
         self.cpu_hz = 4_000_000
         self.pending_reset_cause: str | None = None
         self.on_warning: Callable[[str], object] = lambda text: None
+        self.around_writer: Callable[[int, Writer], Writer] = lambda address, write: write
         self.warnings: list[str] = []
         self.on_finding: Callable[[Rule, str], object] = lambda rule, message: None
         self.findings: dict[str, list[str]] = {}  # the messages, by the rule's id
@@ -131,6 +132,7 @@ class Chip:
         """Hand each peripheral what it needs beyond `ChipServices`."""
         self.pm.connect(self.host, self.timing, self.supc, resets=self)
         self.mclk.connect(self.dmac, self.bus_timing)
+        self.matrix.connect(self.bus_timing)
         self.rstc.connect(resets=self, pm=self.pm)
         self.supc.connect(self.rows, readers=[self.adc], resets=self)
         self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
@@ -156,7 +158,7 @@ class Chip:
         return self.bus.reader(address, size)
 
     def writer(self, address: int, size: int) -> Writer:
-        return self.bus.writer(address, size)
+        return self.around_writer(address, self.bus.writer(address, size))
 
     def describe(self, address: int) -> str:
         return self.bus.describe(address)
@@ -243,6 +245,7 @@ class Chip:
             if peripheral not in kept:
                 peripheral.reset()
         self.clocks.set_host_clock(0)
+        self.clocks.on_change()
         self.rtc.update_irq()
 
     # For the board

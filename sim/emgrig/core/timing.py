@@ -10,6 +10,8 @@ from typing import Self
 from emgrig.errors import InputError
 
 MOST_CYCLES, LONGEST_US = 100, 10_000
+CORE_FIGURES = ("multiply_cycles", "entry_cycles", "return_cycles", "tail_chain_cycles", "bridge_wait_cycles")
+"""Those that count as core cycles."""
 
 
 @dataclass(frozen=True)

@@ -189,6 +189,7 @@ class ChipEngine(ABC):
             interrupts=interrupts,
             watched=watched,
             resets=tuple(self.resets),
+            timing=self.chip.timing,
             breaches=tuple(self.breaches),
             **{"notes": tuple(self.notes), "instructions": None, **counts},
         )

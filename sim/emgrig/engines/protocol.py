@@ -11,8 +11,10 @@ from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
 from emgrig.rules.rule import Rule
 from emgrig.run.packing import Column
+from emgrig.run.power_states import PowerState
 from emgrig.run.profile import Profile
 from emgrig.run.stack_log import StackLog
+from emgrig.run.tape import Tape
 from emgrig.signals.pin import Feed, PinSignal
 
 ProfileLevel = Literal["off", "functions", "full"]
@@ -34,6 +36,8 @@ class EngineOptions:
     """By the name of an internal oscillator; 0.02 is 2 % fast."""
     ram_seed: int | None = None
     """Of the garbage that RAM holds at power-on; None is zeros."""
+    has_programs_timing: bool = False
+    """`timing` came as an object, as it could in release 0.1, and not from a file."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,9 @@ class Observations:
     """The values are the channels that stopped driving their pins."""
     stack_log: StackLog = field(default_factory=StackLog)
     breaches: Sequence[Breach] = ()
+    timing: Timing = field(default_factory=Timing)
+    tape: Tape | None = None
+    power_states_ps: Mapping[PowerState, int] = field(default_factory=dict)
     why_unchecked: str | None = None
     """Set if the rules were not checked to the end."""
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from emgrig.budget.assessment import Budget
+from emgrig.budget.retiming import timing_differences
+from emgrig.core.timing import Timing
 from emgrig.formatting import counted, megahertz, number, percent
 from emgrig.units import format_seconds
 
@@ -60,6 +62,15 @@ def headlines(budget: Budget) -> Iterator[tuple[str, str, str]]:
             f"about {power.mean_mw:.1f} mW",
             f"{life}; an estimate for the whole sensor ({power.source})",
         )
+    if current := budget.current:
+        left_out = ", ".join(current.leaves_out)
+        yield "Chip current", f"about {microamperes(current.mean_ua)}", f"an estimate, without {left_out}"
+
+
+def microamperes(current_ua: float) -> str:
+    """To two digits, which is all that an estimate has."""
+    rounded = float(f"{current_ua:.2g}")
+    return f"{rounded / 1000:g} mA" if rounded >= 1000 else f"{rounded:g} uA"
 
 
 def verdict(budget: Budget) -> str:
@@ -91,4 +102,15 @@ def caveat(budget: Budget) -> str:
     run = budget.run
     if not run.counts_cycles:
         return run.why_not_measured
-    return f"Simulated cycles, not compared with a physical board. They leave out {run.leaves_out}."
+    basis = "not compared with a physical board"
+    if run.timing != Timing():
+        is_old = run.timing == Timing.of_release_0_1()
+        basis = "under the timing figures of emgrig 0.1" if is_old else "under your timing figures"
+    text = f"Simulated cycles, {basis}. They leave out {run.leaves_out}."
+    if budget.baseline_timing:
+        text += (
+            " The comparison is made under the baseline's timing figures "
+            f"({timing_differences(budget.baseline_timing, run.timing)}), in a second run; "
+            "limits and deadlines are not."
+        )
+    return text

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from emgrig.budget.assessment import Budget
 from emgrig.budget.figures import InterruptFigures, interrupt_figures
 from emgrig.formatting import megahertz, moment, number, percent
+from emgrig.report.headlines import microamperes
 from emgrig.report.text import Table
 from emgrig.run.profile import CallPath
 from emgrig.run.slowest_activation import call_tree, worst_paths
@@ -25,6 +26,7 @@ def tables(budget: Budget) -> list[Table]:
         *_coverage(budget),
         _slow_calls(budget),
         _clocks(budget),
+        _current(budget),
         *_memory(budget),
     ]
     return [table for table in found if table.rows]
@@ -162,7 +164,8 @@ def _changes(budget: Budget) -> Table:
             (c.name, c.figure, number(c.before), number(c.after), c.growth, "too much" * c.too_much)
             for c in budget.changes or ()
         ],
-        "Core cycles leave out flash stalls, which change when code only moves.",
+        "Core cycles leave out stalls, which change when code only moves."
+        + " Both columns are under the baseline's timing figures." * bool(budget.baseline_timing),
         brief_rows=20,
     )
 
@@ -177,6 +180,27 @@ def _clocks(budget: Budget) -> Table:
             for a in (clock.attempts if clock else ())
         ],
         f"Method: {clock.method}." if clock else "",
+    )
+
+
+def _current(budget: Budget) -> Table:
+    return Table(
+        "Chip current, estimated",
+        ("Mode<", "Clock", "Supply<", "Time", "Core", "Amplifiers, BOD33", "Basis<"),
+        [
+            (
+                each.mode,
+                megahertz(each.cpu_hz) if each.cpu_hz else "",
+                f"PL{each.performance_level}, {each.regulator}" if each.cpu_hz else "",
+                percent(each.time_percent),
+                microamperes(each.core_ua),
+                microamperes(each.analog_ua),
+                each.basis,
+            )
+            for each in (budget.current.modes if budget.current else ())
+        ],
+        "Typical figures at 3.3 V and 25 C; not measured on a board.",
+        brief_rows=6,
     )
 
 

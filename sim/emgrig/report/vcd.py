@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from vcd.writer import Variable, VCDWriter
 
-from emgrig.engines.timing import Timing
 from emgrig.report.lanes import dac_channels, input_times
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
@@ -83,18 +82,19 @@ def _signals(run: Run) -> Iterator[_Signal]:
         if is_timed(stats) and run.cpu_hz:
             yield _Signal("interrupts", f"{name}_cycles", 32, stats.times, stats.cycles)
             ends = np.minimum(
-                stats.times + _span_cycles(stats) / stats.clock_hz, np.append(stats.times[1:], np.inf)
+                stats.times + _span_cycles(stats, run.timing.entry_cycles) / stats.clock_hz,
+                np.append(stats.times[1:], np.inf),
             )
             edges = np.column_stack((stats.times, ends)).ravel()
             yield _Signal("interrupts", name, 1, edges, np.tile(np.array([1, 0], np.uint8), stats.count))
 
 
-def _span_cycles(stats: InterruptStats) -> NDArray[np.integer]:
+def _span_cycles(stats: InterruptStats, entry_cycles: int) -> NDArray[np.integer]:
     """From entry to return: a handler that is pre-empted stays active."""
     if "response" not in stats.measured:
         return stats.cycles
     after_entry = stats.response_cycles.astype(np.int64) - stats.latency_cycles
-    entry = np.minimum(stats.latency_cycles, Timing.entry_cycles)
+    entry = np.minimum(stats.latency_cycles, entry_cycles)
     return np.asarray(np.maximum(stats.cycles, after_entry + entry))
 
 

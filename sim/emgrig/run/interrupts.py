@@ -52,7 +52,7 @@ class InterruptStats(CycleFigures, MayDefer, deferred=("times",)):
 
     @property
     def cycles(self) -> Cycles:
-        """Core cycles, plus flash stalls where the engine counts them."""
+        """Core cycles, plus stalls where the engine counts them."""
         return self.core_cycles + self.measured.get("stall", 0)
 
     @property

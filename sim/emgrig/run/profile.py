@@ -86,13 +86,13 @@ class FunctionStats(CycleFigures):
     name: str
     """As in the source."""
     distribution: Distribution
-    """Cycles of a call with its callees and flash stalls."""
+    """Cycles of a call with its callees and stalls."""
     own: Distribution
     """The same without callees, inlined ones too when the profile is full."""
     core: Distribution
-    """With callees, without flash stalls."""
+    """With callees, without stalls."""
     worst_stall_cycles: int
-    """The flash stalls in the slowest call."""
+    """The stalls in the slowest call."""
     worst_end_ps: int
     """When the slowest call returned, since power-on; `Run.time_s` converts it."""
     inlined: bool

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from emgrig.core.timing import Timing
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
 from emgrig.run.board_file import BoardFile
@@ -14,9 +15,11 @@ from emgrig.run.corners import NOMINAL, Corner
 from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
+from emgrig.run.power_states import PowerState
 from emgrig.run.profile import FunctionStats, Profile
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
 from emgrig.run.stack_log import StackLog
+from emgrig.run.tape import Tape
 from emgrig.signals.pin import Feed, PinSignal
 from emgrig.units import PS_PER_S
 
@@ -66,9 +69,9 @@ class Run(MayDefer, deferred=("uart_times",)):
     notes: tuple[str, ...]
     """What the user should know."""
     core_cycles: int | None
-    """Awake, without flash stalls; None if not counted."""
+    """Awake, without stalls; None if not counted."""
     stall_cycles: int | None
-    """Spent waiting for flash."""
+    """Spent waiting for the flash and the buses."""
     asleep_s: float | None
     """How long the core slept."""
     profile: Profile | None
@@ -97,6 +100,12 @@ class Run(MayDefer, deferred=("uart_times",)):
     """Its `name` and `text`; None if everything counted as wired."""
     corner: Corner = NOMINAL
     """The oscillators' errors, and what RAM held at power-on."""
+    timing: Timing = field(default_factory=Timing)
+    """The figures that it was measured with."""
+    power_states: Mapping[PowerState, float] = field(default_factory=dict)
+    """Seconds in each state that the chip's current depends on; `builtin` only."""
+    tape: Tape | None = None
+    """What a comparison with a baseline needs to make the run again; `builtin` only."""
 
     def time_s(self, since_power_on_ps: int) -> float:
         """A time on the run's clock.

@@ -7,6 +7,8 @@ from dataclasses import astuple
 from emgrig.chip.parts import find_part
 from emgrig.core._native import Core, Timeline
 from emgrig.engines.builtin.logs import CoreLogs
+from emgrig.engines.builtin.power_meter import PowerMeter
+from emgrig.engines.builtin.recorder import IN_RECORDING, Recorder
 from emgrig.engines.builtin.scopes import Scopes
 from emgrig.engines.core_engine import SupervisedEngine
 from emgrig.engines.protocol import EngineOptions, Observations, Returned
@@ -31,6 +33,18 @@ class BuiltinEngine(SupervisedEngine[Core]):
         self._scopes = None if options.profile == "off" else Scopes(firmware, options.profile == "full")
         if self._scopes:
             self._scopes.start(self.core)
+        self._meter = PowerMeter(self.chip, self.core)
+        self._recorder = Recorder(self, options)
+
+    def read(self, address: int, size: int) -> bytes:
+        if not self.chip.part.holds(address, size):
+            self._recorder.note("read", address, size)
+        return super().read(address, size)
+
+    def note_place_in_recording(self) -> None:
+        """The latest stretch was meant to reach this point of the recording, not to last so long."""
+        if (start_ps := self.chip.recording_start_ps) is not None:
+            self._recorder.note(IN_RECORDING, self.now_ps - start_ps)
 
     def watch(self, name: str, address: int, size: int, exception: int | None) -> None:
         self._logs.watch(name, address, size, exception)
@@ -64,5 +78,7 @@ class BuiltinEngine(SupervisedEngine[Core]):
             core_cycles=core_cycles,
             stall_cycles=stall_cycles,
             asleep_ps=min(self.core.asleep_ps, self.now_ps),
+            tape=self._recorder.tape(),
+            power_states_ps=self._meter.times_ps(),
             profile=self._scopes.read(self.core) if self._scopes else None,
         )

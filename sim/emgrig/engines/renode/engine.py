@@ -10,6 +10,7 @@ import numpy as np
 
 from emgrig.chip.parts import find_part
 from emgrig.chip.pins import pin_number
+from emgrig.core.timing import CORE_FIGURES
 from emgrig.engines.power_on import ram_at_power_on
 from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
 from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
@@ -45,7 +46,7 @@ class _State(NamedTuple):
 
 class RenodeEngine:
     name = "renode"
-    leaves_out = "stalls on the flash and the buses, waking, and the wait before a handler starts"
+    leaves_out = "flash stalls, stalls on the buses, waking, and the wait before a handler starts"
 
     def __init__(self, firmware: Firmware, options: EngineOptions) -> None:
         self._firmware = firmware
@@ -53,9 +54,12 @@ class RenodeEngine:
         has_port_b = part.pins >> 32
         platform = platforms_dir() / ("atsaml21j18b.repl" if has_port_b else "sensor_board.repl")
         self._counts_cycles = options.profile in ("functions", "full")
-        if self._counts_cycles and options.timing != Timing():
+        if self._counts_cycles and any(
+            getattr(options.timing, name) != getattr(Timing, name) for name in CORE_FIGURES
+        ):
             raise InputError(
-                "Renode counts cycles with the default timing only. Use the builtin engine for another."
+                f"Renode counts cycles with the default {', '.join(CORE_FIGURES)} only. "
+                "Use the builtin engine for other timing figures."
             )
         self._events = Events()
         self.now_ps = 0

@@ -56,7 +56,7 @@ function drawFlame(flame, focus = null) {
     if (!(to - from > 0.001)) continue;
     const element = document.createElement("div");
     const hue = [...box.name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 1009, 0) % 42;
-    const stalls = box.stalls ? `, ${shown(box.stalls)} of them flash stalls` : "";
+    const stalls = box.stalls ? `, ${shown(box.stalls)} of them stalls` : "";
     element.textContent = to - from > 0.03 ? box.name : "";
     element.title = `${box.name}: ${shown(box.cycles)} cycles (${((100 * box.cycles) / flame.cycles).toFixed(1)} %)${stalls}`;
     Object.assign(element.style, {

@@ -179,7 +179,7 @@ def timing() -> None:
         ("The default filters", table_5({})),
     ):
         _table(
-            f"{title}: cycles at 48 MHz, with flash stalls",
+            f"{title}: cycles at 48 MHz, with stalls",
             ("Filter", "Paper", "Mean", "Worst", "Mean against paper"),
             ((row.name, row.paper, f"{row.mean:.0f}", row.worst, f"{row.deviation:+.0%}") for row in rows),
         )

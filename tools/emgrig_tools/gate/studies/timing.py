@@ -24,7 +24,7 @@ _TABLE_6_US = {
 
 @dataclass(frozen=True)
 class Timing:
-    """Cycles from a function's first instruction to its return, flash stalls included."""
+    """Cycles from a function's first instruction to its return, stalls included."""
 
     name: str
     paper: int
