@@ -41,3 +41,7 @@ class RuleError(ChipError):
 
 class BusError(ChipError):
     """An access that the bus answers with an error, so that the core takes a HardFault."""
+
+
+class FindingWarning(UserWarning):
+    """The firmware left the data sheet, in a test that need not fail for it."""

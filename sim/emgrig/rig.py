@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from emgrig.board.board import Board
+from emgrig.board.board_file import BoardSource
 from emgrig.board.run_to_end import note_place_in_recording, play
 from emgrig.checks.dac import on_dac_channel
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name
 from emgrig.errors import InputError
+from emgrig.run.corners import Corner, read_corner
+from emgrig.run.findings import Finding, unwaived
 from emgrig.run.record import Run
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
@@ -16,6 +19,8 @@ from emgrig.signals.pin import Feed, PinSignal
 from emgrig.signals.read import open_recording
 from emgrig.signals.recording import Channel
 from emgrig.units import Duration, seconds
+
+NO_CORNER_USED = "The test used no board of the rig in this corner, so it says nothing about the corner."
 
 
 def reason_to_skip(tags: Iterable[str], engine: str) -> str | None:
@@ -35,9 +40,24 @@ class Rig:
     Args:
         engine: `builtin`, `renode` or `qemu`; else `EMGRIG_ENGINE`, else `builtin`.
         counts_cycles: Whether to count even on an engine where that is slow.
+        strict: As for `Board`, for each boot that does not say.
+        board: Likewise.
+        corner: Likewise.
     """
 
-    def __init__(self, engine: str | None = None, counts_cycles: bool = False) -> None:
+    def __init__(
+        self,
+        engine: str | None = None,
+        counts_cycles: bool = False,
+        *,
+        strict: bool = False,
+        board: BoardSource = None,
+        corner: str | Corner | None = None,
+    ) -> None:
+        self.is_strict, self.board_file, self.corner = strict, board, read_corner(corner)
+        self.has_used_corner = False
+        self._untold: list[Finding] = []
+        self._told_count = 0
         self.engine = engine_name(engine)
         self.counts_cycles = counts_cycles
         """Whether the next board counts cycles even on an engine where that is slow."""
@@ -56,6 +76,9 @@ class Rig:
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
         allow: str | Iterable[str] | None = None,
+        board: BoardSource = None,
+        strict: bool | None = None,
+        corner: str | Corner | None = None,
         **settings: object,
     ) -> Board:
         """Power a new board. No time passes yet; an application's own variables are watched.
@@ -66,6 +89,9 @@ class Rig:
             profile: As for `Board`.
             stop_on_fault: As for `Board`.
             allow: As for `Board`.
+            board: As for `Board`; else the rig's.
+            strict: As for `Board`; else the rig's.
+            corner: As for `Board`; else the rig's.
             settings: What an application is built with.
         """
         self.close()
@@ -78,17 +104,40 @@ class Rig:
             profile=profile,
             stop_on_fault=stop_on_fault,
             allow=allow,
+            board=board or self.board_file,
+            strict=self.is_strict if strict is None else strict,
+            corner=corner or self.corner,
         )
-        for name in self._board.firmware.build.watch:
-            self._board.watch(name)
-        return self._board
+        for name in self.board.firmware.build.watch:
+            self.board.watch(name)
+        return self.board
 
     def close(self) -> None:
-        """Power the board off."""
+        """Power the board off. A strict one raises CheckError if it has a finding that is not allowed."""
+        try:
+            self.require_strictness()
+        finally:
+            self.discard()
+
+    def require_strictness(self) -> None:
+        """What `close` asks, without closing."""
+        if self._board is not None:
+            self._board.require_strictness()
+
+    def take_findings(self) -> list[Finding]:
+        """Those that are not allowed and have not been taken yet, of earlier boards too."""
+        findings = self._board.findings if self._board else ()
+        new, self._untold = [*self._untold, *unwaived(findings[self._told_count :])], []
+        self._told_count = max(self._told_count, len(findings))
+        return new
+
+    def discard(self) -> None:
+        """Power the board off without a verdict."""
+        self._untold, self._told_count = self.take_findings(), 0
         board, self._board = self._board, None
         self.labels, self.dac_channel, self._fed, self._is_fresh = (), None, None, False
         if board is not None:
-            board.close()
+            board.discard()
 
     @property
     def has_board(self) -> bool:
@@ -99,6 +148,7 @@ class Rig:
         """The one that `boot` made."""
         if self._board is None:
             raise InputError("No firmware is running. Start with Boot Firmware, or rig.boot(...).")
+        self.has_used_corner |= self._board.corner == self.corner
         return self._board
 
     def feed(

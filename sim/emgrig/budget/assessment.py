@@ -7,6 +7,7 @@ from typing import Any
 from emgrig.budget.background import Background, background_work
 from emgrig.budget.baseline import Change, Document
 from emgrig.budget.clock import SlowestClock
+from emgrig.budget.corners import CornerVerdict, further_findings
 from emgrig.budget.coverage import HandlerCoverage, handler_coverage
 from emgrig.budget.current import ChipCurrent, chip_current
 from emgrig.budget.document import run_document
@@ -58,6 +59,8 @@ class Budget:
     """An estimate for the chip alone."""
     baseline_timing: Timing | None = None
     """The figures that `changes` were found under, if they are not the run's."""
+    corners: tuple[CornerVerdict, ...] = ()
+    """The repetitions in other corners. Each is among `checks` too."""
 
     @property
     def failures(self) -> list[str]:
@@ -90,7 +93,17 @@ class Budget:
             "background": self.background and asdict(self.background),
             "search": self.search and self.search.document(),
             "slowest_clock": self.clock and asdict(self.clock),
+            "corners": [verdict.document() for verdict in self.corners],
         }
+
+
+def with_corners(budget: Budget, verdicts: Sequence[CornerVerdict]) -> Budget:
+    return replace(
+        budget,
+        corners=tuple(verdicts),
+        checks=(*budget.checks, *(verdict.check for verdict in verdicts)),
+        warnings=(*budget.warnings, *further_findings(budget.run.findings, verdicts)),
+    )
 
 
 def assess(
@@ -167,6 +180,8 @@ def _warnings(run: Run, limits: Limits, checks: Sequence[Check]) -> list[str]:
         warnings.append("No interrupt with a period ran, so no deadline was checked.")
     if not run.firmware.functions:
         warnings.append("The image has no symbols, so functions, coverage and the stack's room are unknown.")
+    if run.why_unchecked:
+        warnings.append(run.why_unchecked)
     if run.resets:
         warnings.append(f"The chip was reset during the run ({run.resets[0].cause}).")
     return warnings

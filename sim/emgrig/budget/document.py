@@ -1,10 +1,12 @@
 """The content of `run.json`, which is also what a baseline is."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 from emgrig.budget.figures import Figures
+from emgrig.run.findings import Finding
 from emgrig.run.record import Run
 
 FORMAT = 1
@@ -41,7 +43,16 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
         },
         "fault": run.fault,
         "allowed": sorted(run.conduct.allowed),
+        "strict": run.conduct.is_strict,
+        "board": run.board_file and run.board_file.name,
+        "corner": str(run.corner),
+        "findings": findings_document(run.findings),
+        "why_unchecked": run.why_unchecked,
         "notes": list(run.notes),
         "resets": [asdict(reset) for reset in run.resets],
         **asdict(figures),
     }
+
+
+def findings_document(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    return [asdict(finding) for finding in findings]

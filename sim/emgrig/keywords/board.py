@@ -8,6 +8,7 @@ from emgrig.checks.soundness import sound_so_far
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.errors import CheckError
 from emgrig.keywords.base import KeywordGroup, Time
+from emgrig.run.corners import NOMINAL
 from emgrig.run.record import Run
 
 
@@ -23,27 +24,43 @@ class BoardKeywords(KeywordGroup):
         profile: ProfileLevel | None = None,
         stop_on_fault: bool = True,
         allow: str | list[str] | None = None,
+        board: str = "",
+        strict: bool | None = None,
+        corner: str | None = None,
         **settings: object,
     ) -> None:
         """Powers a new board with an ELF, HEX or BIN file, or with an application built with ``settings``.
 
         No time passes until `Run For`. ``profile=full`` also times inlined functions. With
         ``stop_on_fault=False`` a HardFault or a hang runs on, as on silicon, instead of failing the test.
-        ``allow`` names what the firmware does on purpose: see `Sound runs`.
+        ``allow`` names what the firmware does on purpose: see `Sound runs`. For ``board``, ``strict`` and
+        ``corner`` see `Findings, boards and corners`; ``board=none`` leaves everything wired.
 
         | Boot Firmware | gate | policy=hold | n_slope=3 |
         | Boot Firmware | ${CURDIR}/build/blink.elf | chip=ATSAML21J18B |
         | Boot Firmware | ${CURDIR}/build/logger.elf | allow=system-reset,sampling-pause |
+        | Boot Firmware | ${CURDIR}/build/logger.elf | board=${CURDIR}/board.toml | strict=True |
         """
-        board = self.rig.boot(
-            firmware, chip=chip, profile=profile, stop_on_fault=stop_on_fault, allow=allow, **settings
+        booted = self.rig.boot(
+            firmware,
+            chip=chip,
+            profile=profile,
+            stop_on_fault=stop_on_fault,
+            allow=allow,
+            board=board,
+            strict=strict,
+            corner=corner,
+            **settings,
         )
         self._logged_notes = ()
-        image = board.firmware
+        image = booted.firmware
         logger.info(
-            f"{image.name} (SHA-256 {image.sha256[:12]}, {image.compiler}) on {board.part.name}, "
+            f"{image.name} (SHA-256 {image.sha256[:12]}, {image.compiler}) on {booted.part.name}, "
             f"{self.rig.engine}"
         )
+        logger.info(f"Board: {booted.board_file.name if booted.board_file else 'everything is wired'}")
+        if booted.corner != NOMINAL:
+            logger.info(f"In {booted.corner.description}")
         if image.build.settings:
             logger.info(", ".join(f"{key}={value}" for key, value in image.build.settings.items()))
 
@@ -91,7 +108,7 @@ class BoardKeywords(KeywordGroup):
                 raise CheckError(f"{pin} is {('0', '1', 'no output')[found]}, not {int(level)}.")
 
     def _log_notes(self, run: Run) -> None:
-        for note in run.notes:
+        for note in (*run.other_notes, *(each.note for each in run.findings if each.is_waived)):
             if note not in self._logged_notes:
                 logger.info(note)
         self._logged_notes = run.notes

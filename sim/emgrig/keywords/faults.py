@@ -4,7 +4,7 @@ from robotlibcore import keyword
 
 from emgrig.checks.soundness import sound_so_far
 from emgrig.errors import CheckError, InputError
-from emgrig.keywords.base import KeywordGroup, percent
+from emgrig.keywords.base import KeywordGroup, Time, percent
 
 
 class FaultKeywords(KeywordGroup):
@@ -28,6 +28,16 @@ class FaultKeywords(KeywordGroup):
         self.rig.board.set_clock_error(percent(error) / 100)
 
     @keyword
+    def set_supply(self, level: str, over: Time = 0) -> None:
+        """Moves the supply to a voltage: at once, or in a ramp that takes ``over`` as the board runs on.
+
+        A brown-out that follows is no fault, until the supply is back to 90 % of the board's.
+
+        | Set Supply | 2.5 V | over=200 ms |
+        """
+        self.rig.board.set_supply(level, over)
+
+    @keyword
     def reset_chip(self) -> None:
         """Pulses the reset pin."""
         self.rig.board.reset()
@@ -39,7 +49,7 @@ class FaultKeywords(KeywordGroup):
 
     @keyword
     def chip_should_have_been_reset_by(self, cause: str) -> None:
-        """``cause`` is watchdog, system, external, power or backup. Later checks accept those resets."""
+        """``cause`` is watchdog, system, external, power, brown-out or backup. Later checks accept those."""
         resets, cause = self.rig.run.resets, cause.casefold()
         times_s = [reset.time_s for reset in resets if reset.cause == cause]
         if not times_s:

@@ -5,8 +5,10 @@ from importlib.metadata import version
 from typing import Any
 
 from robot.libraries.BuiltIn import BuiltIn, RobotNotRunningError
+from robot.utils import FALSE_STRINGS, TRUE_STRINGS
 from robotlibcore import DynamicCore
 
+from emgrig.errors import InputError
 from emgrig.keywords.board import BoardKeywords
 from emgrig.keywords.budget import BudgetKeywords
 from emgrig.keywords.dac import DacKeywords
@@ -14,11 +16,13 @@ from emgrig.keywords.failures import waveform_on_failure
 from emgrig.keywords.false_starts import FalseStartKeywords
 from emgrig.keywords.faults import FaultKeywords
 from emgrig.keywords.feeding import FeedingKeywords
+from emgrig.keywords.listener import Listener
 from emgrig.keywords.memory import MemoryKeywords
 from emgrig.keywords.public_sets import PublicSetKeywords
 from emgrig.keywords.timing import TimingKeywords
 from emgrig.keywords.uart import UartKeywords
-from emgrig.rig import Rig, reason_to_skip
+from emgrig.rig import Rig
+from emgrig.run.corners import read_corners
 
 GROUPS = (
     BoardKeywords,
@@ -67,6 +71,18 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
     else ``builtin``. A test tagged ``cycles`` is skipped on ``qemu`` and makes ``renode`` count cycles.
     A test tagged ``builtin`` is skipped on the other engines.
 
+    = Findings, boards and corners =
+
+    A finding is a way in which the firmware leaves the data sheet. It is a warning, unless ``allow=`` names
+    its id. Each of these is an argument of the library and a variable:
+
+    | ``strict=True`` | ``--variable STRICT:True`` | A finding fails its test, even after the last check |
+    | ``board=FILE`` | ``--variable BOARD_FILE:FILE`` | Says what is wired, for each boot that names none |
+    | ``corners=all`` | ``--variable CORNERS:all`` | Repeats each test at the oscillators' limits |
+
+    In a corner RAM starts with garbage too. The suite's setup is repeated before each corner's tests. A test
+    tagged ``nominal`` is not repeated.
+
     = The board's life =
 
     A board booted in a test ends with the test. One booted in a suite's setup lasts until the next boot.
@@ -75,16 +91,31 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
     ROBOT_LIBRARY_SCOPE = "SUITE"
     ROBOT_LIBRARY_VERSION = version("emgrig")
 
-    def __init__(self, engine: str | None = None) -> None:
-        """``engine`` is builtin, renode or qemu."""
-        self.rig = Rig(engine or _engine_variable())
+    def __init__(
+        self,
+        engine: str | None = None,
+        strict: bool | None = None,
+        board: str = "",
+        corners: str | None = None,
+    ) -> None:
+        """``engine`` is builtin, renode or qemu. For the others see `Findings, boards and corners`."""
+        self.rig = Rig(
+            engine or _variable("ENGINE"),
+            strict=_is_on(strict) or _is_on(_variable("STRICT")),
+            board=_variable("BOARD_FILE") or board or None,
+        )
         super().__init__([group(self.rig) for group in GROUPS])
-        self.ROBOT_LIBRARY_LISTENER = _Listener(self.rig)
+        self.ROBOT_LIBRARY_LISTENER = Listener(self.rig, read_corners(_variable("CORNERS") or corners))
 
     def run_keyword(self, name: str, args: Sequence[Any], kwargs: Mapping[str, Any] | None = None) -> Any:
         named = {"from_" if key == "from" else key: value for key, value in (kwargs or {}).items()}
-        with waveform_on_failure(self.rig):
-            return super().run_keyword(name, args, named)
+        try:
+            with waveform_on_failure(self.rig):
+                returned = super().run_keyword(name, args, named)
+        finally:
+            self.ROBOT_LIBRARY_LISTENER.warn_of_findings()
+        self.ROBOT_LIBRARY_LISTENER.after_keyword()
+        return returned
 
     # Python reserves the word `from`, so the methods call that argument `from_`.
 
@@ -96,34 +127,14 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
         return {key.rstrip("_"): kind for key, kind in super().get_keyword_types(name).items()}
 
 
-def _engine_variable() -> str | None:
+def _variable(name: str) -> Any:
     try:
-        engine: str | None = BuiltIn().get_variable_value("${ENGINE}")
+        return BuiltIn().get_variable_value(f"${{{name}}}")
     except RobotNotRunningError:  # Libdoc, or an editor.
         return None
-    return engine
 
 
-class _Listener:
-    ROBOT_LISTENER_API_VERSION = 3
-
-    def __init__(self, rig: Rig) -> None:
-        self._rig = rig
-        self._suite_board: object = None
-
-    def start_suite(self, suite: Any, result: Any) -> None:
-        self._rig.counts_cycles = any("cycles" in test.tags for test in suite.tests)
-
-    def start_test(self, test: Any, result: Any) -> None:
-        self._suite_board = self._rig.board if self._rig.has_board else None
-        self._rig.counts_cycles = "cycles" in test.tags
-        if reason := reason_to_skip(test.tags, self._rig.engine):
-            test.setup.config(name="BuiltIn.Skip", args=[reason])
-            test.teardown = None
-
-    def end_test(self, test: Any, result: Any) -> None:
-        if self._rig.has_board and self._rig.board is not self._suite_board:
-            self._rig.close()
-
-    def close(self) -> None:
-        self._rig.close()
+def _is_on(strict: object) -> bool:
+    if (word := str(strict or False).upper()) not in (*TRUE_STRINGS, *FALSE_STRINGS):
+        raise InputError(f"strict is {strict!r}. Give True or False.")
+    return word in TRUE_STRINGS

@@ -6,6 +6,8 @@ from emgrig.budget.assessment import Budget
 from emgrig.budget.retiming import timing_differences
 from emgrig.core.timing import Timing
 from emgrig.formatting import counted, megahertz, number, percent
+from emgrig.run.corners import NOMINAL
+from emgrig.run.findings import unwaived
 from emgrig.units import format_seconds
 
 
@@ -77,9 +79,11 @@ def verdict(budget: Budget) -> str:
     failed, total = len(budget.failures), len(budget.checks)
     if failed:
         return f"Budget broken: {failed} of {counted(total, 'check')} failed"
+    findings = len(unwaived(budget.run.findings))
+    but = f", with {counted(findings, 'finding')}" if findings else ""
     if not budget.run.counts_cycles:
-        return "No fault; cycles were not counted"
-    return f"Budget holds: {counted(total, 'check')} passed" if total else "Nothing to check"
+        return f"No fault{but}; cycles were not counted"
+    return f"Budget holds: {counted(total, 'check')} passed{but}" if total else f"Nothing to check{but}"
 
 
 def identity(budget: Budget) -> list[tuple[str, str]]:
@@ -94,6 +98,8 @@ def identity(budget: Budget) -> list[tuple[str, str]]:
         ("Compiler", firmware.compiler or "unknown"),
         ("Settings", settings or "none"),
         ("Engine", f"{run.engine}, {run.chip} at {megahertz(run.cpu_hz)}"),
+        ("Board", run.board_file.name if run.board_file else "no board file, so everything is wired"),
+        *([("Corner", run.corner.description.removeprefix("corner "))] if run.corner != NOMINAL else []),
         ("Input", f"{fed}, fed by {run.fed_by}" if fed else "none"),
     ]
 

@@ -11,11 +11,13 @@ from jinja2 import Environment, StrictUndefined
 from emgrig.budget.assessment import Budget
 from emgrig.budget.figures import by_importance
 from emgrig.formatting import megahertz
+from emgrig.report.findings import findings_table
 from emgrig.report.headlines import caveat, headlines, identity, verdict
 from emgrig.report.lanes import Lane, lanes
 from emgrig.report.speedscope import profiles
 from emgrig.report.tables import checks_table, tables
 from emgrig.report.text import printable
+from emgrig.run.findings import unwaived
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import CallPath
 from emgrig.run.record import Run
@@ -59,8 +61,10 @@ def report_html(budget: Budget, labels: Iterable[Stretch] = ()) -> str:
         headlines=list(headlines(budget)),
         checks=checks_table(budget),
         tables=tables(budget),
+        findings=findings_table(run),
+        has_findings=bool(unwaived(run.findings)),
         most_rows=_MOST_ROWS,
-        notes=[*(run.input.notes if run.input else ()), *run.notes][:_MOST_NOTES],
+        notes=[*(run.input.notes if run.input else ()), *run.other_notes][:_MOST_NOTES],
         identity=identity(budget),
         caveat=caveat(budget),
         data=data,

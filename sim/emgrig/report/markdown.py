@@ -3,11 +3,12 @@
 import re
 
 from emgrig.budget.assessment import Budget
+from emgrig.report.findings import findings_table
 from emgrig.report.headlines import caveat, headlines, identity, verdict
 from emgrig.report.tables import INDENT, checks_table, tables
 from emgrig.report.text import Table, printable
 
-_OPEN_TABLES = ("Interrupts", "Since the baseline")
+_OPEN_TABLES = ("Findings", "Interrupts", "Since the baseline")
 _MOST_ROWS = 25
 """GitHub takes 65,536 characters in a comment."""
 _MARKUP = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
@@ -23,8 +24,10 @@ def budget_markdown(budget: Budget) -> str:
     remarks += [f"- **Warning:** {_text(warning)}" for warning in budget.warnings]
     blocks += ["\n".join(remarks), _table(Table("", ("Overall<", "", "<"), list(headlines(budget))))]
     what_ran = Table("What ran", ("<", "<"), identity(budget))
+    findings = [findings_table(budget.run)] if budget.run.findings else []
     for table in sorted(
-        (checks_table(budget), *tables(budget), what_ran), key=lambda t: t.title not in _OPEN_TABLES
+        (*findings, checks_table(budget), *tables(budget), what_ran),
+        key=lambda t: t.title not in _OPEN_TABLES,
     ):
         if table.title in _OPEN_TABLES:
             blocks += [f"#### {table.title}", _table(table)]

@@ -1,13 +1,14 @@
 """The files of `--out`. Each is written whole or not at all."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig.budget.assessment import Budget, assess
+from emgrig.budget.assessment import Budget, assess, with_corners
+from emgrig.budget.corners import CornerVerdict
 from emgrig.files import write_whole, writing_whole
 from emgrig.report.html import report_html
 from emgrig.run.record import Run
@@ -20,15 +21,18 @@ LONGEST_VCD_S = 180
 _CHUNK = 1 << 16
 
 
-def write_run(run: Run, folder: Path | str, labels: Iterable[Stretch] = ()) -> Path:
+def write_run(
+    run: Run, folder: Path | str, labels: Iterable[Stretch] = (), corners: Sequence[CornerVerdict] = ()
+) -> Path:
     """Write report.html, uart.log, dac.csv and run.json. Returns the report's path.
 
     Args:
         run: What happened on the board.
         folder: Made if need be.
         labels: Stretches to mark on the report's time axis.
+        corners: How its repetitions in other corners went.
     """
-    return _write_common(assess(run, with_coverage=False), Path(folder), labels)
+    return _write_common(with_corners(assess(run, with_coverage=False), corners), Path(folder), labels)
 
 
 def write_budget(

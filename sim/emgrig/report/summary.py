@@ -4,6 +4,7 @@ from emgrig.budget.figures import by_importance, interrupt_figures, load_percent
 from emgrig.formatting import counted, megahertz, moment, number, percent
 from emgrig.report.lanes import dac_channels
 from emgrig.report.text import Table, aligned, printable
+from emgrig.run.corners import NOMINAL
 from emgrig.run.record import Run
 from emgrig.units import format_seconds
 
@@ -29,8 +30,9 @@ def summary(run: Run) -> str:
 
 
 def what_ran(run: Run) -> str:
+    corner = f", corner {run.corner}" if run.corner != NOMINAL else ""
     return (
-        f"{run.firmware.name} on {run.engine} ({run.chip}, {megahertz(run.cpu_hz)}): "
+        f"{run.firmware.name} on {run.engine} ({run.chip}, {megahertz(run.cpu_hz)}{corner}): "
         f"{format_seconds(run.simulated_s)} simulated in {format_seconds(run.wall_s)}"
     )
 

@@ -25,7 +25,10 @@ class Upkeep:
         if not isinstance(engine, ChipEngine):
             return
         for text, pc in engine.notes[self._notes_told :]:
-            self._say(text if pc is None else f"{text.rstrip('.')}. In {self._board.firmware.place(pc)}.")
+            label = "".join({f"[{each.rule.id}] " for each in engine.breaches if each.message == text})
+            self._say(
+                label + (text if pc is None else f"{text.rstrip('.')}. In {self._board.firmware.place(pc)}.")
+            )
         self._notes_told = len(engine.notes)
         if simulated_s - self._emptied_s >= _LOG_LIFETIME_S:
             self._emptied_s = simulated_s

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, cast, get_args
@@ -12,8 +12,10 @@ import typer
 from emgrig import Board, Channel, FirmwareFault, InputError, Run
 from emgrig.apps import app_names
 from emgrig.board.run_to_end import advance_with_progress, play
+from emgrig.checks.soundness import strictly
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.run.conduct import Allowance
+from emgrig.run.corners import Corner, read_corners
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed, PinSignal
@@ -44,7 +46,9 @@ EngineOption = Annotated[
     str | None,
     typer.Option("--engine", metavar="builtin|renode|qemu", help="Else EMGRIG_ENGINE, else builtin."),
 ]
-ChipOption = Annotated[str | None, typer.Option("--chip", metavar="PART", help="ATSAML21E18B unless given.")]
+ChipOption = Annotated[
+    str | None, typer.Option("--chip", metavar="PART", help="Else the board's, else ATSAML21E18B.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="An application's setting; may be repeated."),
@@ -83,7 +87,23 @@ AllowOption = Annotated[
     typer.Option(
         "--allow",
         metavar="ID",
-        help=f"What the firmware does on purpose; may be repeated. One of {', '.join(get_args(Allowance))}.",
+        help="What the firmware does on purpose; may be repeated. "
+        f"The id of a finding, or one of {', '.join(get_args(Allowance))}.",
+    ),
+]
+StrictOption = Annotated[bool, typer.Option("--strict", help="Fail on any finding that is not allowed.")]
+BoardOption = Annotated[
+    str | None,
+    typer.Option(
+        "--board",
+        metavar="FILE|none",
+        help="What is wired; else an application's own board, else everything.",
+    ),
+]
+CornersOption = Annotated[
+    str | None,
+    typer.Option(
+        "--corners", metavar="all|NAME:SEED", help="Repeat at the oscillators' limits, with garbage in RAM."
     ),
 ]
 
@@ -109,6 +129,20 @@ class Session:
     watch: WatchOption = None
     labels_file: LabelsOption = None
     allow: AllowOption = None
+    board_file: BoardOption = None
+    strict: StrictOption = False
+    corners: CornersOption = None
+
+    @property
+    def corner(self) -> Corner:
+        """The first, which the report is about."""
+        return read_corners(self.corners)[0]
+
+    def in_other_corners(self) -> list["Session"]:
+        others = [replace(self, corners=str(corner)) for corner in read_corners(self.corners)[1:]]
+        for other in others:
+            vars(other)["signal"] = self.signal  # Read once.
+        return others
 
     @cached_property
     def signal(self) -> Channel | None:
@@ -129,7 +163,14 @@ class Session:
         """A new board, not yet fed. `settings` go over those of --set."""
         chosen = {**split_assignments(list(self.assignments or [])), **settings}
         return Board(
-            self.firmware, self.engine, chip=self.chip, settings=chosen, profile=profile, allow=self.allow
+            self.firmware,
+            self.engine,
+            chip=self.chip,
+            settings=chosen,
+            profile=profile,
+            allow=self.allow,
+            board=self.board_file,
+            corner=self.corner,
         )
 
     def feed_to(self, board: Board, signal: Channel) -> PinSignal:
@@ -153,8 +194,10 @@ class Session:
             except FirmwareFault as fault:
                 if fault.run is None:
                     raise
-                return fault.run
-            return board.snapshot()
+                run = fault.run
+            else:
+                run = board.snapshot()
+        return strictly(run) if self.strict else run
 
 
 def duration_in_s(duration: str | None) -> float | None:

@@ -9,7 +9,7 @@ from emgrig_tools.cli.session import Session
 Command = Callable[..., None]
 
 _ARGUMENTS = ("firmware", "recording")
-_PARAMETER_OF_FIELD = {"labels_file": "labels"}
+_PARAMETER_OF_FIELD = {"labels_file": "labels", "board_file": "board"}
 
 
 def taking_session(without: Collection[str] = ()) -> Callable[[Command], Command]:

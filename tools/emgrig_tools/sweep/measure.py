@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from emgrig import Board, Channel, EmgrigError, Run
+from emgrig.board.board_file import BoardSource
 from emgrig.board.run_to_end import play
 from emgrig.budget.figures import load_percent
 from emgrig.budget.power import power_of_run
 from emgrig.checks import on_dac_channel
 from emgrig.checks.soundness import why_unsound
 from emgrig.gate_defaults import IDLE_CODE
+from emgrig.run.findings import unwaived
 from emgrig.run.sample_handler import sample_handler
 from emgrig.run.signals import DacLog
 from emgrig_tools.common.drive_score import SCORING_HZ, contractions_within, drive_against_labels, score_run
@@ -51,6 +53,8 @@ class Measurement:
     contractions: int = 0
     drive_never: str | None = None
     """`on` or `off` if the drive never was, although the labels ask for both."""
+    findings: Sequence[str] = ()
+    """Those that are not allowed."""
 
     @property
     def false_activations_per_minute(self) -> float | None:
@@ -65,12 +69,16 @@ def measure(
     chip: str | None,
     drive: Drive,
     allow: Sequence[str] = (),
+    board_file: BoardSource = None,
+    strict: bool = False,
 ) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"firmware{suffix}")
         path.write_bytes(image)
         try:
-            with Board(path, "builtin", chip=chip, profile="off", allow=allow) as board:
+            with Board(
+                path, "builtin", chip=chip, profile="off", allow=allow, board=board_file, strict=strict
+            ) as board:
                 play(board, board.feed(channel, gain), "time")
                 return _figures(board.snapshot(), channel, drive)
         except EmgrigError as error:
@@ -106,6 +114,7 @@ def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
         off_s=sum(score.confusion[1]) / SCORING_HZ if score else 0,
         contractions=len(latencies_s),
         drive_never=score.never if score else None,
+        findings=[str(finding) for finding in unwaived(run.findings)],
     )
 
 

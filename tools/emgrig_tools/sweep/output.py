@@ -73,6 +73,15 @@ def describe(result: Result) -> str:
     )
 
 
+def findings_of(results: Sequence[Result]) -> dict[str, list[str]]:
+    """The builds that have each."""
+    builds: dict[str, list[str]] = {}
+    for result in results:
+        for finding in result.overall.findings:
+            builds.setdefault(finding, []).append(describe(result))
+    return builds
+
+
 def _setting_names(results: Sequence[Result]) -> list[str]:
     return list(dict.fromkeys(key for result in results for key in result.build.settings))
 
@@ -97,5 +106,10 @@ def _page(results: Sequence[Result]) -> str:
     template = environment.from_string(Path(__file__).with_name("sweep.html").read_text(encoding="utf-8"))
     style = (files("emgrig.report") / "page" / "report.css").read_text("utf-8")
     return template.render(
-        results=ordered, table=table(ordered), plots=plots[:3], describe=describe, style=style
+        results=ordered,
+        table=table(ordered),
+        plots=plots[:3],
+        describe=describe,
+        findings=findings_of(ordered),
+        style=style,
     )

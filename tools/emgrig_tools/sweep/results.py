@@ -60,6 +60,7 @@ def combined(parts: Sequence[Measurement]) -> Measurement:
         off_s=sum(part.off_s for part in parts),
         contractions=sum(part.contractions for part in parts),
         drive_never=never.pop() if len(never) == 1 else None,
+        findings=tuple(dict.fromkeys(finding for part in parts for finding in part.findings)),
     )
 
 

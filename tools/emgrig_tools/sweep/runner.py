@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from emgrig import Channel
+from emgrig.board.board_file import NO_BOARD, BoardSource, open_board_file, read_board
 from emgrig.chip.parts import find_part
 from emgrig.run.conduct import read_allowances
 from emgrig.signals.front_end import to_pin
@@ -37,12 +38,17 @@ def sweep(
     chip: str | None = None,
     drive: Drive = GATE_DRIVE,
     allow: Sequence[str] = (),
+    board: BoardSource = None,
+    strict: bool = False,
     processes: int | None = None,
     scheduler: str | None = None,
 ) -> list[Result]:
     """Every build on every recording. Runs that `folder` has a journal of are not repeated."""
     chip, processes = chip and find_part(chip).name, processes or usable_cores()
     allowed = tuple(sorted(read_allowances(allow)))
+    if board_file := open_board_file(board):  # A worker may not see the file.
+        read_board(board_file, chip)
+    board = board_file or (None if board is None else NO_BOARD)
     for name, channel in recordings.items():
         for note in to_pin(channel, gain).notes:  # Refuses an unusable recording before any work.
             say(f"{name}: {note}")
@@ -50,14 +56,17 @@ def sweep(
             say(f"{name} has no labels, so it gives cycles and power only.")
     builds = make_builds(firmwares, grid, processes)
     journal = Journal(folder / "journal.jsonl")
-    digests = {name: _digest(channel, gain, chip, drive, allowed) for name, channel in recordings.items()}
+    terms = (board_file.text if board_file else board, strict) if board or strict else ()
+    digests = {
+        name: _digest(channel, gain, chip, drive, allowed, *terms) for name, channel in recordings.items()
+    }
 
     def key(build: Build, recording: str) -> str:
         return hashlib.sha256(build.image + digests[recording]).hexdigest()[:32]
 
     jobs = {
         key(build, name): Job(
-            key(build, name), build.image, build.suffix, channel, gain, chip, drive, allowed
+            key(build, name), build.image, build.suffix, channel, gain, chip, drive, allowed, board, strict
         )
         for name, channel in recordings.items()
         for build in builds
@@ -89,7 +98,12 @@ def _work(jobs: Sequence[Job], journal: Journal, processes: int, scheduler: str 
 
 
 def _digest(
-    channel: Channel, gain: float | None, chip: str | None, drive: Drive, allowed: Sequence[str]
+    channel: Channel,
+    gain: float | None,
+    chip: str | None,
+    drive: Drive,
+    allowed: Sequence[str],
+    *terms: object,
 ) -> bytes:
     """Of all that a run depends on, besides its image."""
     facts = (
@@ -102,6 +116,7 @@ def _digest(
         channel.unit,
         channel.nominal_gain,
         channel.labels,
+        *terms,
     )
     digest = hashlib.sha256(repr(facts).encode())
     digest.update(np.ascontiguousarray(channel.samples).data)

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from emgrig import Channel, SetupError
+from emgrig.board.board_file import BoardSource
 from emgrig.extras import require
 from emgrig_tools.common.progress import say
 from emgrig_tools.sweep.measure import GATE_DRIVE, Drive, Measurement, measure
@@ -33,11 +34,22 @@ class Job:
     chip: str | None
     drive: Drive = GATE_DRIVE
     allow: tuple[str, ...] = ()
+    board: BoardSource = None
+    is_strict: bool = False
 
     @property
-    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive, tuple[str, ...]]:
+    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive, tuple[str, ...], BoardSource, bool]:
         """The arguments of `measure` after the recording, which a cluster gets only once."""
-        return self.image, self.suffix, self.gain, self.chip, self.drive, self.allow
+        return (
+            self.image,
+            self.suffix,
+            self.gain,
+            self.chip,
+            self.drive,
+            self.allow,
+            self.board,
+            self.is_strict,
+        )
 
 
 Outcomes = Generator[tuple[Job, Measurement | None], None, None]

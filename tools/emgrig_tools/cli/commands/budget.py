@@ -60,16 +60,18 @@ def command(
 ) -> None:
     """Measure cycles, stack and memory, and hold them against limits and a baseline.
 
-    Status 1 on a fault, a run that is not sound, a missed deadline, an ADC overrun, or a limit passed.
+    Status 1 on a fault, a run that is not sound, a missed deadline, an ADC overrun, or a limit passed,
+    and with --strict on a finding.
     """
     import sys
     from dataclasses import replace
     from functools import partial
 
     from emgrig.apps import app_names
-    from emgrig.budget.assessment import assess
+    from emgrig.budget.assessment import assess, with_corners
     from emgrig.budget.baseline import read_baseline
     from emgrig.budget.clock import estimate_clock, slowest_clock
+    from emgrig.budget.corners import CornerVerdict
     from emgrig.budget.limits import read_limits
     from emgrig.budget.reboot import boot_like
     from emgrig.budget.search import DEFAULT_TRIALS, search_worst_input
@@ -85,8 +87,11 @@ def command(
         )
     # Before the run, so that a mistake in them costs no time, and --out may replace the baseline.
     chosen, earlier = read_limits(limits), read_baseline(baseline) if baseline else None
+    # What the limits allow must not end the run, and --strict holds for the search's trials too.
+    described = replace(described, allow=[*(described.allow or ()), *chosen.allowed])
+    chosen = replace(chosen, is_strict=chosen.is_strict or described.strict)
     run = described.run("full", traced=out is not None)
-    for note in run.notes:
+    for note in run.other_notes:
         print(f"Note: {printable(note)}", file=sys.stderr)
     budget, boot = (
         assess(run, chosen, earlier),
@@ -103,6 +108,9 @@ def command(
         budget = replace(budget, clock=slowest_clock(budget.run, chosen, rebuilds=rebuilds, boot=boot))
     else:
         budget = replace(budget, clock=estimate_clock(budget.run))
+    # A baseline is the first corner's, so the others are held against the limits alone.
+    others = (assess(other.run("full"), chosen) for other in described.in_other_corners())
+    budget = with_corners(budget, [CornerVerdict(b.run.corner, b.failures, b.run.findings) for b in others])
     print(budget_text(budget, everything=True) if everything else budget_screen(budget))
     if out is not None:
         from emgrig.report.output import LONGEST_VCD_S, WORST_INPUT, write_budget

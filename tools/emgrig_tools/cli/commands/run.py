@@ -12,25 +12,41 @@ UART_LINES_SHOWN, UART_COLUMNS_SHOWN = 20, 200
 def command(described: session.Session, out: session.OutOption = None) -> None:
     """Run firmware on a recording, and say what it did.
 
-    Status 1 on a fault, an unasked reset, a stalled interrupt, a pause in sampling or a stack overflow.
+    Status 1 on a fault, an unasked reset, a stalled interrupt, a pause in sampling or a stack overflow,
+    and with --strict on a finding.
     """
+    from emgrig.budget.corners import CornerVerdict, further_findings
     from emgrig.checks import run_is_sound
+    from emgrig.checks.soundness import why_unsound
+    from emgrig.checks.verdict import require
+    from emgrig.report.findings import finding_lines
     from emgrig.report.summary import summary
 
     run = described.run(traced=out is not None)
     print(summary(run))
     if run.uart:
         print(_uart_excerpt(run.uart))
-    for note in run.notes:
+    for note in run.other_notes:
         print(f"Note: {printable(note)}")
+    for line in finding_lines(run):
+        print(line)
+    verdicts = []
+    for other in described.in_other_corners():
+        again = other.run("off")
+        why = again.fault or why_unsound(again)
+        verdicts.append(CornerVerdict(again.corner, [why] if why else [], again.findings))
+        print(f"Corner {again.corner}: {'FAILED' if why else 'sound'}")
+    for line in further_findings(run.findings, verdicts):
+        print(f"Finding: {printable(line)}")
     if out is not None:
         from emgrig.report.output import write_run
 
-        write_run(run, out, described.labels)
+        write_run(run, out, described.labels, verdicts)
         print(f"Report: {out / 'report.html'}")
     if run.fault:
         raise FirmwareFault(run.fault)
     run_is_sound(run)
+    require(verdict.check for verdict in verdicts)
 
 
 def _uart_excerpt(data: bytes) -> str:

@@ -7,7 +7,15 @@ import typer
 
 from emgrig_tools.cli.labelled import LabelFilesOption, labelled_channel, with_label_files
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
-from emgrig_tools.cli.session import DEFAULT_RECORDING, AllowOption, ChannelOption, ChipOption, GainOption
+from emgrig_tools.cli.session import (
+    DEFAULT_RECORDING,
+    AllowOption,
+    BoardOption,
+    ChannelOption,
+    ChipOption,
+    GainOption,
+    StrictOption,
+)
 
 ROWS_SHOWN = 20
 
@@ -53,6 +61,8 @@ def command(
     gaps: GapsOption = None,
     gain: GainOption = None,
     allow: AllowOption = None,
+    board: BoardOption = None,
+    strict: StrictOption = False,
 ) -> None:
     """Run every combination of settings on every recording, and mark the best trade-offs.
 
@@ -66,7 +76,7 @@ def command(
     from emgrig_tools.common.progress import say, showing_progress
     from emgrig_tools.sweep.grid import parse_grid, split_list
     from emgrig_tools.sweep.measure import Drive
-    from emgrig_tools.sweep.output import describe, ranked, table, write_sweep
+    from emgrig_tools.sweep.output import describe, findings_of, ranked, table, write_sweep
     from emgrig_tools.sweep.runner import sweep
 
     grid, firmwares = parse_grid(assignments or []), split_list(firmware)
@@ -88,12 +98,16 @@ def command(
             chip=chip,
             drive=Drive(IDLE_CODE if idle is None else idle, dac_channel),
             allow=allow or (),
+            board=board,
+            strict=strict,
             processes=jobs,
             scheduler=scheduler,
         )
     page = write_sweep(results, out)
     shown = table([result for result in ranked(results) if not result.overall.failure][:ROWS_SHOWN])
     print(*aligned(shown, shown.rows), "* A best trade-off.", sep="\n")
+    for finding, builds in findings_of(results).items():
+        print(printable(f"Finding in {len(builds)} of {len(results)} builds, such as {builds[0]}: {finding}"))
     failed = [result for result in results if result.overall.failure]
     for result in failed:
         print(

@@ -12,7 +12,7 @@ import typer
 from emgrig.errors import CheckError, InputError
 from emgrig_tools.cli.labelled import AtLeastOption, labelled_channel
 from emgrig_tools.cli.recording_options import GapsOption, RateOption, UnitOption
-from emgrig_tools.cli.session import ChannelOption, EngineOption, GainOption, SetOption
+from emgrig_tools.cli.session import AllowOption, ChannelOption, EngineOption, GainOption, SetOption
 
 if TYPE_CHECKING:
     from emgrig.signals.recording import Channel
@@ -34,6 +34,7 @@ def command(
     engine: EngineOption = None,
     at_least: AtLeastOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    allow: AllowOption = None,
 ) -> None:
     """Run the compiled gate on labelled signal, and score what it writes to the DAC."""
     from emgrig.signals.front_end import to_pin
@@ -57,7 +58,7 @@ def command(
 
     scores = {}
     for name, description, signal, needs in signals:
-        scores[name] = score_firmware(signal, needs | settings, gain, engine)
+        scores[name] = score_firmware(signal, needs | settings, gain, engine, allow or ())
         if not as_json:
             print(f"{name}: {description}\n{_report(scores[name])}", flush=True)
     if as_json:

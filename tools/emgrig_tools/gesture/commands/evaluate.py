@@ -7,7 +7,7 @@ import typer
 
 from emgrig.errors import InputError
 from emgrig_tools.cli.labelled import AtLeastOption
-from emgrig_tools.cli.session import EngineOption
+from emgrig_tools.cli.session import AllowOption, EngineOption
 from emgrig_tools.gesture.commands.options import TRIALS_HELP
 
 _TRIALS = f"{TRIALS_HELP} Without it, both of those."
@@ -24,6 +24,7 @@ def command(
     feed: Annotated[Literal["conversion", "time"], typer.Option()] = "conversion",
     at_least: AtLeastOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    allow: AllowOption = None,
 ) -> None:
     """Feed trials to the compiled firmware's ADC, and score the movements that it names."""
     from emgrig_tools.gesture.training.scoring import accuracy_at_least, score_firmware, score_table, share
@@ -34,7 +35,7 @@ def command(
         raise InputError(f"Say which model is to judge {source}: give --model, from `emgrig train gesture`.")
     results, right, total = {}, 0, 0
     for name, trials in loaded.items():
-        score, run = score_firmware(model or name, trials, split, engine, feed)
+        score, run = score_firmware(model or name, trials, split, engine, feed, allow or ())
         cycles = run.functions["gesture_classify"].max_cycles if run.profile else None
         results[name] = {"model": model or name, **score.as_dict(), "window_cycles": cycles}
         right, total = right + score.right, total + score.total

@@ -1,6 +1,7 @@
 """Confusion matrices and F-values, of the reference or of the firmware behind its ADC."""
 
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,13 +91,20 @@ def at_the_pin(windows: ArrayLike) -> Channel:
 
 
 def score_firmware(
-    model_name: str | Path, trials: Trials, split: Split, engine: str | None = None, feed: Feed = "conversion"
+    model_name: str | Path,
+    trials: Trials,
+    split: Split,
+    engine: str | None = None,
+    feed: Feed = "conversion",
+    allow: Iterable[str] = (),
 ) -> tuple[Score, Run]:
     """Trials have been through a front end and are not consecutive, so filters and vote are off."""
     model = load_gesture_model(model_name)
     windows, truths = _labelled(model, trials, split)
     signal = at_the_pin(windows)
-    with Board("gesture", engine, settings={"model": model_name, "filters": False, "votes": 1}) as board:
+    with Board(
+        "gesture", engine, settings={"model": model_name, "filters": False, "votes": 1}, allow=allow
+    ) as board:
         board.feed(signal, by=feed)
         run = board.run(signal.duration_s + _SPARE_S)
     run_is_sound(run)
