@@ -31,6 +31,8 @@ WITHIN_THE_ENGINES = {
 CORRECTED = {
     f"{place}.Timing: cache_lines no longer defaults to 8" for place in ("emgrig", "emgrig.engines.timing")
 }
+# A better model is the default, as docs/reference/upgrading.md says. The old one still goes by its name.
+RETRAINED = {"emgrig_tools.apps.gate_settings.GateSettings: model no longer defaults to 'rnn-21x40'"}
 
 
 def breaks(part):
@@ -46,7 +48,7 @@ def breaks(part):
 
 
 def test_functions_and_classes_take_what_they_did():
-    assert sorted(set(breaks(python)) ^ WITHIN_THE_ENGINES ^ CORRECTED) == []
+    assert sorted(set(breaks(python)) ^ WITHIN_THE_ENGINES ^ CORRECTED ^ RETRAINED) == []
 
 
 def test_commands_and_keywords_take_what_they_did():

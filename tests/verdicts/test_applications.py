@@ -58,6 +58,7 @@ OWN_BOARDS = {
     "Gesture Accuracy Should Be At Least": None,
     "Stream Should Match Reference": None,
     "Features Should Match Reference": None,
+    "GRU Output Should Match Reference": None,
 }
 TIMER_INTERRUPT_OFF, TRANSMITTER_OFF = "0x42002008, bytes([255])", "0x42000C06, bytes(1)"
 
