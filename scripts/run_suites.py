@@ -1,13 +1,16 @@
-"""Runs the Robot suites on builtin and qemu, and on Renode when it is found."""
+"""Runs the Robot suites on builtin and qemu, and on Renode when it is found, side by side."""
 
-import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from skipped import skipped_summary
 
 from emgrig.engines.renode.locate import HOW_TO_GET, find_renode
+
+LONG = "long"
+"""The tag of tests that simulate minutes. The other engines take ten times as long over them."""
 
 
 def _output(engine: str) -> Path:
@@ -15,24 +18,27 @@ def _output(engine: str) -> Path:
 
 
 def run_suites(engine: str) -> int:
-    print(f"Robot suites on {engine}", flush=True)
     _output(engine).unlink(missing_ok=True)
-    tools = Path(sys.executable).parent
-    # Renode takes seconds to start, so it keeps one process; pabot would start one for each suite.
-    runner = [tools / "robot"] if engine == "renode" else [tools / "pabot", "--no-pabotlib"]
     options = ["--variable", f"ENGINE:{engine}", "--outputdir", f"results/{engine}", "--console", "dotted"]
-    path = f"{tools}{os.pathsep}{os.environ['PATH']}"
-    return subprocess.run([*runner, *options, "robot_tests"], env={**os.environ, "PATH": path}).returncode
+    options += ["--exclude", LONG] * (engine != "builtin")
+    command = [sys.executable, "-m", "robot", *options, "robot_tests"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    print(f"Robot suites on {engine}\n{done.stdout}", flush=True)
+    return done.returncode
 
 
 def main() -> None:
     has_renode = find_renode() is not None
-    statuses = {engine: run_suites(engine) for engine in ["builtin", "qemu", *["renode"] * has_renode]}
+    engines = ["builtin", "qemu", *["renode"] * has_renode]
+    print(f"Running the Robot suites on {', '.join(engines)}...", flush=True)
+    with ThreadPoolExecutor() as pool:
+        statuses = dict(zip(engines, pool.map(run_suites, engines), strict=True))
     failed = [engine for engine, status in statuses.items() if status]
     if failed:
         print(f"Robot suites failed on {', '.join(failed)}: see results/{failed[0]}/log.html")
     for engine in statuses:
         print(f"On {engine}: {skipped_summary(_output(engine))}")
+    print(f"Tests tagged {LONG} ran on builtin alone. `make robot ENGINE=qemu` runs them there too.")
     if not has_renode:
         print(f"Renode was not found, so its suites were skipped. {HOW_TO_GET}")
     sys.exit(statuses[failed[0]] if failed else 0)

@@ -24,6 +24,7 @@ Drive Stays Off While The Electrode Is Tapped
     DAC Should Stay At    113    from=1 s    to=3 s
 
 Policy Off Stops The Drive For An Artifact That Follows A Contraction
+    [Tags]    long
     [Template]    Drive Should Tell Contractions From
     tap
     lift-off

@@ -8,6 +8,7 @@ Library             emgrig_tools.gate.keywords.Gate
 *** Test Cases ***
 Sample Rate Is Exact Over A Minute
     [Documentation]    No sample is 5 us from its ideal time, so the rate is right to 0.1 parts in a million.
+    [Tags]    long
     Boot Firmware    gate    model=tree
     Feed Recording    fatigue
     Run For    60 s
