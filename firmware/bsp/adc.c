@@ -20,7 +20,7 @@ static uint32_t sampling_clocks(uint32_t generator_mhz) {
     return generator_mhz > 16 ? 4 : generator_mhz > 12 ? 3 : generator_mhz > 4 ? 2 : 1;
 }
 
-static void start(uint32_t generator, uint32_t generator_mhz) {
+static void configure(uint32_t generator, uint32_t generator_mhz) {
     uint32_t fuses = CALIBRATION;
     pin_connect(PIN_EMG, PIN_FUNCTION_ANALOG);
     clock_connect(GCLK_CHANNEL_ADC, generator);
@@ -37,10 +37,10 @@ static void start(uint32_t generator, uint32_t generator_mhz) {
 }
 
 void adc_start(uint32_t cpu_mhz) {
-    start(CLOCK_CPU, cpu_mhz);
+    configure(CLOCK_CPU, cpu_mhz);
 }
 
 void adc_start_at_24_mhz(void) {
-    clock_start_24_mhz();
-    start(CLOCK_24_MHZ, 24);
+    clock_start_24_mhz(16);
+    configure(CLOCK_24_MHZ, 24);
 }

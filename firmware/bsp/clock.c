@@ -2,10 +2,14 @@
 
 #include "saml21.h"
 
-static void set_generator(uint32_t generator, uint32_t source, uint32_t divider) {
-    GCLK_GENCTRL(generator) = source | GCLK_GENCTRL_GENEN | GCLK_GENCTRL_DIV(divider);
+static void write_generator(uint32_t generator, uint32_t control) {
+    GCLK_GENCTRL(generator) = control;
     while (GCLK_SYNCBUSY & GCLK_SYNCBUSY_GENCTRL(generator)) {
     }
+}
+
+static void set_generator(uint32_t generator, uint32_t source, uint32_t divider) {
+    write_generator(generator, source | GCLK_GENCTRL_GENEN | GCLK_GENCTRL_DIV(divider));
 }
 
 static void await_oscillator(uint32_t ready) {
@@ -24,6 +28,13 @@ static void start_dfll(void) {
     await_oscillator(OSCCTRL_STATUS_DFLLRDY);
 }
 
+static void set_performance_level(uint8_t level) {
+    PM_INTFLAG = PM_INTFLAG_PLRDY;
+    PM_PLCFG = level;
+    while (!(PM_INTFLAG & PM_INTFLAG_PLRDY)) {
+    }
+}
+
 /* With room for an oscillator that runs fast: 24 MHz is the very limit without a wait state. */
 static uint32_t wait_states(uint32_t cpu_mhz) {
     if (cpu_mhz > 12) {
@@ -35,10 +46,7 @@ static uint32_t wait_states(uint32_t cpu_mhz) {
 void clock_start(uint32_t cpu_mhz) {
     NVMCTRL_CTRLB = NVMCTRL_CTRLB_MANW | NVMCTRL_CTRLB_RWS(wait_states(cpu_mhz));
     if (cpu_mhz > 12) {
-        PM_INTFLAG = PM_INTFLAG_PLRDY;
-        PM_PLCFG = PM_PLCFG_PL2;
-        while (!(PM_INTFLAG & PM_INTFLAG_PLRDY)) {
-        }
+        set_performance_level(PM_PLCFG_PL2);
     }
     /* The backup domain may have 6 MHz at most, also from an oscillator that runs fast. */
     MCLK_BUPDIV = cpu_mhz > 24 ? 16 : cpu_mhz > 16 ? 8 : cpu_mhz > 8 ? 4 : cpu_mhz > 4 ? 2 : 1;
@@ -55,13 +63,31 @@ void clock_start(uint32_t cpu_mhz) {
     }
 }
 
-void clock_start_24_mhz(void) {
+void clock_start_24_mhz(uint32_t cpu_mhz) {
+    if (cpu_mhz <= 12) {
+        set_performance_level(PM_PLCFG_PL2);
+    }
     start_dfll();
     set_generator(CLOCK_24_MHZ, GCLK_GENCTRL_DFLL48M, 2);
+}
+
+void clock_stop_24_mhz(uint32_t cpu_mhz) {
+    write_generator(CLOCK_24_MHZ, GCLK_GENCTRL_DFLL48M);
+    OSCCTRL_DFLLCTRL = 0;
+    await_oscillator(OSCCTRL_STATUS_DFLLRDY);
+    if (cpu_mhz <= 12) {
+        set_performance_level(PM_PLCFG_PL0);
+    }
 }
 
 void clock_connect(uint32_t channel, uint32_t generator) {
     GCLK_PCHCTRL(channel) = generator | GCLK_PCHCTRL_CHEN;
     while (!(GCLK_PCHCTRL(channel) & GCLK_PCHCTRL_CHEN)) {
+    }
+}
+
+void clock_disconnect(uint32_t channel) {
+    GCLK_PCHCTRL(channel) &= ~GCLK_PCHCTRL_CHEN;
+    while (GCLK_PCHCTRL(channel) & GCLK_PCHCTRL_CHEN) {
     }
 }

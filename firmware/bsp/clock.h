@@ -9,7 +9,9 @@ enum { CLOCK_CPU, CLOCK_4_MHZ, CLOCK_24_MHZ, CLOCK_CRYSTAL };
  * see supply_start(). */
 void clock_start(uint32_t cpu_mhz);
 
-/* Beside a core at 16 MHz. */
-void clock_start_24_mhz(void);
+/* From the DFLL, beside a core at 16 MHz or less. Meanwhile the performance level is 2. */
+void clock_start_24_mhz(uint32_t cpu_mhz);
+void clock_stop_24_mhz(uint32_t cpu_mhz);
 
 void clock_connect(uint32_t channel, uint32_t generator);
+void clock_disconnect(uint32_t channel);

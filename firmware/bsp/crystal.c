@@ -68,11 +68,6 @@ static int32_t measure(void) {
     return is_within(later - earlier, WINDOWS_ALIKE) ? earlier + later : 0;
 }
 
-/* 7.8 %. The data sheet lets OSC16M be 7.5 % off, so more is no oscillator's error. */
-static inline bool is_plausible(int32_t ticks, int32_t nominal_ticks) {
-    return is_within(ticks - nominal_ticks, nominal_ticks * 5 >> 6);
-}
-
 void crystal_steer(uint32_t due_cycles, uint32_t nominal_ticks) {
     int32_t cycles = measure(), excess = cycles - (int32_t)due_cycles;
     crystal_confirms_period = is_within(excess, GOOD_FOR_A_BAUD);
@@ -83,7 +78,8 @@ void crystal_steer(uint32_t due_cycles, uint32_t nominal_ticks) {
     int32_t share = excess * ((2 << SPAN_BITS) - cycles) >> SPAN_BITS;
     int32_t ticks = (int32_t)timer_period_ticks();
     int32_t change = (ticks * share + (1 << (SPAN_BITS - 1))) >> SPAN_BITS;
-    if (change != 0 && is_plausible(ticks - change, (int32_t)nominal_ticks)) {
+    if (change != 0 &&
+        is_within(ticks - change - (int32_t)nominal_ticks, (int32_t)timer_leeway(nominal_ticks))) {
         timer_set_period_ticks((uint32_t)(ticks - change));
         crystal.readings = 0;
     }
@@ -96,9 +92,7 @@ void crystal_correct_baud(uint32_t nominal_baud_register, uint32_t nominal_ticks
         return;
     }
     tried_at = sample;
-    /* The rate is in proportion to the clock, and to what the register lacks of 2^16. */
-    uint32_t rate = (0x10000u - nominal_baud_register) * nominal_ticks / timer_period_ticks();
-    if (uart_change_baud((uint16_t)(0x10000u - rate))) {
+    if (uart_change_baud(uart_baud_on(nominal_baud_register, timer_period_ticks(), nominal_ticks))) {
         crystal_confirms_period = false;
     }
 }

@@ -21,6 +21,7 @@
 #define CALIBRATION_DFLL_COARSE(fuses) ((fuses) >> 26)
 
 #define PM_PLCFG         REG8(0x40000002u)
+#define PM_PLCFG_PL0     0u
 #define PM_PLCFG_PL2     2u
 #define PM_INTFLAG       REG8(0x40000006u)
 #define PM_INTFLAG_PLRDY 1u
@@ -121,14 +122,18 @@
 #define SERCOM3_DATA                REG16(0x42000C28u)
 
 #define TC0_CTRLA              REG32(0x42002000u)
+#define TC0_CTRLA_SWRST        1u
 #define TC0_CTRLA_ENABLE       (1u << 1)
 #define TC0_CTRLA_PRESCALER(n) ((n) << 8)
+#define TC0_CTRLBSET           REG8(0x42002005u)
+#define TC0_CTRLBSET_READSYNC  (4u << 5)
 #define TC0_INTENSET           REG8(0x42002009u)
 #define TC0_INTFLAG            REG8(0x4200200Au)
 #define TC0_INTFLAG_OVF        1u
 #define TC0_WAVE               REG8(0x4200200Cu)
 #define TC0_WAVE_MFRQ          1u
 #define TC0_SYNCBUSY           REG32(0x42002010u)
+#define TC0_COUNT              REG16(0x42002014u)
 #define TC0_CC0                REG16(0x4200201Cu)
 #define TC0_CCBUF0             REG16(0x42002030u)
 
@@ -146,6 +151,7 @@
 #define DAC_DATA1               REG16(0x42003012u)
 
 #define TC4_CTRLA             REG32(0x43000800u)
+#define TC4_CTRLA_SWRST       1u
 #define TC4_CTRLA_ENABLE      (1u << 1)
 #define TC4_CTRLBSET          REG8(0x43000805u)
 #define TC4_CTRLBSET_READSYNC (4u << 5)

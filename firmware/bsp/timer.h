@@ -15,6 +15,11 @@ static inline uint32_t timer_prescaler(uint32_t period_cycles) {
 /* Up to 900,000 cycles. Above 58,254 the period must be even, and so on for each doubling. */
 void timer_start(uint32_t period_cycles);
 
+/* How far a period may be corrected: 7.8 %, as the data sheet lets OSC16M be 7.5 % off at the very most. */
+static inline uint32_t timer_leeway(uint32_t nominal_period) {
+    return nominal_period * 5 >> 6;
+}
+
 static inline uint32_t timer_period_ticks(void) {
     return TC0_CC0 + 1u;
 }

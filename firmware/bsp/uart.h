@@ -9,6 +9,12 @@
 #define UART_BAUD_REGISTER(cpu_mhz)                                                                          \
     ((uint16_t)(65536u - (65536ull * 16 * 115200 + (cpu_mhz) * 500000u) / ((cpu_mhz) * 1000000u)))
 
+/* For a clock that makes `ticks` in the time of `nominal_ticks`. The rate is in proportion to the clock, and
+ * to what the register lacks of 2^16. */
+static inline uint16_t uart_baud_on(uint32_t nominal_register, uint32_t ticks, uint32_t nominal_ticks) {
+    return (uint16_t)(0x10000u - (0x10000u - nominal_register) * nominal_ticks / ticks);
+}
+
 void uart_start(uint16_t baud_register);
 
 /* The USART has to stop for this, for some ten cycles. So it does nothing, and returns false, while a byte is

@@ -53,11 +53,12 @@ The UART Sends At 115200 Baud, Ten Bits A Byte
     Should Be True    abs(numpy.median(numpy.diff($run.uart_times)) * 11520 - 1) < 0.01
 
 The UART Yields To The Sample Clock
+    [Documentation]    A core that is awake spares the 1.2 us of waking. The UART's handler would take longer than that.
     [Tags]    builtin
     Feed Recording    rest    to=1 s
     Send Garbage To UART    6000
     Run For    0.5 s
-    Sample Rate Should Be    2000 Hz    jitter=1 us
+    Sample Rate Should Be    2000 Hz    jitter=1.5 us
 
 The Core Sleeps While It Waits For The Line Or The Flash
     [Documentation]    Sampling takes 15 % of the time. Waiting awake would take the rest.
@@ -73,13 +74,13 @@ The Core Sleeps While It Waits For The Line Or The Flash
     CPU Load Should Be At Most    25 %
 
 Each Clock Keeps To The Data Sheet
-    [Documentation]    The backup domain may have 6 MHz at most. For the other limits, the chip model leaves a note.
+    [Documentation]    The backup domain may have 6 MHz at most, also when the oscillator is fast.
     [Setup]    NONE
     [Template]    Clock Should Be Sound
-    48    8
-    24    4    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
+    48    16
+    24    8    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
     16    4    sample_hz=5000
-    12    2    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
+    12    4    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
     8    2
     4    1    sample_hz=1000
     2    1    sample_hz=500

@@ -8,7 +8,7 @@ import pytest
 from emgrig_tools.common.build import firmware_folder
 from support.robot_runs import SUITES, run_robot
 
-SLOW = "timer_acknowledge(); for (volatile int n = 0; n < 3000; n++) {}"
+SLOW = "sampling_next(); for (volatile int n = 0; n < 3000; n++) {}"
 MUTANTS = {
     "gate inverted": (
         ("drive.c", "decision != CLASSIFIER_CONTRACTION", "decision == CLASSIFIER_CONTRACTION"),
@@ -26,12 +26,12 @@ MUTANTS = {
         r"With n_slope=3, the decisions 3c 1c came out as 4a, not 3a 1c",
     ),
     "timer one cycle long": (
-        ("main.c", "timer_start(SAMPLE_PERIOD_CYCLES);", "timer_start(SAMPLE_PERIOD_CYCLES + 1);"),
+        ("main.c", "sampling_start(period_cycles);", "sampling_start(period_cycles + 1);"),
         ("sampling", "Sample Rate Is Exact Over A Minute"),
         r"The ADC samples at 1999\.91\d\d Hz, not 2000 Hz",
     ),
     "slow handler": (
-        ("main.c", "timer_acknowledge();", SLOW),
+        ("main.c", "sampling_next();", SLOW),
         ("cycles", "Every Sample Is Done Before The Next"),
         r"TC0_Handler took \d{5} cycles .* over the limit of 24000.*was in TC0_Handler",
     ),

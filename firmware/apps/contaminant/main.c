@@ -33,11 +33,10 @@ static void report(const vote_t *vote) {
 int main(void) {
     supply_start();
     clock_start(CPU_MHZ);
-    sampling_prepare();
-    uart_start(UART_BAUD_REGISTER(CPU_MHZ));
+    uint32_t period_cycles = sampling_prepare();
     uart_print(BOOT_LINE);
     uart_drain();
-    sampling_start();
+    sampling_start(period_cycles);
     for (;;) {
         vote_t vote;
         bool has_vote = schedule_poll(&vote);

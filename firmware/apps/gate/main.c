@@ -73,14 +73,13 @@ int main(void) {
     supply_start();
     clock_start(CPU_MHZ);
     dac_start(DRIVE_IDLE);
-    sampling_prepare();
+    uint32_t period_cycles = sampling_prepare();
     settings_load();
     stft_load();
-    uart_start(UART_BAUD_REGISTER(CPU_MHZ));
     uart_print(BOOT_LINE);
     uart_drain();
     health_start();
-    sampling_start();
+    sampling_start(period_cycles);
     for (;;) {
         cpu_sleep();
         health_check();

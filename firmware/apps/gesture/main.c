@@ -59,11 +59,10 @@ static void answer_request(const int16_t *window) {
 int main(void) {
     supply_start();
     clock_start(CPU_MHZ);
-    sampling_prepare();
-    uart_start(UART_BAUD_REGISTER(CPU_MHZ));
+    uint32_t period_cycles = sampling_prepare();
     uart_print(BOOT_LINE);
     uart_drain();
-    sampling_start();
+    sampling_start(period_cycles);
     for (;;) {
         cpu_sleep();
         sampling_poll();
