@@ -6,7 +6,7 @@ from emgrig import moved as moved
 from emgrig.board.board import Board
 from emgrig.board.calls import CallResult
 from emgrig.engines.timing import Timing
-from emgrig.errors import CheckError, EmgrigError, InputError, NotMeasuredError, SetupError
+from emgrig.errors import CheckError, EmgrigError, FindingWarning, InputError, NotMeasuredError, SetupError
 from emgrig.lazy import offer_lazily
 from emgrig.run.corners import Corner, read_corners
 from emgrig.run.findings import Finding
@@ -28,6 +28,7 @@ __all__ = [
     "Distribution",
     "EmgrigError",
     "Finding",
+    "FindingWarning",
     "FirmwareFault",
     "FunctionStats",
     "InputError",

@@ -43,12 +43,13 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     test, config = metafunc.definition, metafunc.config
-    if "emgrig_corner" not in metafunc.fixturenames or test.get_closest_marker("nominal"):
+    if "rig" not in metafunc.fixturenames or test.get_closest_marker("nominal"):
         return
     marker = test.get_closest_marker("corners")
     marked = marker and (marker.args or marker.kwargs.get("names", "all"))
     corners = read_corners(config.getoption("--emgrig-corners") or marked or config.getini("emgrig_corners"))
     if corners != (NOMINAL,):
+        metafunc.fixturenames.append("emgrig_corner")
         metafunc.parametrize("emgrig_corner", corners, ids=str, indirect=True)
 
 
@@ -59,7 +60,7 @@ def emgrig_corner(request: pytest.FixtureRequest) -> Corner:
 
 
 @pytest.fixture
-def rig(request: pytest.FixtureRequest, emgrig_corner: Corner) -> Iterator[Rig]:
+def rig(request: pytest.FixtureRequest) -> Iterator[Rig]:
     """An emgrig Rig: boot firmware, feed a recording, run. Parametrise it indirectly to choose engines."""
     config, markers = request.config, {marker.name for marker in request.node.iter_markers()}
     test_rig = request.node.stash[_RIG] = Rig(
@@ -67,7 +68,7 @@ def rig(request: pytest.FixtureRequest, emgrig_corner: Corner) -> Iterator[Rig]:
         counts_cycles="cycles" in markers,
         strict="strict" in markers or config.getoption("--emgrig-strict") or config.getini("emgrig_strict"),
         board=_board_file(config),
-        corner=emgrig_corner,
+        corner=request.getfixturevalue("emgrig_corner"),
     )
     if reason := reason_to_skip(markers, test_rig.engine):
         pytest.skip(reason)

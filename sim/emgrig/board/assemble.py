@@ -64,10 +64,9 @@ def assemble_run(
     signal: PinSignal | None,
     variables: Mapping[str, Variable],
     why_not_measured: str,
-    conduct: Conduct,
     **identity: Any,
 ) -> Run:
-    zero_ps = seen.recording_start_ps or 0
+    zero_ps, allowed = seen.recording_start_ps or 0, identity.get("conduct", Conduct()).allowed
 
     recent: deque[NDArray[Any]] = deque(maxlen=2)
 
@@ -157,7 +156,6 @@ def assemble_run(
         timing=seen.timing,
         power_states={state: time_ps / PS_PER_S for state, time_ps in seen.power_states_ps.items()},
         tape=seen.tape,
-        conduct=conduct,
         why_unchecked=seen.why_unchecked,
         findings=tuple(
             Finding(
@@ -166,7 +164,7 @@ def assemble_run(
                 firmware.place(pc),
                 rule.citation,
                 time_s(time_ps),
-                rule.id in conduct.allowed,
+                rule.id in allowed,
             )
             for rule, message, time_ps, pc in seen.breaches
         ),

@@ -32,8 +32,14 @@ class ChipEngine(ABC):
     """Loads the image and powers the chip. A subclass then resets its core."""
 
     def __init__(
-        self, firmware: Firmware, options: EngineOptions, part: Part, timeline: Timeline, host: Host
+        self,
+        firmware: Firmware,
+        part: Part,
+        timeline: Timeline,
+        host: Host,
+        options: EngineOptions | None = None,
     ) -> None:
+        options = options or EngineOptions()
         self.firmware = firmware
         self.timeline = timeline
         self.host = host

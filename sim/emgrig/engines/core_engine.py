@@ -39,7 +39,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         self, firmware: Firmware, options: EngineOptions, part: Part, timeline: Timeline, core: _Core
     ) -> None:
         self.core = core
-        super().__init__(firmware, options, part, timeline, core)
+        super().__init__(firmware, part, timeline, core, options)
         core.connect(self.chip)
         core.stacks.expect(*stack_hints(firmware))
         self.now_ps = self._collected_ps = 0
