@@ -116,6 +116,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal Pac Pac { get; private set; }
 
+        internal Port Port { get; private set; }
+
         internal Pm Pm { get; private set; }
 
         internal Nvmctrl Nvmctrl { get; private set; }
@@ -136,6 +138,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Osc32kctrl = model as Osc32kctrl ?? Osc32kctrl;
             Supc = model as Supc ?? Supc;
             Pac = model as Pac ?? Pac;
+            Port = model as Port ?? Port;
             Pm = model as Pm ?? Pm;
             Nvmctrl = model as Nvmctrl ?? Nvmctrl;
         }
@@ -153,6 +156,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             models.ForEach(model => model.ClocksChanged());
             NoteReconfigured();
         }
+
+        internal void PinsChanged() => models.ForEach(model => model.PinsChanged());
 
         internal void NoteReconfigured() => Reconfigured?.Invoke();
 

@@ -70,6 +70,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
         }
 
+        // The multiplexer may have given it a pin, or taken one away.
+        internal virtual void PinsChanged()
+        {
+        }
+
         internal Timeline.Alarm NewAlarm(Action ring)
         {
             var alarm = new Timeline.Alarm(chip.Timeline, () =>

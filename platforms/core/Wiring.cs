@@ -5,6 +5,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
     // What is on the board around the chip; what it does not name is not there. PAn is pin n, PBn is 32 + n.
     public sealed class Wiring
     {
+        // As the board file has it; a test may change the chip's.
+        public double SupplyMicrovolts;
+
         public bool HasXosc32k;
 
         // 0 if no fast crystal is fitted.

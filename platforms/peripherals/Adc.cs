@@ -6,8 +6,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 {
     // The 12-bit ADC, with summing, correction and the window monitor. It is ideal: no noise, offset or gain error.
     //
-    // Every external input and every OPAMP + pin sees the fed signal, or mid-supply when nothing is fed.
-    // Negative pins see mid-supply, and reference pins the supply.
+    // A dummy, which settles a new reference on a fixed inner voltage, is no sample: it takes nothing of the
+    // recording, and is logged only if it is read.
     public sealed class Adc : ClockedModel
     {
         public Adc(Chip chip, Opamp opamp, Dac dac) : base(chip, "ADC", 99)
@@ -57,6 +57,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Every conversion of result n sees value n, whatever the file's rate.
         public void FeedByConversion(ReadFilePath resd) => Feed(resd, true);
 
+        public override void Reset()
+        {
+            base.Reset();
+            settledReference = -1;
+            unlogged = null;
+        }
+
         protected override double ClockHz => chip.Gclk.ChannelHz(30);
 
         protected override void RunningChanged() => finished.Cancel();
@@ -89,6 +96,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
                     return chip.SupplyMicrovolts * 5 / 8;
                 case 2:
                     return chip.SupplyMicrovolts / 2;
+                case 3:
+                    return Pinout.ReferenceMicrovolts(chip, Pinout.Vrefa);
+                case 4:
+                    return Pinout.ReferenceMicrovolts(chip, Pinout.Vrefb);
                 default:
                     return chip.SupplyMicrovolts;
                 }
@@ -125,15 +136,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 return;
             }
-            if(recording != null && RecordingStartPs < 0)
+            var muxpos = inputctrl.Field(0, 5);
+            reference = refctrl.Field(0, 4) == 0 ? chip.Supc.ReferenceMicrovolts : refctrl.Field(0, 4);
+            isDummy = reference != settledReference && !ctrlc[Freerun] && muxpos >= 0x18 && muxpos < 0x1E && muxpos != 0x1C;
+            if(recording != null && RecordingStartPs < 0 && !isDummy)
             {
                 RecordingStartPs = NowPs;
             }
             var stepPs = ConversionPs;
-            var input = Input();
-            SeesSignal = input(0) != input(chip.SupplyMicrovolts);
+            var input = Difference();
+            SeesSignal = ReferenceMicrovolts > 0 && input(0) != input(chip.SupplyMicrovolts);
             var sum = 0;
-            if(recording == null || byConversion)
+            if(recording == null || byConversion || isDummy)
             {
                 sum = Conversions * Convert(input(recording == null
                     ? chip.SupplyMicrovolts / 2 : OnSupply(recording[resultsStarted])));
@@ -145,7 +159,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                     sum += Convert(input(OnSupply(recording.At(NowPs - RecordingStartPs + (long)(i * stepPs)))));
                 }
             }
-            resultsStarted++;
+            resultsStarted += isDummy ? 0 : 1;
             startPs = NowPs;
             coming = sum >> Math.Max(SampleNum - 4, 0) >> avgctrl.Field(4, 3);
             finished.At(NowPs + (long)Math.Round(Conversions * stepPs));
@@ -154,6 +168,17 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The front end is biased from the supply, so a signal that was made for 3.3 V rides on half of it.
         private double OnSupply(double fed) =>
             Math.Max(0, Math.Min(fed + (chip.SupplyMicrovolts - 3300000) / 2, chip.SupplyMicrovolts));
+
+        private Func<double, double> Difference()
+        {
+            var positive = Input();
+            var muxneg = inputctrl.Field(8, 5);
+            if(!ctrlc[Diffmode] || muxneg == Ground)
+            {
+                return positive;
+            }
+            return pin => positive(pin) - Pinout.Microvolts(chip, Pinout.AdcInputs[muxneg < 8 ? muxneg : 0], pin, true);
+        }
 
         // The positive input's voltage, as a function of the fed signal's.
         private Func<double, double> Input()
@@ -174,7 +199,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 var amplifier = muxpos == 0x1F ? 2 : opamp.FeedsAdc(1) && !opamp.FeedsAdc(0) ? 1 : 0;
                 if(!opamp.FeedsAdc(amplifier))
                 {
-                    Warn($"The ADC converts OPAMP{amplifier}, which is off or has no ANAOUT");
+                    return pin => 0;
                 }
                 return pin => opamp.OutputMicrovolts(amplifier, pin);
             default:
@@ -182,7 +207,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 {
                     Warn($"ADC.INPUTCTRL asks for input 0x{muxpos:X2}, which is not modelled");
                 }
-                return pin => pin;
+                return pin => Pinout.Microvolts(chip, Pinout.AdcInputs[muxpos < Pinout.AdcInputs.Length ? muxpos : 0], pin);
             }
         }
 
@@ -191,9 +216,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var differential = ctrlc[Diffmode];
             var span = 1 << (differential ? Bits - 1 : Bits);
             var lowest = differential ? -span : 0;
-            var negative = differential && inputctrl.Field(8, 5) != Ground ? chip.SupplyMicrovolts / 2 : 0;
+            if(ReferenceMicrovolts <= 0)
+            {
+                return span - 1;
+            }
             var code = (int)Math.Max(lowest,
-                Math.Min(Math.Floor((microvolts - negative) * span / ReferenceMicrovolts + 0.5), span - 1));
+                Math.Min(Math.Floor(microvolts * span / ReferenceMicrovolts + 0.5), span - 1));
             if(ctrlc[Corren])
             {
                 var offset = (int)offsetcorr.Value << 20 >> 20;
@@ -213,7 +241,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
             result.Value = (ushort)adjusted;
             intflag[Resrdy] = true;
             intflag[Winmon] |= InWindow(adjusted);
-            Converted?.Invoke(startPs, adjusted);
+            settledReference = reference;
+            var beganPs = startPs;
+            unlogged = isDummy ? () => Converted?.Invoke(beganPs, adjusted) : (Action)null;
+            if(!isDummy)
+            {
+                Converted?.Invoke(startPs, adjusted);
+            }
             if(ctrlc[Freerun])
             {
                 Begin();
@@ -232,6 +266,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private uint ReadResult()
         {
             intflag[Resrdy] = intflag[Winmon] = false;
+            unlogged?.Invoke();
+            unlogged = null;
             return result.Value;
         }
 
@@ -254,6 +290,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private long resultsStarted;
         private long startPs;
         private int coming;
+        private bool isDummy;
+        private Action unlogged;
+        private double reference, settledReference = -1; // REFSEL, or the internal one's voltage.
 
         private readonly Opamp opamp;
         private readonly Dac dac;

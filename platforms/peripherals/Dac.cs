@@ -77,9 +77,22 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal double OutputMicrovolts(int channel)
         {
-            var reference =
-                ctrlb.Field(1, 2) == InternalReference ? chip.Supc.ReferenceMicrovolts : chip.SupplyMicrovolts;
-            return status[Ready0 + channel] ? reference * codes[channel] / 4095 : 0;
+            return status[Ready0 + channel] ? ReferenceMicrovolts * codes[channel] / 4095 : 0;
+        }
+
+        internal override void PinsChanged()
+        {
+            for(var channel = 0; channel < 2; channel++)
+            {
+                if(!IsConnected(channel))
+                {
+                    LetGo(channel);
+                }
+                else if(holds[channel] && !drives[channel])
+                {
+                    Drive(channel);
+                }
+            }
         }
 
         protected override double ClockHz => chip.Gclk.ChannelHz(32);
@@ -102,9 +115,22 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
+        private double ReferenceMicrovolts =>
+            ctrlb.Field(1, 2) == InternalReference ? chip.Supc.ReferenceMicrovolts
+            : ctrlb.Field(1, 2) == SupplyReference ? chip.SupplyMicrovolts
+            : Pinout.ReferenceMicrovolts(chip, Pinout.Vrefa);
+
+        private bool IsConnected(int channel) => Pinout.CarriesDac(chip, channel) && ReferenceMicrovolts > 0;
+
         private void Release(int channel)
         {
             codes[channel] = 0;
+            holds[channel] = false;
+            LetGo(channel);
+        }
+
+        private void LetGo(int channel)
+        {
             if(drives[channel])
             {
                 drives[channel] = false;
@@ -137,8 +163,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 return;
             }
             waiting[channel] = null;
-            drives[channel] = true;
+            holds[channel] = true;
             codes[channel] = code;
+            if(IsConnected(channel))
+            {
+                Drive(channel);
+            }
+        }
+
+        private void Drive(int channel)
+        {
+            var code = codes[channel];
+            drives[channel] = true;
             Written?.Invoke(channel, code);
             this.Log(LogLevel.Debug, "DAC{0} = {1} at {2} ps", channel, code, NowPs);
             file?.WriteLine(string.Format(CultureInfo.InvariantCulture, "{0:F9},{1},{2}",
@@ -151,6 +187,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Ready0 = 0;
         private const int Eoc0 = 2;
         private const int Empty0 = 2;
+        private const int SupplyReference = 1;
         private const int InternalReference = 3;
         private const int ConversionPeriods = 24;
         private const int PeriodsBetweenConversions = 12;
@@ -158,6 +195,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private StreamWriter file;
 
         private readonly int[] codes = new int[2];
+        private readonly bool[] holds = new bool[2];
         private readonly bool[] drives = new bool[2];
         private readonly int?[] waiting = new int?[2]; // Written while the channel was off.
         private readonly Register[] dacctrl = new Register[2];

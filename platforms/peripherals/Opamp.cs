@@ -24,7 +24,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal bool FeedsAdc(int amplifier) => IsOn(amplifier) && control[amplifier][Anaout];
 
-        // `pin` is the voltage on the + pins.
+        // `pin` is the fed signal's voltage.
         internal double OutputMicrovolts(int amplifier, double pin)
         {
             if(!IsOn(amplifier))
@@ -58,8 +58,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 return 0;
             case 6:
                 return Tap(0, pin, amplifier == 0 ? output : OutputMicrovolts(0, pin));
+            case 4:
+                return Plus(0, pin);
+            case 5:
+                return Plus(1, pin);
             default:
-                return pin;
+                return Plus(amplifier, pin);
             }
         }
 
@@ -70,8 +74,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 return dac.OutputMicrovolts(0);
             }
-            return muxneg == 1 ? Tap(amplifier, pin, output) : muxneg == 2 ? output : chip.SupplyMicrovolts / 2;
+            return muxneg == 1 ? Tap(amplifier, pin, output) : muxneg == 2 ? output
+                : Minus(amplifier == 2 && muxneg > 2 ? (muxneg - 3) % 2 : amplifier, pin);
         }
+
+        private double Plus(int amplifier, double pin) => Pinout.Microvolts(chip, Pinout.PlusInputs[amplifier], pin);
+
+        private double Minus(int amplifier, double pin) => Pinout.Microvolts(chip, Pinout.MinusInputs[amplifier], pin, true);
 
         private double Upstream(int amplifier, double pin)
         {
@@ -83,7 +92,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             var settings = control[amplifier];
             var res1mux = settings.Field(11, 2);
-            var bottom = res1mux == 0 ? pin : res1mux == 1 ? chip.SupplyMicrovolts / 2 : res1mux == 2
+            var bottom = res1mux == 0 ? Plus(amplifier, pin) : res1mux == 1 ? Minus(amplifier, pin) : res1mux == 2
                 ? Upstream(amplifier, pin) : 0;
             if(!settings[Res2out] && !settings[Res2vcc])
             {

@@ -2,7 +2,7 @@ using System;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // The three 32 kHz oscillators. The board is taken to have the crystal.
+    // The three 32 kHz oscillators. With no wiring, the board is taken to have the crystal.
     public sealed class Osc32kctrl : Model
     {
         public Osc32kctrl(Chip chip) : base(chip, "OSC32KCTRL", 4)
@@ -48,7 +48,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             });
             return value =>
             {
-                if(!control[Enable])
+                var isDead = control == xosc32k && chip.Wiring != null && !(chip.Wiring.HasXosc32k && control[Xtalen]);
+                if(!control[Enable] || isDead)
                 {
                     started.Cancel();
                     status[readyBit] = false;
@@ -62,6 +63,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private const double NominalHz = 32768;
         private const int Enable = 1;
+        private const int Xtalen = 2;
         private const int Xosc32krdy = 0;
         private const int Osc32krdy = 1;
 

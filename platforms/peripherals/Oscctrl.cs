@@ -40,10 +40,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             });
         }
 
-        // The crystal or clock on XIN; 0 if there is none.
+        // The crystal or clock on XIN where no wiring is given; 0 if there is none.
         public double CrystalHz { get; set; }
 
-        internal double XoscHz => status[Xoscrdy] ? CrystalHz : 0;
+        internal double XoscHz => !status[Xoscrdy] ? 0 : chip.Wiring?.XoscHz ?? CrystalHz;
 
         internal double Osc16mHz => osc16m[Enable] ? 4e6 * (osc16m.Field(2, 2) + 1) * chip.DriftOf("OSC16M") : 0;
 
@@ -111,12 +111,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private void XoscWritten()
         {
-            if(!xosc[Enable])
+            if(!xosc[Enable] || chip.Wiring != null && (chip.Wiring.XoscHz == 0 || !xosc[Xtalen]))
             {
                 xoscStarted.Cancel();
                 status[Xoscrdy] = false;
             }
-            else if(CrystalHz == 0)
+            else if(CrystalHz == 0 && chip.Wiring == null)
             {
                 Warn("XOSC was enabled, but the board has no crystal on it. Set `CrystalHz` of `oscctrl` in the .repl");
             }
@@ -134,6 +134,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         }
 
         private const int Enable = 1;
+        private const int Xtalen = 2;
         private const int ClosedLoop = 2;
         private const int Waitlock = 11;
         private const int Xoscrdy = 0;

@@ -7,7 +7,7 @@ using Antmicro.Renode.Peripherals.Bus;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // The pins, numbered 32 x group + pin. Peripherals reach theirs whatever the multiplexers say.
+    // The pins, numbered 32 x group + pin.
     public sealed class Port : Model, INumberedGPIOOutput, IGPIOReceiver
     {
         public Port(Chip chip, int groups = 1) : base(chip, "PORT", 10)
@@ -59,6 +59,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
         [ConnectionRegion("iobus")]
         public void WriteDoubleWordOnIobus(long offset, uint value) => WriteDoubleWord(OnIobus(offset), value);
 
+        // The letter that the multiplexer has chosen, with A as 0; -1 if the pin is not multiplexed.
+        internal int Function(int number)
+        {
+            var pin = number % 32;
+            var group = number / 32 < groups.Length ? groups[number / 32] : null;
+            return group != null && group.Pincfg[pin][Pmuxen] ? group.Pmux[pin / 2].Field(4 * (pin % 2), 4) : -1;
+        }
+
         protected override void AfterWrite()
         {
             for(var i = 0; i < groups.Length; i++)
@@ -99,14 +107,17 @@ namespace Antmicro.Renode.Peripherals.SAML21
             group.Out = DefinePinBits($"OUT{index}", start + 0x10);
             Define($"IN{index}", start + 0x20, 32).OnRead(group.Inputs);
             Define($"CTRL{index}", start + 0x24, 32, 0xFFFFFFFF);
-            Define($"WRCONFIG{index}", start + 0x28, 32).OnWrite(group.Configure);
+            Define($"WRCONFIG{index}", start + 0x28, 32).OnWrite(group.Configure).OnWrite(PinsWritten);
             Define($"EVCTRL{index}", start + 0x2C, 32, 0xFFFFFFFF).Unmodelled(0x80808080, "events");
-            group.Pmux = Enumerable.Range(0, 16).Select(i => Define($"PMUX{index}_{i}", start + 0x30 + i, 8, 0xFF))
-                .ToArray();
+            group.Pmux = Enumerable.Range(0, 16)
+                .Select(i => Define($"PMUX{index}_{i}", start + 0x30 + i, 8, 0xFF).OnWrite(PinsWritten)).ToArray();
             group.Pincfg = Enumerable.Range(0, 32)
-                .Select(i => Define($"PINCFG{index}_{i}", start + 0x40 + i, 8, PincfgBits)).ToArray();
+                .Select(i => Define($"PINCFG{index}_{i}", start + 0x40 + i, 8, PincfgBits).OnWrite(PinsWritten))
+                .ToArray();
             return group;
         }
+
+        private void PinsWritten(uint value) => chip.PinsChanged();
 
         private Register DefinePinBits(string name, int offset)
         {
@@ -118,6 +129,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         }
 
         private const uint PincfgBits = 0x47;
+        private const int Pmuxen = 0;
         private const int Inen = 1;
         private const int Pullen = 2;
 

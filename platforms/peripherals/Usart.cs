@@ -10,6 +10,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
     {
         public Usart(Chip chip, int index) : base(chip, $"SERCOM{index}", index == 5 ? 97 : 64 + index)
         {
+            this.index = index;
             clockChannel = index == 5 ? 24 : 18 + index;
             DefineControl(32, 0x7FF3E19F, 0x1C);
             ctrla.EnableProtected(~3u).Unmodelled(0x18, "SPI or I2C");
@@ -137,6 +138,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
+        private int TxPad => ctrla.Field(16, 2) == 1 ? 2 : 0;
+
+        private int RxPad => ctrla.Field(20, 2);
+
+        private bool IsHeard => chip.Wiring == null
+            || Pinout.CarriesPad(chip, index, TxPad, chip.Wiring.UartTxPin) && Matches(BitsPerSecond / chip.Wiring.Baud);
+
+        private bool Hears => chip.Wiring == null
+            || Pinout.CarriesPad(chip, index, RxPad, chip.Wiring.UartRxPin) && Matches(chip.Wiring.Baud / BitsPerSecond)
+            && !(RxPad == TxPad && ctrlb[Txen]);
+
+        // The host has 8 bits, lowest first, and no parity. `ratio` is the sender's rate over the receiver's.
+        private bool Matches(double ratio) =>
+            ratio >= 0.96 && ratio <= 1.053 && DataBits == 8 && !HasParity && ctrla[Dord] && !ctrla[Cmode];
+
         private bool HasParity => ctrla[24];
 
         private int DataBits => ctrlb.Field(0, 3) < 2 ? 8 + ctrlb.Field(0, 3) : ctrlb.Field(0, 3);
@@ -177,7 +193,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             if(Running && toSend.Count > 0 && !frameSent.Armed)
             {
                 frameSent.AfterPeriods(FrameBits, BitsPerSecond);
-                if(frameSent.Armed)
+                if(frameSent.Armed && IsHeard)
                 {
                     isSending = true;
                     BeganSending?.Invoke(toSend.Peek());
@@ -207,6 +223,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void FrameReceived()
         {
             var value = onTheLine.Dequeue();
+            if(!Hears)
+            {
+                StartFrames();
+                return;
+            }
             if(received.Count < 2)
             {
                 received.Enqueue((byte)(value & (1 << DataBits) - 1));
@@ -228,6 +249,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private const int Runstdby = 7;
         private const int Cmode = 28;
+        private const int Dord = 30;
         private const int Sfde = 9;
         private const int Sbmode = 6;
         private const int Pmode = 13;
@@ -242,7 +264,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private bool isSending;
         private bool wasListening;
 
-        private readonly int clockChannel;
+        private readonly int index, clockChannel;
         private readonly Register ctrlb, baud, status;
         private readonly Timeline.Alarm frameSent, frameReceived;
         private readonly Queue<byte> toSend = new Queue<byte>();

@@ -62,6 +62,7 @@ namespace Antmicro.Renode.Emgrig
             case "wire":
                 chip.SupplyMicrovolts = n[0];
                 chip.Wiring = WiringMessage.Read(n.Skip(1).ToArray());
+                chip.Wiring.SupplyMicrovolts = n[0];
                 break;
             case "allow":
                 chip.Allowed.UnionWith(request.Text.Split(' '));

@@ -78,8 +78,8 @@ def test_a_sequence_converts_each_chosen_input(bench):
 def test_summing_needs_the_16_bit_setting(bench):
     bench.start_adc()
     bench.put("ADC.AVGCTRL", SAMPLENUM=2)
-    with pytest.raises(ChipError, match="RESSEL"):
-        bench.convert()
+    assert bench.convert() == 4 * 2048
+    assert "RESSEL" in bench.chip.findings["adc-accumulation"][0]
 
 
 def test_the_adc_follows_the_dac(bench):

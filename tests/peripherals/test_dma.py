@@ -50,7 +50,7 @@ def test_timer_to_event_to_adc_to_two_buffers(bench):
         after - before for before, after in zip(bench.log.adc_ps, bench.log.adc_ps[1:], strict=False)
     } == {5 * 10**8}
     assert not bench.log.adc_overruns_ps
-    assert not bench.warnings
+    assert list(bench.chip.findings) == ["adc-first-result"]
 
 
 def test_memory_to_memory_by_software_with_a_crc(bench):

@@ -62,7 +62,11 @@ def test_interrupts_and_a_sercom_reset_before_its_clock_is_on(engine):
         assert board.uart_since(0) == b"ECHO"
     assert list(run.dac.codes) == list(range(20))
     assert np.diff(run.dac.times)[6:] == pytest.approx(1e-3, abs=2e-6)
-    assert not run.notes
+    assert {each.id for each in run.findings} == {
+        "pin-not-multiplexed",
+        "adc-uncalibrated",
+        "adc-first-result",
+    }
 
 
 SLEEPWALKER = """

@@ -68,9 +68,9 @@ class RecordingHost:
     forget_bus = request_reset = invalidate_flash_cache
 
 
-def bare_chip(name):
+def bare_chip(name, **board):
     part = find_part(name)
-    return Chip(part, Timeline(), RecordingHost(part))
+    return Chip(part, Timeline(), RecordingHost(part), **board)
 
 
 @cache
@@ -115,8 +115,18 @@ class Registers:
         for peripheral in peripherals:
             self.set(f"GCLK.PCHCTRL{CHANNELS[peripheral]}", GEN=generator, CHEN=1)
 
+    def multiplex(self, letter, *pins):
+        """Give these pins of port A that function."""
+        for pin in pins:
+            self.put(
+                "PORT.WRCONFIG0", PINMASK=1 << pin % 16, HWSEL=pin // 16, PMUX=ord(letter) - ord("A"),
+                PMUXEN=1, WRPMUX=1, WRPINCFG=1,
+            )  # fmt: skip
+
     def start_adc(self, inputs=0x1806, reference=5, **control):
         self.clock("ADC")
+        self.multiplex("B", 6)
+        self.put("ADC.CALIB", BIASCOMP=3, BIASREFBUF=3)
         self.set("ADC.REFCTRL", REFSEL=reference)
         self.set("ADC.INPUTCTRL", inputs)
         self.set("ADC.CTRLC", **control)
@@ -130,6 +140,7 @@ class Registers:
 
     def start_dac(self, channel=1, **control):
         self.clock("DAC")
+        self.multiplex("B", (2, 5)[channel])
         self.set("DAC.CTRLB", REFSEL=1)
         self.set(f"DAC.DACCTRL{channel}", ENABLE=1, CCTRL=2, REFRESH=2, **control)
         self.set("DAC.CTRLA", ENABLE=1)
@@ -138,6 +149,7 @@ class Registers:
     def start_usart(self, baud=62915, name="SERCOM3", **control):
         """10,000 baud from 4 MHz by default: a byte a millisecond."""
         self.clock(name)
+        self.multiplex("C", *{"SERCOM0": (8, 9), "SERCOM3": (22, 23)}[name])
         self.set(f"{name}.CTRLA", MODE=1, DORD=1, RXPO=1, **control)
         self.set(f"{name}.BAUD", baud)
         self.set(f"{name}.CTRLB", TXEN=1, RXEN=1)
@@ -165,8 +177,8 @@ class Registers:
 class Bench(Registers):
     """The peripherals alone, for what a test has to see from the CPU's side."""
 
-    def __init__(self, part="ATSAML21E18B"):
-        self.chip = bare_chip(part)
+    def __init__(self, part="ATSAML21E18B", **board):
+        self.chip = bare_chip(part, **board)
         self.host, self.log, self.warnings = self.chip.host, self.chip.log, self.chip.warnings
         self.connect = self.chip.feed
 

@@ -24,8 +24,9 @@ class Voltage(NamedTuple):
     def plus(self, other: "Voltage") -> "Voltage":
         return Voltage(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
-    def within(self, floor_uv: int, ceiling_uv: int) -> "Voltage":
-        low_uv, high_uv = (min(max(uv, Fraction(floor_uv)), Fraction(ceiling_uv)) for uv in self[2:])
+    def within_rails(self, supply_uv: int = SUPPLY_UV, headroom_uv: int = 0) -> "Voltage":
+        floor_uv, ceiling_uv = Fraction(headroom_uv), Fraction(supply_uv - headroom_uv)
+        low_uv, high_uv = (min(max(uv, floor_uv), ceiling_uv) for uv in (self.low_uv, self.high_uv))
         return self._replace(low_uv=low_uv, high_uv=high_uv)
 
 

@@ -7,6 +7,8 @@ from emgrig.chip.bus_parts import BusParts
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
 from emgrig.errors import BusError, ChipError
+from emgrig.rules.pins import NOT_IN_PACKAGE
+from emgrig.rules.registers import BUS_CLOCK_OFF, WRITE_WHILE_SYNCHRONISING
 
 Reader = Callable[[], int]
 Writer = Callable[[int], object]
@@ -46,6 +48,8 @@ class Bus:
     def reader(self, address: int, size: int) -> tuple[Reader, bool]:
         if self.chip.rows.holds(address):
             return partial(self.chip.rows.read, address, size), True
+        if absent := self._absent(address):
+            return partial(self._access_absent, absent), True
         peripheral, offset, registers = self._decode(address, size)
         if not self.chip.mclk.clocks_bus_of(peripheral):
             return partial(self._read_unclocked, peripheral, registers[0]), True
@@ -59,6 +63,8 @@ class Bus:
     def writer(self, address: int, size: int) -> Writer:
         if self.chip.nvmctrl.buffers(address):
             return self.chip.nvmctrl.page_buffer_writer(address, size)
+        if absent := self._absent(address):
+            return partial(self._access_absent, absent)
         peripheral, offset, registers = self._decode(address, size)
         if not self.chip.mclk.clocks_bus_of(peripheral):
             return partial(self._write_unclocked, peripheral, registers[0])
@@ -80,6 +86,8 @@ class Bus:
     def explain_wait(self, address: int) -> str | None:
         if self.chip.rows.holds(address):
             return "it is a fixed value in flash"
+        if self._absent(address):
+            return "this part has nothing there"
         peripheral, _, registers = self._decode(address, 1)
         if not self.chip.mclk.clocks_bus_of(peripheral):
             return f"its bus clock is off in {self.chip.mclk.mask_name(peripheral)}, so it reads as 0"
@@ -87,10 +95,7 @@ class Bus:
 
     def _decode(self, address: int, size: int) -> tuple[Peripheral, int, list[Register]]:
         """The peripheral, the offset in it, and the registers that the access touches."""
-        if address in IOBUS:
-            address += self.chip.port.address - IOBUS.start
-        if address in PORT_GROUP_B and not self.chip.part.pins >> 32:
-            raise self._absent("PORT group B", "ATSAML21G18B or ATSAML21J18B")
+        address = self._off_iobus(address)
         for peripheral in self.chip.peripherals:
             offset = address - peripheral.address
             if 0 <= offset < peripheral.span:
@@ -118,16 +123,28 @@ class Bus:
                     f"{name} is not modelled (its register at offset 0x{address - span.start:02X}, "
                     f"0x{address:08X}). Leave its driver out of the build under test."
                 )
-        for name, span in ONLY_IN_J_PARTS.items():
-            if address in span:
-                return self._absent(name, "ATSAML21J18B")
         return BusError(f"nothing answers at 0x{address:08X}")
 
-    def _absent(self, what: str, parts: str) -> ChipError:
-        return ChipError(
-            f"The {self.chip.part.name} has no {what}. If the firmware is for a larger part, "
-            f"choose that chip: --chip {parts}."
-        )
+    def _absent(self, address: int) -> str | None:
+        """What to say if only a larger part has something there."""
+        what = [(name, "ATSAML21J18B") for name, span in ONLY_IN_J_PARTS.items() if address in span]
+        if what and int(what[0][0][-1]) in self.chip.part.timers:
+            return None
+        if self._off_iobus(address) in PORT_GROUP_B and not self.chip.part.pins >> 32:
+            what = [("PORT group B", "ATSAML21G18B or ATSAML21J18B")]
+        for name, parts in what:
+            return (
+                f"The {self.chip.part.name} has no {name}. If the firmware is for a larger part, "
+                f"choose that chip: --chip {parts}."
+            )
+        return None
+
+    def _access_absent(self, message: str, value: int = 0) -> int:
+        self.chip.report(NOT_IN_PACKAGE, message)
+        return 0
+
+    def _off_iobus(self, address: int) -> int:
+        return address + self.chip.port.address - IOBUS.start if address in IOBUS else address
 
     def _unclocked(self, peripheral: Peripheral, register: Register, happening: str) -> str:
         return (
@@ -136,12 +153,12 @@ class Bus:
         )
 
     def _read_unclocked(self, peripheral: Peripheral, register: Register) -> int:
-        peripheral.chip.warn(self._unclocked(peripheral, register, "reads as 0"))
+        self.chip.report(BUS_CLOCK_OFF, self._unclocked(peripheral, register, "reads as 0"), goes_on=True)
         return 0
 
     def _write_unclocked(self, peripheral: Peripheral, register: Register, value: int) -> None:
         if value != register.value:
-            raise ChipError(self._unclocked(peripheral, register, "ignores this write"))
+            self.chip.report(BUS_CLOCK_OFF, self._unclocked(peripheral, register, "ignores this write"))
 
 
 def _shifted(value: int, left: int) -> int:
@@ -177,7 +194,7 @@ def _register_writer(peripheral: Peripheral, register: Register) -> Writer:
     def synchronised(value: int) -> None:
         now_ps = timeline.now_ps
         if busy_until_ps.get(mask, 0) > now_ps:
-            peripheral.chip.warn(lost)
+            peripheral.chip.report(WRITE_WHILE_SYNCHRONISING, lost)
         else:
             busy_until_ps[mask] = now_ps + peripheral.sync_ps
             write(value)

@@ -8,6 +8,7 @@ from emgrig.chip.parts import Part
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
 from emgrig.chip.rows import Rows
+from emgrig.rules.rule import Rule
 
 
 class BusClocks(Protocol):
@@ -46,3 +47,5 @@ class BusParts(Protocol):
     @property
     def port(self) -> Peripheral:
         """It answers on the IOBUS too."""
+
+    def report(self, rule: Rule, message: str, *, goes_on: bool = False) -> None: ...

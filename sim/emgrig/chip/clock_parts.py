@@ -1,4 +1,4 @@
-"""What the clock tree needs of the chip: its sources, dividers and limits, and whom to tell of a change."""
+"""What the clock tree needs of the chip: its sources and dividers, and whom to tell of a change."""
 
 from fractions import Fraction
 from typing import Protocol
@@ -7,7 +7,8 @@ from emgrig.chip.host import Host
 from emgrig.chip.log import ChipLog
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import RegisterArray
-from emgrig.chip.siblings import PowerMode, SlowOscillators
+from emgrig.chip.services import Auditor
+from emgrig.chip.siblings import SlowOscillators
 from emgrig.core._native import Timeline
 from emgrig.rules.rule import Rule
 
@@ -17,6 +18,8 @@ class FastOscillators(Protocol):
     def starting(self) -> bool: ...
 
     def output_hz(self, source: str) -> Fraction: ...
+
+    def why_crystal_is_dead(self) -> str | None: ...
 
     def follow_references(self) -> None: ...
 
@@ -31,11 +34,6 @@ class Generators(Protocol):
 class CpuDivider(Protocol):
     @property
     def cpu_divisor(self) -> int: ...
-
-
-class FlashTiming(Protocol):
-    @property
-    def wait_states(self) -> int: ...
 
 
 class ClockParts(Protocol):
@@ -58,11 +56,6 @@ class ClockParts(Protocol):
     def mclk(self) -> CpuDivider: ...
 
     @property
-    def pm(self) -> PowerMode: ...
-
-    @property
-    def nvmctrl(self) -> FlashTiming: ...
-
-    def warn(self, text: str) -> None: ...
+    def audit(self) -> Auditor: ...
 
     def report(self, rule: Rule, message: str) -> None: ...

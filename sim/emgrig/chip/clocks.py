@@ -1,12 +1,12 @@
 """The clock tree: exact rates from the oscillators through the generators to the CPU and the peripherals."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 
 from emgrig.chip.clock_parts import ClockParts
 from emgrig.chip.peripheral import STOPPED
-from emgrig.errors import ChipError
-from emgrig.rules.clocks import CPU_CLOCK
+from emgrig.rules.clocks import CPU_UNCLOCKED
 
 SOURCES = ("XOSC", "GCLK_IN", "GCLKGEN1", "OSCULP32K", "OSC32K", "XOSC32K", "OSC16M", "DFLL48M", "DPLL96M")
 # The fastest CPU clock at 0, 1, 2... wait states, with a supply above 2.7 V.
@@ -30,6 +30,16 @@ class ClockTree:
         if error := self.errors.get(oscillator):
             return self.drift * (1 + Fraction(round(error * 10**9), 10**9))
         return self.drift
+
+    @contextmanager
+    def nominal(self) -> Iterator[None]:
+        """Meanwhile, rates are given as if every oscillator were true."""
+        real = self.drift, self.errors
+        self.drift, self.errors = Fraction(1), {}
+        try:
+            yield
+        finally:
+            self.drift, self.errors = real
 
     def source_hz(self, source: str) -> Fraction:
         if source == "GCLKGEN1":
@@ -63,24 +73,44 @@ class ClockTree:
         control = self.chip.gclk.GENCTRL[generator]
         if not control["GENEN"]:
             return f"which is off (set GCLK.GENCTRL{generator}.GENEN)"
-        return f"whose source, {SOURCES[control['SRC']]}, is not running"
+        source = SOURCES[control["SRC"]]
+        controller = self.chip.osc32kctrl if "32K" in source else self.chip.oscctrl
+        why = controller.why_crystal_is_dead() if source.startswith("XOSC") else None
+        return f"whose source, {source}, is not running" + (f" ({why})" if why else "")
+
+    def is_starting(self, channel: int | None) -> bool:
+        if channel is not None:
+            control = self.chip.gclk.PCHCTRL[channel]
+            if not (control["CHEN"] and self.chip.gclk.GENCTRL[control["GEN"]]["GENEN"]):
+                return False
+        return self.chip.oscctrl.starting or self.chip.osc32kctrl.starting
 
     def update(self) -> None:
         """Pass a change anywhere in the tree on to everything that it clocks."""
         if self.held:
             return
+        self.chip.oscctrl.follow_references()
+        if not self.generator_hz(0) and not self.is_starting(None):
+            self.chip.report(
+                CPU_UNCLOCKED,
+                f"The CPU has lost its clock: it runs on generator 0, {self._why_stopped(0)}. "
+                "Start a source and wait until it is ready before GCLK.GENCTRL0 selects it, and keep it on.",
+            )
+        self._pass_on(is_news=True)
+
+    def set_standby(self, standby: bool) -> None:
+        self.standby = standby
+        if not self.held:
+            self._pass_on(is_news=False)
+
+    def _pass_on(self, is_news: bool) -> None:
         chip = self.chip
-        chip.oscctrl.follow_references()
         hz = round(self.generator_hz(0) / chip.mclk.cpu_divisor)
         if hz:
             chip.cpu_hz = hz
             chip.log.note_clock(chip.timeline.now_ps, hz)
+        if is_news:
             self.check_speed()
-        elif not (chip.oscctrl.starting or chip.osc32kctrl.starting):
-            raise ChipError(
-                f"The CPU has lost its clock: it runs on generator 0, {self._why_stopped(0)}. "
-                "Start a source and wait until it is ready before GCLK.GENCTRL0 selects it, and keep it on."
-            )
         self.set_host_clock(hz)
         for peripheral in chip.peripherals:
             peripheral.follow_clock()
@@ -95,36 +125,6 @@ class ClockTree:
         self._host_hz = None
 
     def check_speed(self) -> None:
-        """Refuse a CPU clock that the performance level or the flash cannot follow."""
-        if self.held:
-            return
-        mhz = self.chip.cpu_hz / 1e6
-        nominal_mhz = (
-            mhz / float(max(self.drift_of("DFLL48M"), self.drift_of("OSC16M"), Fraction(1))) / TOLERANCE
-        )
-        at_pl2 = self.chip.pm.performance_level == 2
-        limits = PL2_LIMITS_MHZ if at_pl2 else PL0_LIMITS_MHZ
-        if nominal_mhz > PL2_LIMITS_MHZ[-1]:
-            self.chip.report(
-                CPU_CLOCK,
-                f"The CPU runs at {mhz:.4g} MHz, and the chip's limit is 48 MHz. "
-                "Divide the clock in GCLK.GENCTRL0.DIV or MCLK.CPUDIV.",
-            )
-            return
-        if nominal_mhz > limits[-1]:
-            self.chip.report(
-                CPU_CLOCK,
-                f"The CPU runs at {mhz:.4g} MHz at performance level 0, which allows 12 MHz. "
-                "Set PM.PLCFG.PLSEL to 2 and wait for PM.INTFLAG.PLRDY before raising the clock.",
-            )
-            return
-        needed = sum(nominal_mhz > limit for limit in limits)
-        wait_states = self.chip.nvmctrl.wait_states
-        if wait_states < needed:
-            text = (
-                f"Too few flash wait states: NVMCTRL.CTRLB.RWS is {wait_states}, and {mhz:.4g} MHz at "
-                f"performance level {2 * at_pl2} needs {needed}. Raise RWS before raising the clock."
-            )
-            if at_pl2:
-                raise ChipError(text)
-            self.chip.warn(text)  # the limits at level 0 are unconfirmed
+        """Hold the clocks to the data sheet. Raises ChipError if the CPU or the flash cannot follow."""
+        if not self.held:
+            self.chip.audit.clocks_changed()

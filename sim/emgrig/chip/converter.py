@@ -57,7 +57,7 @@ class Shaper:
     def __init__(self, adc: ResultSettings, bits: int, signed: bool) -> None:
         doublings = adc.AVGCTRL["SAMPLENUM"]
         wide = adc.CTRLC["RESSEL"] == 1
-        self.shift = max(0, doublings - 4) + adc.AVGCTRL["ADJRES"] if wide else 12 - bits
+        self.shift = 12 - bits + (max(0, doublings - 4) + adc.AVGCTRL["ADJRES"] if wide or doublings else 0)
         width = 12 + doublings - self.shift
         self.left = 16 - width if adc.CTRLC["LEFTADJ"] else 0
         self.corrects = bool(adc.CTRLC["CORREN"])

@@ -9,7 +9,9 @@ from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.parts import LP_SRAM
 from emgrig.chip.registers import Register
 from emgrig.chip.services import ChipServices
-from emgrig.errors import BusError, ChipError
+from emgrig.errors import BusError
+from emgrig.rules.registers import ENABLE_PROTECTED
+from emgrig.rules.timers import DMA_ADDRESS, DMA_DESCRIPTOR
 
 TERR, TCMPL, SUSP = 1, 2, 4
 PER_BLOCK, PER_BEAT, PER_TRANSACTION = 0, 2, 3
@@ -67,10 +69,13 @@ class Channel:
 
     def configure(self, value: int) -> None:
         if self.enabled and (value ^ self.control.value) & ~self.control.mask_of("LVL"):
-            raise ChipError(
+            self.chip.report(
+                ENABLE_PROTECTED,
                 f"DMAC.CHCTRLB is enable-protected: silicon ignores this write because channel {self.number} "
-                "is enabled. Clear CHCTRLA.ENABLE first."
+                "is enabled. Clear CHCTRLA.ENABLE first.",
             )
+            self.control["LVL"] = self.control.field_of(value, "LVL")
+            value = self.control.value
         self.control.value = value
         self.trigger, self.level = self.control["TRIGSRC"], self.control["LVL"]
 
@@ -98,9 +103,7 @@ class Channel:
             data = self._read(source & -self.beat_bytes)
             self._write(destination & -self.beat_bytes, data)
         except BusError as error:
-            self.chip.warn(f"DMA channel {self.number} stopped with a transfer error: {error}.")
-            self.raise_flags(TERR)
-            self.switch(False)
+            self._fail(str(error))
             return
         self.dmac.add_to_checksum(CRC_FROM_CHANNEL + self.number, data)
         self.beats_left -= 1
@@ -110,6 +113,14 @@ class Channel:
             self._end_block()
         if event == EVENT_PER_BEAT or (event == EVENT_PER_BLOCK and not self.beats_left):
             self.chip.evsys.pulse(FIRST_EVENT + self.number)
+
+    def _fail(self, why: str) -> None:
+        self.chip.report(
+            DMA_ADDRESS,
+            f"DMA channel {self.number} stopped with a transfer error: {why}. Check its addresses.",
+        )
+        self.raise_flags(TERR)
+        self.switch(False)
 
     def _end_block(self) -> None:
         action = self.block["BLOCKACT"]
@@ -125,9 +136,10 @@ class Channel:
 
     def _in_lp_sram(self, address: int, pointer: str) -> int:
         if address % 8 or not 0 <= address - LP_SRAM <= self.chip.part.lp_sram_bytes - DESCRIPTOR.size:
-            raise ChipError(
+            self.chip.report(
+                DMA_DESCRIPTOR,
                 f"{pointer} puts a descriptor of DMA channel {self.number} at 0x{address:08X}. The DMAC "
-                "reaches descriptors only in the LP SRAM at 0x30000000, aligned to 8 bytes: link them there."
+                "reaches descriptors only in the LP SRAM at 0x30000000, aligned to 8 bytes: link them there.",
             )
         return address
 
@@ -138,6 +150,12 @@ class Channel:
         else:
             address = self._in_lp_sram(self.next_descriptor, "DESCADDR")
         self.write_back_address = self._in_lp_sram(self.dmac.WRBADDR.value + own, "DMAC.WRBADDR")
+        if not (
+            self.chip.part.holds(address, DESCRIPTOR.size)
+            and self.chip.part.in_ram(self.write_back_address, DESCRIPTOR.size)
+        ):
+            self._fail("a descriptor is outside the RAM")
+            return False
         block = self.block
         block.value, count, self.source_end, self.destination_end, following = DESCRIPTOR.unpack(
             self.dmac.host.read(address, DESCRIPTOR.size)
@@ -148,6 +166,12 @@ class Channel:
             return False
         self.beats_left, self.next_descriptor = count or 0x10000, following
         self.beat_bytes = 1 << min(block["BEATSIZE"], 2)
+        if (self.source_end | self.destination_end) % self.beat_bytes:
+            self.chip.report(
+                DMA_ADDRESS,
+                f"DMA channel {self.number} moves {self.beat_bytes} bytes a beat, at an address that is no "
+                "multiple of that. Align the buffer, or choose a smaller BEATSIZE.",
+            )
         stride = self.beat_bytes << block["STEPSIZE"]
         self.source_step = block["SRCINC"] * (stride if block["STEPSEL"] else self.beat_bytes)
         self.destination_step = block["DSTINC"] * (self.beat_bytes if block["STEPSEL"] else stride)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
+from emgrig.chip.wiring import Wiring
 from emgrig.units import PS_PER_S
 
 
@@ -31,6 +32,21 @@ class OscillatorController(Peripheral):
         needs_s = self._start_up_ps[mask] / PS_PER_S
         ready_s = self._start_ups[mask].due_ps / PS_PER_S
         return f"the crystal of {name} needs {needs_s:.3g} s to start, and is ready at {ready_s:.3g} s"
+
+    def crystal_control(self) -> Register:
+        raise NotImplementedError
+
+    def has_crystal(self, wiring: Wiring) -> bool:
+        raise NotImplementedError
+
+    def why_crystal_is_dead(self) -> str | None:
+        """Its oscillator is enabled, but will never start on this board."""
+        wiring, control, name = self.chip.wiring, self.crystal_control(), self.crystal[0]
+        if wiring is None or not control["ENABLE"]:
+            return None
+        if not self.has_crystal(wiring):
+            return f"the board has no crystal on {name}; use another source, or add it to the board file"
+        return None if control["XTALEN"] else f"{name} waits for an external clock; set XTALEN for a crystal"
 
     def ready(self, mask: int) -> bool:
         return bool(self.STATUS.value & mask)

@@ -1,6 +1,6 @@
 """What all peripherals share: registers, interrupt flags, a clock, synchronisation and enable protection."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from fractions import Fraction
 from typing import ClassVar
 
@@ -8,6 +8,8 @@ from emgrig.chip.registers import Register, RegisterArray
 from emgrig.chip.services import ChipServices
 from emgrig.core._native import Alarm
 from emgrig.errors import ChipError
+from emgrig.rules.clocks import PERIPHERAL_UNCLOCKED
+from emgrig.rules.registers import ENABLE_PROTECTED, RESERVED_VALUE, WRITE_WHILE_SYNCHRONISING
 from emgrig.units import PS_PER_S
 
 NEVER_PS = 1 << 62
@@ -36,6 +38,8 @@ class Peripheral:
     span: ClassVar[int] = 0x400
     held_triggers: ClassVar[bool] = True
     """Its DMA requests last as long as their flag; otherwise each is a pulse."""
+    audited_interrupts: ClassVar[int] = 0
+    """Those whose enabling a rule is about."""
     resets_unclocked: ClassVar[bool] = False
     """Its software reset ends even with no generic clock."""
 
@@ -108,9 +112,17 @@ class Peripheral:
         changed = (value ^ register.value) & register.protected_mask
         if changed and self.enabled:
             fields = [f".{field}" for field, (_, mask) in register.fields.items() if mask & changed]
-            raise ChipError(
+            self.chip.report(
+                ENABLE_PROTECTED,
                 f"{self.name}.{register.name}{''.join(fields[:1])} is enable-protected: silicon ignores "
-                f"this write because {self.name} is enabled. Write it while ENABLE is clear."
+                f"this write because {self.name} is enabled. Write it while ENABLE is clear.",
+            )
+            value ^= changed
+        elif changed and self.timeline.now_ps < self.busy_until_ps.get(ENABLE, 0) < NEVER_PS:
+            self.chip.report(
+                WRITE_WHILE_SYNCHRONISING,
+                f"{self.name}.{register.name} is enable-protected, and was changed while {self.name} was "
+                "still being disabled. Wait for SYNCBUSY.ENABLE to clear first.",
             )
         before, register.value = register.value, value
         try:
@@ -118,15 +130,25 @@ class Peripheral:
         except ChipError:
             register.value = before  # a refused value must not haunt later accesses and resets
             raise
+        self.chip.audit.stored(self, register, before)
 
     def unmodelled(self, what: str, cure: str = "Leave it out of the build under test.") -> ChipError:
         return ChipError(f"{self.name}.{what} is not modelled. {cure}")
 
+    def require(self, register: Register, field: str, listed: Container[int]) -> None:
+        """A reserved value ends the run. If that is allowed, the field goes back to its reset value."""
+        if register[field] not in listed:
+            self.chip.report(
+                RESERVED_VALUE, self.reserved_message(f"{register.name}.{field}", register[field])
+            )
+            register[field] = register.field_of(register.reset, field)
+
     def reserved(self, register: Register, field: str) -> ChipError:
-        return ChipError(
-            f"{self.name}.{register.name}.{field} is {register[field]}, a reserved value. "
-            "Choose one that the data sheet lists."
-        )
+        """As `require`, but an error that cannot be allowed."""
+        return ChipError(self.reserved_message(f"{register.name}.{field}", register[field]))
+
+    def reserved_message(self, field: str, value: int) -> str:
+        return f"{self.name}.{field} is {value}, a reserved value. Choose one that the data sheet lists."
 
     def show(self, view: str) -> None:
         """Switch to the register layout of another mode."""
@@ -150,8 +172,12 @@ class Peripheral:
         self.store(self.CTRLA, value)
         if self.enabled != was_enabled:
             self.start_sync(ENABLE)
-            if self.enabled and (why := self.why_unclocked()):
-                self.chip.warn(f"{self.name} was enabled but cannot run: {why}.")
+            if (
+                self.enabled
+                and (why := self.why_unclocked())
+                and not self.chip.clocks.is_starting(self.channel)
+            ):
+                self.chip.report(PERIPHERAL_UNCLOCKED, f"{self.name} was enabled but cannot run: {why}.")
 
     # Interrupts, events and DMA requests
 
@@ -166,8 +192,11 @@ class Peripheral:
         self.update_irq()
 
     def unmask_interrupts(self, value: int) -> None:
+        is_audited = value & self.audited_interrupts & ~self.unmasked
         self.unmasked |= value & self.INTFLAG.mask
         self.update_irq()
+        if is_audited:
+            self.chip.audit.interrupts_changed(self)
 
     def clear_flags(self, value: int) -> None:
         self.flags &= ~value

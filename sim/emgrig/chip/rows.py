@@ -10,7 +10,9 @@ USER_FUSES = 0xFFFF_FCBB_B3FE_86FF
 
 # The values of an imaginary chip; each real one has its own.
 DFLL_COARSE = 0x1F
-CALIBRATION = 3 | 3 << 3 | 0x46 << 6 | 5 << 13 | 29 << 18 | 3 << 23 | DFLL_COARSE << 26
+ADC_BIASREFBUF, ADC_BIASCOMP, OSC32K_CALIB = 3, 3, 0x46
+USB_PADS = 5 | 29 << 5 | 3 << 10
+CALIBRATION = ADC_BIASREFBUF | ADC_BIASCOMP << 3 | OSC32K_CALIB << 6 | USB_PADS << 13 | DFLL_COARSE << 26
 ROOM_C, ROOM_CODE, HOT_C, HOT_CODE = 25, 2732, 85, 3322  # the temperature sensor against 1.0 V
 TEMPERATURE_LOG = ROOM_C | HOT_C << 12 | ROOM_CODE << 40 | HOT_CODE << 52
 

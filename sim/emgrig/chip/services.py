@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Container
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 from emgrig.chip.log import ChipLog
 from emgrig.chip.parts import Part
+from emgrig.chip.registers import Register
 from emgrig.chip.wiring import Wiring
 from emgrig.core._native import Timeline
 from emgrig.rules.rule import Rule
@@ -24,6 +25,9 @@ class Clocks(Protocol):
     def channel_hz(self, channel: int) -> Fraction: ...
 
     def why_off(self, channel: int) -> str: ...
+
+    def is_starting(self, channel: int | None) -> bool:
+        """Whether that channel is switched through, and an oscillator is still starting or locking."""
 
     def update(self) -> None:
         """A register that shapes the clock tree has changed."""
@@ -55,6 +59,24 @@ class Decoder(Protocol):
         """An address may now lead to another register, or be refused."""
 
 
+class Auditor(Protocol):
+    """Holds the settings to the data sheet. `emgrig.chip.audit` has what it checks."""
+
+    def check_value(self, peripheral: Any, register: Register, value: int) -> None:
+        """For a write that does not go through `Peripheral.store`."""
+
+    def stored(self, peripheral: Any, register: Register, before: int) -> None: ...
+
+    def interrupts_changed(self, peripheral: Any) -> None: ...
+
+    def in_use(self, peripheral: Any) -> None:
+        """It starts work with settings that may have changed."""
+
+    def clocks_changed(self) -> None: ...
+
+    def pins_changed(self) -> None: ...
+
+
 class ChipServices(Protocol):
     """The type of `Peripheral.chip`. `evsys` and `dmac` do not exist yet during `build`."""
 
@@ -69,6 +91,9 @@ class ChipServices(Protocol):
     def clocks(self) -> Clocks: ...
 
     @property
+    def audit(self) -> Auditor: ...
+
+    @property
     def evsys(self) -> Events: ...
 
     @property
@@ -78,13 +103,16 @@ class ChipServices(Protocol):
     def bus(self) -> Decoder: ...
 
     def warn(self, text: str) -> None:
-        """The firmware did something that silicon survives. The same text is reported once."""
+        """A note that is no finding, such as an assumption of the model. The same text is given once."""
 
-    def report(self, rule: Rule, message: str) -> None:
+    def report(self, rule: Rule, message: str, *, goes_on: bool = False) -> None:
         """The firmware left the data sheet; the message holds the cure. The same message is reported once.
 
-        Raises ChipError if the rule ends the run and is not allowed.
+        Raises ChipError if the rule ends the run, unless it is allowed or this case of it `goes_on`.
         """
+
+    def report_if_used(self, rule: Rule, message: str) -> None:
+        """The register being read has no sound value, which is no fault if the firmware throws it away."""
 
     def interrupt_line(self, line: int | None, name: str) -> Callable[[bool], object]:
         """The function by which the peripheral of that name drives the line."""

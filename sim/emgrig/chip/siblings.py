@@ -1,7 +1,7 @@
 """What one peripheral sees of another. `Chip` hands each its siblings through its `connect` method."""
 
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 from emgrig.chip.analog import Voltage
 from emgrig.chip.registers import Register
@@ -12,6 +12,40 @@ class DacOutput(Protocol):
     """Set by `voltage`, so that a reader can tell whether its input moves with the DAC."""
 
     def voltage(self) -> Voltage: ...
+
+
+class AnalogPins(Protocol):
+    """The package, the multiplexer and the board. Each method reports why a pin is dead, naming `user`."""
+
+    def voltage(self, pin: int, user: str, *, is_negative: bool = False) -> Voltage: ...
+
+    def reference_uv(self, pin: int, user: str) -> int:
+        """0 if none arrives."""
+
+    def check_reference(self, reference_uv: int, user: str) -> None: ...
+
+    def carries_dac(self, channel: int) -> bool: ...
+
+
+class DacWatch(Protocol):
+    def first_code(self, channel: int) -> None: ...
+
+    def holds_unrefreshed(self, channel: int) -> bool:
+        """A code has been written with no refresh. Whether to tell of the next one too."""
+
+
+class SerialLine(Protocol):
+    """Whether the host and a USART understand each other. Each method reports why not."""
+
+    def carries_from(self, usart: Any) -> bool: ...
+
+    def carries_to(self, usart: Any) -> bool: ...
+
+
+class FlashWatch(Protocol):
+    def erases(self, address: int) -> None: ...
+
+    def writes(self, address: int, before: bytes) -> None: ...
 
 
 class Amplifiers(Protocol):
@@ -30,7 +64,7 @@ class References(Protocol):
 
 class AnalogReader(Protocol):
     def reconfigure(self) -> None:
-        """A voltage that it may be reading has changed."""
+        """A voltage that it may be reading, or the multiplexing of a pin, has changed."""
 
 
 class PowerMode(Protocol):
@@ -56,6 +90,8 @@ class SlowOscillators(Protocol):
 
     @property
     def rtc_source(self) -> tuple[str, str]: ...
+
+    def why_crystal_is_dead(self) -> str | None: ...
 
     def output_hz(self, source: str, output: str = "EN32K") -> Fraction: ...
 

@@ -6,6 +6,7 @@ from functools import partial
 from random import Random
 
 from emgrig.chip.analog import AnalogInput
+from emgrig.chip.audit.auditor import Audit
 from emgrig.chip.bus import Bus, Reader, Writer
 from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.clocks import ClockTree
@@ -40,6 +41,7 @@ from emgrig.chip.peripherals.wdt import Wdt
 from emgrig.chip.pins import pin_number
 from emgrig.chip.rows import Rows
 from emgrig.chip.wiring import Wiring
+from emgrig.chip.witness import Witness
 from emgrig.core._native import Timeline
 from emgrig.core.timing import Timing
 from emgrig.errors import InputError, RuleError
@@ -90,6 +92,9 @@ class Chip:
         self.rows = Rows()
         self.bus = Bus(self)
         self.clocks = ClockTree(self)
+        self.audit = Audit(self)
+        self.witness = Witness()
+        self.blamed_pc: int | None = None
         self.cpu_hz = 4_000_000
         self.pending_reset_cause: str | None = None
         self.on_warning: Callable[[str], object] = lambda text: None
@@ -138,17 +143,17 @@ class Chip:
         self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
         self.rtc.connect(self.osc32kctrl, self.rstc)
         self.eic.connect(self.host)
-        self.port.connect(self.timers, self.eic, self.rstc)
+        self.port.connect(self.timers, self.eic, self.rstc, users=[self.adc, self.dac, *self.usarts])
         self.dsu.connect(self.host)
-        self.nvmctrl.connect(self.host, self.rows)
+        self.nvmctrl.connect(self.host, self.rows, self.audit.flash)
         for usart in self.usarts:
-            usart.connect(self.unsent, self.usarts)
+            usart.connect(self.unsent, self.usarts, self.audit.uart_line)
         for number, timer in self.timers.items():
             timer.connect(self.port, master=self.timers[number & ~1])
-        self.dac.connect(self.supc)
+        self.dac.connect(self.supc, self.audit.analog_pins, self.audit.dac)
         self.evsys.connect(self.peripherals, self.rewire)
-        self.adc.connect(self.dac, self.opamp, self.supc, self.pm)
-        self.opamp.connect(self.dac, self.supc, readers=[self.adc])
+        self.adc.connect(self.dac, self.opamp, self.supc, self.pm, self.audit.analog_pins)
+        self.opamp.connect(self.dac, self.supc, self.audit.analog_pins, readers=[self.adc])
         self.dmac.connect(self.host, self.bus, self.peripherals, self.rewire)
 
     # For the core
@@ -165,16 +170,20 @@ class Chip:
 
     def explain_wait(self, address: int) -> str | None:
         """Why polling that register is in vain, or None if it may yet change."""
-        return None if self.waits_for_crystal(address) else self.bus.explain_wait(address)
+        why = None if self.waits_for_crystal(address) else self.bus.explain_wait(address)
+        if why and self._depends_on_oscillator(address):
+            self.audit.polled_in_vain()
+        return why
 
     def waits_for_crystal(self, polled: int | None) -> str | None:
         """Which crystal is still starting, if the CPU, a peripheral or a poll of that address is held up."""
         starting = self.osc32kctrl.starting_crystal or self.oscctrl.starting_crystal
-        if not starting:
-            return None
+        is_held_up = starting and (self._depends_on_oscillator(polled) or not self.clocks.generator_hz(0))
+        return starting if is_held_up else None
+
+    def _depends_on_oscillator(self, polled: int | None) -> bool:
         held_up = [self.oscctrl, self.osc32kctrl, *(each for each in self.peripherals if each.awaits_clock)]
-        polls_one = polled is not None and any(0 <= polled - each.address < each.span for each in held_up)
-        return starting if polls_one or not self.clocks.generator_hz(0) else None
+        return polled is not None and any(0 <= polled - each.address < each.span for each in held_up)
 
     def reset(self, cause: str) -> None:
         """`cause` is "power", "brown-out", "external", "system", "watchdog" or "backup"."""
@@ -218,19 +227,18 @@ class Chip:
     def sleep(self) -> None:
         mode = self.pm.SLEEPCFG["SLEEPMODE"]
         if mode == STANDBY:
+            self.audit.entering_standby()
             self.pm.enter_standby()
             self.dac.enter_standby()
             for usart in self.usarts:
                 usart.enter_standby()
-            self.clocks.standby = True
-            self.clocks.update()
+            self.clocks.set_standby(True)
         elif mode >= BACKUP:
             self._power_down(self.pm.keeps_backup_domain)
 
     def wake(self) -> None:
         if self.clocks.standby:
-            self.clocks.standby = False
-            self.clocks.update()
+            self.clocks.set_standby(False)
 
     def _power_down(self, keep_backup_domain: bool) -> None:
         """Only a reset ends this."""
@@ -295,14 +303,21 @@ class Chip:
             self.warnings.append(text)
             self.on_warning(text)
 
-    def report(self, rule: Rule, message: str) -> None:
+    def report(self, rule: Rule, message: str, *, goes_on: bool = False, pc: int | None = None) -> None:
+        """`pc` is the instruction to blame, if not the one in progress."""
         messages = self.findings.setdefault(rule.id, [])
         if len(messages) < MOST_MESSAGES and message not in messages:
             messages.append(message)
+            self.blamed_pc = pc
             self.on_finding(rule, message)
             self.warn(message)
-        if rule.ends_run and rule.id not in self.allowed:
+            self.blamed_pc = None
+        if rule.ends_run and not goes_on and rule.id not in self.allowed:
             raise RuleError(f"{message} To run on all the same, give --allow {rule.id}.")
+
+    def report_if_used(self, rule: Rule, message: str) -> None:
+        if message not in self.findings.get(rule.id, ()):
+            self.witness.if_load_is_used(partial(self.report, rule, message))
 
     def request_reset(self, cause: str) -> None:
         self.pending_reset_cause = cause

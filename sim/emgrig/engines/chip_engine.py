@@ -48,7 +48,7 @@ class ChipEngine(ABC):
         self.breaches: list[Breach] = []
         self.chip = Chip(part, timeline, host, options.wiring, options.allowed, options.timing)
         self._long_logs = {name: Packed(_copy(getattr(self.chip.log, name))) for name in _LONG_LOGS}
-        self.chip.on_warning = lambda text: self.with_pc(lambda pc: self.notes.append((text, pc)))
+        self.chip.on_warning = lambda text: self._with_blamed_pc(lambda pc: self.notes.append((text, pc)))
         self.chip.on_finding = self._note_breach
         self._ram_seed = options.ram_seed
         if options.ram_seed is not None:
@@ -83,7 +83,13 @@ class ChipEngine(ABC):
 
     def _note_breach(self, rule: Rule, message: str) -> None:
         now_ps = self.timeline.now_ps
-        self.with_pc(lambda pc: self.breaches.append(Breach(rule, message, now_ps, pc)))
+        self._with_blamed_pc(lambda pc: self.breaches.append(Breach(rule, message, now_ps, pc)))
+
+    def _with_blamed_pc(self, use: Callable[[int], object]) -> None:
+        if self.chip.blamed_pc is None:
+            self.with_pc(use)
+        else:
+            use(self.chip.blamed_pc)
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
         self.chip.feed(signal, by)

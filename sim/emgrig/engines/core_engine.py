@@ -9,6 +9,7 @@ from emgrig.chip.parts import SRAM, Part
 from emgrig.core._native import Timeline
 from emgrig.engines.chip_engine import ChipEngine
 from emgrig.engines.core_protocol import SteppingCore
+from emgrig.engines.core_witness import CoreWitness
 from emgrig.engines.protocol import (
     Activations,
     EngineOptions,
@@ -40,6 +41,7 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
     ) -> None:
         self.core = core
         super().__init__(firmware, part, timeline, core, options)
+        self.chip.witness = CoreWitness(core, self.chip, self.with_pc, self._systick_interrupts)
         core.connect(self.chip)
         core.stacks.expect(*stack_hints(firmware))
         self.now_ps = self._collected_ps = 0
@@ -53,6 +55,10 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
     @property
     def pc(self) -> int:
         return self.core.registers()[PC]
+
+    def _systick_interrupts(self) -> bool:
+        self._systick_periods += self.core.take_systick_periods()
+        return any(self._systick_periods[-8:])  # the latest period
 
     def reset_core(self) -> None:
         self.core.reset(

@@ -3,16 +3,18 @@
 from fractions import Fraction
 from functools import partial
 
-from emgrig.chip.analog import GROUND, AnalogInput, Voltage, fixed, signal_on
+from emgrig.chip.analog import GROUND, AnalogInput, Voltage, fixed
 from emgrig.chip.converter import Quantiser, Shaper
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import Peripheral, periods_ps
+from emgrig.chip.pinout import ADC_INPUTS, VREFA, VREFB
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 from emgrig.chip.rows import ROOM_CODE
-from emgrig.chip.siblings import Amplifiers, DacOutput, PowerMode, References
-from emgrig.errors import ChipError
-from emgrig.rules.analog import ADC_CLOCK
+from emgrig.chip.siblings import Amplifiers, AnalogPins, DacOutput, PowerMode, References
+from emgrig.rules.analog import ADC_FIRST_RESULT, ADC_INPUT_OFF, ADC_RESULT_NOT_READY, ADC_START_IGNORED
+from emgrig.rules.registers import RESERVED_VALUE
+from emgrig.rules.rule import Rule
 
 RESRDY, OVERRUN, WINMON = 1, 2, 4
 FLUSH, START = 1, 2
@@ -22,11 +24,27 @@ PINS, NEGATIVE_PINS = 20, 8
 TEMP, BANDGAP, CORE_SUPPLY, IO_SUPPLY, DAC, BATTERY, OPAMP01, OPAMP2 = range(0x18, 0x20)
 MUXNEG_GND = 0x18
 EVENTS = {RESRDY: (EventGenerator.ADC_RESRDY, "RESRDYEO"), WINMON: (EventGenerator.ADC_WINMON, "WINMONEO")}
-FASTEST_HZ = 16_000_000  # unconfirmed
+POSITIVE_INPUTS = {*range(PINS), *range(TEMP, OPAMP2 + 1)}
+FIXED_INPUTS = (TEMP, BANDGAP, CORE_SUPPLY, IO_SUPPLY, BATTERY)
+REFERENCE_PINS = {3: VREFA, 4: VREFB}  # by REFSEL
+FASTEST_HZ = 16_000_000
+
+NOT_READY = ADC_RESULT_NOT_READY, "ADC.RESULT was used before the first result came. Wait for INTFLAG.RESRDY."
+FIRST_RESULT = (
+    ADC_FIRST_RESULT,
+    (
+        "The first result after the ADC's reference was set or changed is not to be used. "
+        "Convert once and throw that result away."
+    ),
+)
 
 
 class Adc(Peripheral):
-    """A result is worked out as its first conversion starts, and delivered as its last one ends."""
+    """A result is worked out as its first conversion starts, and delivered as its last one ends.
+
+    A dummy, which settles a new reference on one of `FIXED_INPUTS`, is no sample: it takes nothing of the fed
+    signal, and is logged only if it is read.
+    """
 
     CTRLA = control_register(8, RUNSTDBY=6, ONDEMAND=7)
     CTRLB = Register(0x01, 8, protected=True, PRESCALER=(0, 2))
@@ -66,7 +84,10 @@ class Adc(Peripheral):
             EventUser.ADC_SYNC: partial(self.on_event, FLUSH),
         }
 
-    def connect(self, dac: DacOutput, opamp: Amplifiers, supc: References, pm: PowerMode) -> None:
+    def connect(
+        self, dac: DacOutput, opamp: Amplifiers, supc: References, pm: PowerMode, pins: AnalogPins
+    ) -> None:
+        self.pins = pins
         self.dac = dac
         self.opamp = opamp
         self.supc = supc
@@ -80,15 +101,18 @@ class Adc(Peripheral):
         self.sequence: list[int] = []
         self.free_since_ps: int | None = None
         self.free_results = 0
+        self.reference: tuple[int, int] | None = None  # that of the latest conversion
+        self.is_settling = self.is_dummy = False
+        self.doubt: tuple[Rule, str] | None = None  # why RESULT is not to be used
+        self.unlogged_ps: int | None = None
 
     def reconfigure(self) -> None:
         self.stale = True
         self.running = self.enabled and bool(self.clock_hz)
         self.events = {flag: event for flag, (event, field) in EVENTS.items() if self.EVCTRL[field]}
         self.rewire()
-        self.plain = not (
-            self.CTRLC["FREERUN"] or self.CTRLC["WINMODE"] or self.SEQCTRL.value or self.sequence
-        )
+        self.audited_inputs: set[int] = set()
+        self._find_if_plain()
         if not self.enabled:
             self._flush()
         elif not self.running:
@@ -98,70 +122,97 @@ class Adc(Peripheral):
 
     # Settings
 
+    @property
+    def selected_input(self) -> int:
+        return self.sequence[0] if self.sequence else self.INPUTCTRL["MUXPOS"]
+
+    @property
+    def sampling_clocks(self) -> int:
+        return 4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1
+
+    def _find_if_plain(self) -> None:
+        is_special = self.CTRLC["FREERUN"] or self.CTRLC["WINMODE"] or self.SEQCTRL.value or self.sequence
+        self.plain = not (is_special or self.is_settling or self.doubt)
+
     def _prepare(self) -> None:
         control, averaging = self.CTRLC, self.AVGCTRL
-        if averaging["SAMPLENUM"] > 10:
-            raise self.reserved(averaging, "SAMPLENUM")
-        if averaging["SAMPLENUM"] and control["RESSEL"] != RESSEL_16BIT:
-            raise ChipError(
-                "ADC.AVGCTRL.SAMPLENUM sums conversions, which needs ADC.CTRLC.RESSEL = 16BIT (1)."
-            )
-        if control["WINMODE"] > 4:
-            raise self.reserved(control, "WINMODE")
+        self.require(averaging, "SAMPLENUM", range(11))
+        self.require(control, "WINMODE", range(5))
+        self.require(self.INPUTCTRL, "MUXPOS", POSITIVE_INPUTS)
         self.adc_hz = self.clock_hz / (2 << self.CTRLB["PRESCALER"])
-        if self.adc_hz > FASTEST_HZ * max(self.chip.clocks.drift, Fraction(1)):
-            self.chip.report(ADC_CLOCK, "The ADC's clock is above 16 MHz. Raise ADC.CTRLB.PRESCALER.")
         bits, count = RESOLUTIONS[control["RESSEL"]], 1 << averaging["SAMPLENUM"]
-        clocks = (4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1) + bits
-        clocks += bits < 12 and not control["DIFFMODE"]
+        signed = bool(control["DIFFMODE"])
+        clocks = self.sampling_clocks + bits + (bits < 12 and not signed)
         self.result_clocks = clocks * count
         self.duration_ps = periods_ps(self.result_clocks, self.adc_hz)
         self.free_since_ps = None
 
         self.dac.was_measured = False
-        voltage = self._positive(self.sequence[0] if self.sequence else self.INPUTCTRL["MUXPOS"])
-        signed = bool(control["DIFFMODE"])
+        voltage = self._positive(self.selected_input)
         if signed:
             voltage = voltage.plus(self._negative().scaled(Fraction(-1)))
-        step_ps = periods_ps(clocks, self.adc_hz)
-        self.quantiser = Quantiser(voltage, self._reference_uv(), signed, count, step_ps)
+        if not (reference_uv := self._reference_uv()):  # anything is above no reference
+            voltage, reference_uv = fixed(1), 1
+        self.quantiser = Quantiser(voltage, reference_uv, signed, count, periods_ps(clocks, self.adc_hz))
         self.shaper = Shaper(self, bits, signed)
-        self.stale = self.dac.was_measured or bool(self.sequence)
+        if self.selected_input not in self.audited_inputs:
+            self.audited_inputs.add(self.selected_input)
+            self.chip.audit.in_use(self)
+        self._follow_reference()
+        self.stale = self.dac.was_measured or bool(self.sequence) or self.is_dummy
+
+    def _follow_reference(self) -> None:
+        choice = self.REFCTRL["REFSEL"]
+        reference = choice, 0 if choice else self.supc.reference_uv
+        if reference != self.reference:
+            self.doubt = self.doubt if self.reference else NOT_READY
+            self.reference, self.is_settling, self.plain = reference, True, False
+        is_single = not (self.CTRLC["FREERUN"] or self.sequence)
+        self.is_dummy = self.is_settling and is_single and self.selected_input in FIXED_INPUTS
 
     def _reference_uv(self) -> int:
-        supply_uv = self.supc.supply_uv
-        references = (self.supc.reference_uv, supply_uv * 10 // 16, supply_uv // 2, *[supply_uv] * 3)
-        if self.REFCTRL["REFSEL"] >= len(references):
-            raise self.reserved(self.REFCTRL, "REFSEL")
-        return references[self.REFCTRL["REFSEL"]]
+        self.require(self.REFCTRL, "REFSEL", range(6))
+        choice, supply_uv = self.REFCTRL["REFSEL"], self.supc.supply_uv
+        if choice in REFERENCE_PINS:
+            reference_uv = self.pins.reference_uv(REFERENCE_PINS[choice], "ADC")
+        else:
+            reference_uv = {0: self.supc.reference_uv, 1: supply_uv * 10 // 16, 2: supply_uv // 2}.get(
+                choice, supply_uv
+            )
+        self.pins.check_reference(reference_uv, "ADC")
+        return reference_uv
 
     def _positive(self, choice: int) -> Voltage:
         if choice < PINS:
-            return signal_on(self.supc.supply_uv)
+            return self.pins.voltage(ADC_INPUTS[choice], f"The ADC's input AIN{choice}")
         if choice in (OPAMP01, OPAMP2):
             return self.opamp.analog_output((0, 1) if choice == OPAMP01 else (2,))
         if choice == DAC:
             return self.dac.voltage()
         if choice == TEMP:
-            if not self.supc.temperature_sensor_on:
-                raise ChipError(
-                    "ADC.INPUTCTRL.MUXPOS selects the temperature sensor, which is off. Set SUPC.VREF.TSEN."
-                )
-            return fixed(Fraction(ROOM_CODE * 1_000_000, 4096))
-        if choice == BANDGAP:
+            if self.supc.temperature_sensor_on:
+                return fixed(Fraction(ROOM_CODE * 1_000_000, 4096))
+            self.chip.report(
+                ADC_INPUT_OFF,
+                "ADC.INPUTCTRL.MUXPOS selects the temperature sensor, which is off. Set SUPC.VREF.TSEN.",
+            )
+        elif choice == BANDGAP:
             return fixed(self.supc.reference_uv)
-        if choice == CORE_SUPPLY:
+        elif choice == CORE_SUPPLY:
             return fixed((1_200_000 if self.pm.performance_level else 900_000) // 4)
-        if choice in (IO_SUPPLY, BATTERY):
+        elif choice in (IO_SUPPLY, BATTERY):
             return fixed(Fraction(self.supc.supply_uv, 4))
-        raise self.reserved(self.INPUTCTRL, "MUXPOS")
+        else:
+            self.chip.report(RESERVED_VALUE, self.reserved_message("SEQCTRL's input", choice))
+        return GROUND
 
     def _negative(self) -> Voltage:
-        if self.INPUTCTRL["MUXNEG"] < NEGATIVE_PINS:
-            return fixed(Fraction(self.supc.supply_uv, 2))
-        if self.INPUTCTRL["MUXNEG"] == MUXNEG_GND:
+        self.require(self.INPUTCTRL, "MUXNEG", (*range(NEGATIVE_PINS), MUXNEG_GND))
+        if (choice := self.INPUTCTRL["MUXNEG"]) == MUXNEG_GND:
             return GROUND
-        raise self.reserved(self.INPUTCTRL, "MUXNEG")
+        return self.pins.voltage(
+            ADC_INPUTS[choice], f"The ADC's negative input AIN{choice}", is_negative=True
+        )
 
     # Converting
 
@@ -173,7 +224,9 @@ class Adc(Peripheral):
         if not value & START:
             return
         if not self.running:
-            self.chip.warn(f"The ADC ignored a start: {self.why_unclocked() or 'it is not enabled'}.")
+            self.chip.report(
+                ADC_START_IGNORED, f"The ADC ignored a start: {self.why_unclocked() or 'it is not enabled'}."
+            )
         elif not self.converting:
             if not self.plain:
                 self.sequence = [choice for choice in range(32) if self.SEQCTRL.value >> choice & 1]
@@ -181,8 +234,9 @@ class Adc(Peripheral):
                 self.stale |= bool(self.sequence)
             self._begin(self.timeline.now_ps + self.sync_ps)
         elif not self.CTRLC["FREERUN"]:
-            self.chip.warn(
-                "The ADC ignored a start: it was still converting. Start it less often, or speed it up."
+            self.chip.report(
+                ADC_START_IGNORED,
+                "The ADC ignored a start: it was still converting. Start it less often, or speed it up.",
             )
 
     def on_event(self, action: int, level: bool) -> None:
@@ -195,11 +249,13 @@ class Adc(Peripheral):
         self.converting = False
 
     def _begin(self, start_ps: int) -> None:
+        source = self.input
         if self.stale:
             self._prepare()
+            source = AnalogInput() if self.is_dummy else source
         self.converting = True
         self.start_ps = start_ps
-        self.next_result = self.quantiser.total(self.input, start_ps)
+        self.next_result = self.quantiser.total(source, start_ps)
         self.conversion_end.at(start_ps + self.duration_ps)
 
     def _deliver(self) -> None:
@@ -207,10 +263,11 @@ class Adc(Peripheral):
         self.result = result = (
             shaper.adjust(self.next_result) if shaper.adjusts else self.next_result >> shaper.shift
         )
-        self.log.adc_ps.append(self.start_ps)
-        self.log.adc_results.append(result)
-        if not self.quantiser.factor:
-            self.log.adc_blind_ps.append(self.start_ps)
+        if not self.is_dummy:
+            self.log.adc_ps.append(self.start_ps)
+            self.log.adc_results.append(result)
+            if not self.quantiser.factor:
+                self.log.adc_blind_ps.append(self.start_ps)
         self.converting = False
         flags = RESRDY
         if self.flags & RESRDY:
@@ -218,8 +275,16 @@ class Adc(Peripheral):
             self.log.adc_overruns_ps.append(self.timeline.now_ps)
         if not self.plain:
             flags |= WINMON if shaper.in_window(result) else 0
+            self._follow_doubt()
             self._go_on()
         self.raise_flags(flags)
+
+    def _follow_doubt(self) -> None:
+        if self.is_settling or self.doubt:
+            self.doubt = FIRST_RESULT if self.is_settling else None
+            self.unlogged_ps = self.start_ps if self.is_dummy else None
+            self.is_settling = False
+            self._find_if_plain()
 
     def _go_on(self) -> None:
         """The next input of a sequence, or the next free-running result."""
@@ -246,10 +311,20 @@ class Adc(Peripheral):
 
     @RESULT.on_live_read
     def read_result(self) -> int:
+        if self.doubt:
+            self._read_in_doubt(*self.doubt)
         self.flags &= OVERRUN
         if self.unmasked:
             self.update_irq()
         return self.result & 0xFFFF
+
+    def _read_in_doubt(self, rule: Rule, message: str) -> None:
+        self.chip.report_if_used(rule, message)
+        if self.unlogged_ps is not None:
+            self.log.adc_ps.append(self.unlogged_ps)
+            self.log.adc_results.append(self.result)
+            self.log.adc_blind_ps.append(self.unlogged_ps)
+            self.unlogged_ps = None
 
     def why_idle(self, register: Register) -> str | None:
         return None if self.EVCTRL["STARTEI"] else "no conversion has been started (write ADC.SWTRIG.START)"

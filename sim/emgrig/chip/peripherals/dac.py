@@ -7,6 +7,7 @@ from emgrig.chip.analog import Voltage, fixed
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import NEVER_PS, Peripheral, periods_ps
+from emgrig.chip.pinout import VREFA
 from emgrig.chip.registers import (
     Register,
     RegisterArray,
@@ -14,7 +15,8 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
-from emgrig.chip.siblings import References
+from emgrig.chip.siblings import AnalogPins, DacWatch, References
+from emgrig.rules.analog import DAC_OFF
 
 UNDERRUN0, EMPTY0 = 1, 4
 READY0, EOC0 = 1, 4
@@ -22,7 +24,7 @@ CHANNELS = (0, 1)
 CONVERSION_PERIODS, PERIODS_BETWEEN_CONVERSIONS = 24, 12
 START_UP_PS = 5_000_000  # unconfirmed
 FASTEST_HZ = (1_200_000, 6_000_000, 12_000_000, 12_000_000)  # by CCTRL
-REFSEL_INTERNAL = 3
+REFSEL_PIN, REFSEL_INTERNAL = (0, 2), 3
 
 
 class Dac(Peripheral):
@@ -50,16 +52,20 @@ class Dac(Peripheral):
         self.event_inputs = {EventUser.DAC_START_0 + n: partial(self.on_event, n) for n in CHANNELS}
         self.was_measured = False  # tells the ADC that its input moves with this output
         self.drives = [False, False]
+        self.plain = [False, False]  # it drives its pin, and a code needs nothing but logging
         self.data_moves_on = self.alarm(self._follow_data)
 
-    def connect(self, supc: References) -> None:
+    def connect(self, supc: References, pins: AnalogPins, watch: DacWatch) -> None:
         self.supc = supc
+        self.pins = pins
+        self.watch = watch
 
     def reset(self) -> None:
         super().reset()
         for channel in CHANNELS:
             self._release(channel)
-        self.on = [False, False]
+        self.on, self.ever_measured = [False, False], [False, False]
+        self.is_connected: list[bool | None] = [None, None]  # to the board; None until a code has asked
         self.shifts, self.codes = [0, 0], [0, 0]
         self.ready_ps, self.loaded_ps = [NEVER_PS] * 2, [NEVER_PS] * 2
         self.waiting: dict[int, int] = {}  # written while the channel was off
@@ -82,7 +88,9 @@ class Dac(Peripheral):
                 self._release(channel)
                 self.ready_ps[channel] = self.loaded_ps[channel] = NEVER_PS
                 self.followed_ps[channel] = self.moves_on_ps[channel] = NEVER_PS
-            elif self.on[channel]:
+            self._follow_pin(channel)
+            if self.on[channel]:
+                self.chip.audit.in_use(self)
                 self._start(channel)
 
     def enter_standby(self) -> None:
@@ -91,18 +99,13 @@ class Dac(Peripheral):
                 self._release(channel)
 
     def _release(self, channel: int) -> None:
+        self.plain[channel] = False
         if self.drives[channel]:
             self.drives[channel] = False
             self.log.dac_release_ps.append(self.timeline.now_ps)
             self.log.dac_release_channels.append(channel)
 
     def _start(self, channel: int) -> None:
-        fastest_hz = FASTEST_HZ[self.DACCTRL[channel]["CCTRL"]]
-        if self.clock_hz > fastest_hz * max(self.chip.clocks.drift, Fraction(1)) * Fraction(101, 100):
-            self.chip.warn(
-                f"The DAC's clock is above the {fastest_hz / 1e6:g} MHz that DAC.DACCTRL{channel}.CCTRL "
-                "allows. Raise CCTRL (2 allows 12 MHz) or give it a slower generator."
-            )
         if self.ready_ps[channel] == NEVER_PS:
             self.ready_ps[channel] = self.timeline.now_ps + START_UP_PS
             if channel not in self.buffered:
@@ -115,17 +118,45 @@ class Dac(Peripheral):
         if not self.on[channel]:
             self.waiting[channel] = value
             why = self.why_unclocked() or f"CTRLA.ENABLE or DACCTRL{channel}.ENABLE is not set"
-            self.chip.warn(f"DAC.DATA{channel} was written but does not reach the pin: {why}.")
+            self.chip.report(DAC_OFF, f"DAC.DATA{channel} was written but does not reach the pin: {why}.")
             return
         self.codes[channel] = code = value >> self.shifts[channel] & 0xFFF
         self.loaded_ps[channel] = now_ps = self.timeline.now_ps
-        self.drives[channel] = True
-        log = self.log
-        log.dac_ps.append(now_ps)
-        log.dac_codes.append(code)
-        log.dac_channels.append(channel)
+        if self.plain[channel] or self._leads_out(channel):
+            log = self.log
+            log.dac_ps.append(now_ps)
+            log.dac_codes.append(code)
+            log.dac_channels.append(channel)
         if self.unmasked or self.wired:
             self._follow_data()
+
+    def _leads_out(self, channel: int) -> bool:
+        """For the first code after a change, and for each one with no refresh."""
+        if self.is_connected[channel] is None:
+            self.watch.first_code(channel)
+            self.is_connected[channel] = self._is_connected(channel)
+        is_watched = not self.DACCTRL[channel]["REFRESH"] and self.watch.holds_unrefreshed(channel)
+        self.drives[channel] = bool(self.is_connected[channel])
+        self.plain[channel] = self.drives[channel] and not is_watched
+        return self.drives[channel]
+
+    def _is_connected(self, channel: int) -> bool:
+        has_reference = bool(self._reference_uv())
+        return self.pins.carries_dac(channel) and has_reference
+
+    def _follow_pin(self, channel: int) -> None:
+        """The multiplexer may have taken the pin from a channel that holds a code, or given it back."""
+        was_connected = self.is_connected[channel]
+        self.is_connected[channel] = (
+            None if self.loaded_ps[channel] == NEVER_PS else self._is_connected(channel)
+        )
+        if not self.is_connected[channel]:
+            self._release(channel)
+        elif not was_connected:
+            self.drives[channel] = True
+            self.log.dac_ps.append(self.timeline.now_ps)
+            self.log.dac_codes.append(self.codes[channel])
+            self.log.dac_channels.append(channel)
 
     def _follow_data(self) -> None:
         """A write to DATA clears EMPTY until the value moves on into the converter.
@@ -190,12 +221,20 @@ class Dac(Peripheral):
                     self.changes_at(time_ps)
         return status
 
-    def voltage(self) -> Voltage:
-        """Channel 0, which is the one that the ADC and the amplifiers can see."""
-        self.was_measured = True
-        internal = self.CTRLB["REFSEL"] == REFSEL_INTERNAL
-        reference_uv = self.supc.reference_uv if internal else self.supc.supply_uv
-        return fixed(Fraction(reference_uv * self.codes[0], 4095) if self.ready_ps[0] < NEVER_PS else 0)
+    def _reference_uv(self) -> int:
+        choice = self.CTRLB["REFSEL"]
+        if choice in REFSEL_PIN:
+            reference_uv = self.pins.reference_uv(VREFA, "DAC")
+        else:
+            reference_uv = self.supc.reference_uv if choice == REFSEL_INTERNAL else self.supc.supply_uv
+        self.pins.check_reference(reference_uv, "DAC")
+        return reference_uv
+
+    def voltage(self, channel: int = 0) -> Voltage:
+        """Inside the chip, the ADC and the amplifiers see only channel 0."""
+        self.was_measured = self.ever_measured[channel] = True
+        is_on = self.ready_ps[channel] < NEVER_PS
+        return fixed(Fraction(self._reference_uv() * self.codes[channel], 4095) if is_on else 0)
 
     def explain_wait(self, register: Register) -> str | None:
         self.read_status()

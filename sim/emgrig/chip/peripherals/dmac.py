@@ -73,6 +73,7 @@ class Dmac(Peripheral):
         super().reset()
         self.channels = [Channel(self, number) for number in range(CHANNELS)]
         self.active = self.channels[0]
+        self.is_moving = False  # the access in progress is its own, not the CPU's
         self.running: list[Channel] = []
         self.held: dict[int, tuple[Peripheral, int]] = {}
 
@@ -158,7 +159,9 @@ class Dmac(Peripheral):
     def _move_beat(self) -> None:
         if candidates := self._candidates():
             self.active = min(candidates, key=self._rank)
+            self.is_moving = True
             self.active.move_beat()
+            self.is_moving = False
             self._wake()
 
     def update_irq(self) -> None:
@@ -226,6 +229,7 @@ class Dmac(Peripheral):
         channel, field = self.selected, self.CHCTRLB.field_of
         if field(value, "EVIE") and field(value, "EVACT") in (ON_CONDITION, ON_BLOCK_CONDITION, ON_SKIP):
             raise self.unmodelled(f"CHCTRLB.EVACT = {field(value, 'EVACT')}", "TRIG, SUSPEND and RESUME are.")
+        self.chip.audit.check_value(self, self.CHCTRLB, value)
         channel.configure(value & self.CHCTRLB.mask & ~self.CHCTRLB.mask_of("CMD"))
         self._command(channel, field(value, "CMD"))
 

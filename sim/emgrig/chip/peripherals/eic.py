@@ -27,6 +27,7 @@ def detects(sense: int, before: int, level: int) -> bool:
 
 class Eic(Peripheral):
     resets_unclocked = True  # ASF 3 waits for the reset before it chooses a clock
+    audited_interrupts = (1 << LINES) - 1
 
     CTRLA = control_register(8, protected=True, CKSEL=4)
     NMICTRL = Register(0x01, 8, NMISENSE=(0, 2), NMIFILTEN=3, NMIASYNCH=4)

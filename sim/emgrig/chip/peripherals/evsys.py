@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray, interrupt_registers
+from emgrig.rules.timers import EVENT_PATH
 
 CHANNELS = 12
 FIRST_CLOCK_CHANNEL = ClockChannel.EVSYS_0
@@ -48,8 +49,7 @@ class Evsys(Peripheral):
                 self.routes.setdefault(control["EVGEN"], []).append(channel)
         self.users = [[] for _ in range(CHANNELS)]
         for number, user in enumerate(self.USER):
-            if user.value > CHANNELS:
-                raise self.reserved(user, "CHANNEL")
+            self.require(user, "CHANNEL", range(CHANNELS + 1))
             if user.value:
                 self.users[user.value - 1].append(self._user(number))
         self.CHSTATUS["USRRDY"] = sum(1 << channel for channel, users in enumerate(self.users) if users)
@@ -71,7 +71,9 @@ class Evsys(Peripheral):
             if control["PATH"] == ASYNCHRONOUS:
                 self._deliver(channel, level)
             elif not control["EDGSEL"]:
-                self.chip.warn(f"EVSYS.CHANNEL{channel} passes no events: its path needs an edge in EDGSEL.")
+                self.chip.report(
+                    EVENT_PATH, f"EVSYS.CHANNEL{channel} passes no events: its path needs an edge in EDGSEL."
+                )
             elif control["EDGSEL"] & (RISING if level else FALLING) and self._clocked(channel):
                 self.raise_flags(EVD0 << channel)
                 self._deliver(channel, True, False)
@@ -79,8 +81,9 @@ class Evsys(Peripheral):
     def _clocked(self, channel: int) -> bool:
         clocks = self.chip.clocks
         if not clocks.channel_hz(FIRST_CLOCK_CHANNEL + channel):
-            self.chip.warn(
-                f"EVSYS.CHANNEL{channel} passes no events: {clocks.why_off(FIRST_CLOCK_CHANNEL + channel)}."
+            self.chip.report(
+                EVENT_PATH,
+                f"EVSYS.CHANNEL{channel} passes no events: {clocks.why_off(FIRST_CLOCK_CHANNEL + channel)}.",
             )
             return False
         return not clocks.standby or bool(self.CHANNEL[channel]["RUNSTDBY"])

@@ -3,6 +3,7 @@
 from emgrig.chip.clocks import SOURCES
 from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray, syncbusy_register
+from emgrig.rules.registers import RESERVED_VALUE, WRITE_PROTECTED
 
 GENERATORS = 9
 GENCTRL0_RESET = 0x106  # OSC16M, enabled
@@ -49,7 +50,8 @@ class Gclk(Peripheral):
         field, limit = ("SRC", len(SOURCES)) if "SRC" in register.fields else ("GEN", GENERATORS)
         choice = register.field_of(value, field)
         if choice >= limit:
-            raise self.unmodelled(f"{register.name}.{field} = {choice}", f"Choose 0 to {limit - 1}.")
+            self.chip.report(RESERVED_VALUE, self.reserved_message(f"{register.name}.{field}", choice))
+            return
         if field == "SRC" and SOURCES[choice] == "GCLK_IN" and register.field_of(value, "GENEN"):
             raise self.unmodelled(
                 f"{register.name}.SRC = GCLK_IN", "No clock is wired to a pin: use an oscillator."
@@ -57,4 +59,7 @@ class Gclk(Peripheral):
         if register not in self._locked():
             super().store(register, value)
         elif value != register.value:
-            self.chip.warn(f"A write to GCLK.{register.name} was ignored: WRTLOCK holds it until a reset.")
+            self.chip.report(
+                WRITE_PROTECTED,
+                f"A write to GCLK.{register.name} was ignored: WRTLOCK holds it until a reset.",
+            )

@@ -3,6 +3,7 @@
 from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.peripheral import Peripheral, bridge_and_slot
 from emgrig.chip.registers import Register, interrupt_registers
+from emgrig.rules.registers import RESERVED_VALUE
 
 CKRDY = 1
 DMAC_AHB_BIT = 11
@@ -44,7 +45,9 @@ class Mclk(Peripheral):
         changed = value != register.value
         if register.name.endswith("DIV"):
             if value.bit_count() != 1:
-                raise self.unmodelled(f"{register.name} = {value}", "The divider must be 1, 2, 4... or 128.")
+                cure = "The divider must be 1, 2, 4... or 128."
+                self.chip.report(RESERVED_VALUE, f"MCLK.{register.name} is {value}, a reserved value. {cure}")
+                value = register.value
             super().store(register, value)
             self.chip.clocks.update()
             self.raise_flags(CKRDY)

@@ -10,12 +10,14 @@ from emgrig.chip.parts import RWWEE
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register, interrupt_registers
 from emgrig.chip.rows import USER_ROW, Rows
+from emgrig.chip.siblings import FlashWatch
 from emgrig.errors import BusError
+from emgrig.rules.flash import FLASH_COMMAND
 
 READY, ERROR = 1, 2
 KEY = 0xA5
 PAGE_BYTES, ROW_BYTES, REGIONS = 64, 256, 16
-ERASE_PS, WRITE_PS = 6_000_000_000, 2_500_000_000  # unconfirmed
+ERASE_PS, WRITE_PS = 6_000_000_000, 2_500_000_000  # the SAM C21's maxima
 ERASE_ROW, WRITE_PAGE, ERASE_USER, WRITE_USER, ERASE_RWWEE, WRITE_RWWEE = 0x02, 0x04, 0x05, 0x06, 0x1A, 0x1C
 LOCK, UNLOCK, SET_PRM, CLEAR_PRM, CLEAR_BUFFER, SET_SECURITY, INVALIDATE = range(0x40, 0x47)
 BLANK_PAGE = b"\xff" * PAGE_BYTES
@@ -56,7 +58,8 @@ class Nvmctrl(Peripheral):
         self.main = range(self.chip.part.flash_bytes)
         self.rwwee = range(RWWEE, RWWEE + self.chip.part.rwwee_bytes)
 
-    def connect(self, host: Host, rows: Rows) -> None:
+    def connect(self, host: Host, rows: Rows, watch: FlashWatch) -> None:
+        self.watch = watch
         self.host = host
         self.rows = rows
 
@@ -64,6 +67,8 @@ class Nvmctrl(Peripheral):
         super().reset()
         self.flags = READY
         self.page = bytearray(BLANK_PAGE)
+        self.loaded_pages: set[int] = set()  # those that the stores in the page buffer were meant for
+        self.was_set_up = False
         self.PARAM["NVMP"], self.PARAM["RWWEEP"] = len(self.main) // PAGE_BYTES, len(self.rwwee) // PAGE_BYTES
         self.PARAM["PSZ"] = 3
         self.LOCK.value = self.rows.fuse(48, 63)
@@ -76,15 +81,19 @@ class Nvmctrl(Peripheral):
         return self.CTRLB["RWS"]
 
     def reconfigure(self) -> None:
+        self.require(self.CTRLB, "READMODE", range(3))
         wait_states, mode = self.wait_states, self.CTRLB["READMODE"]
-        if mode == 3:
-            raise self.reserved(self.CTRLB, "READMODE")
         cache_on = not self.CTRLB["CACHEDIS"]
         timing = wait_states + (mode == 1 and cache_on), wait_states if mode == 2 else 0, cache_on
         if timing != self.timing:
             self.timing = timing
             self.host.set_flash_timing(*timing)
             self.chip.clocks.check_speed()
+
+    @CTRLB.on_write
+    def set_up(self, value: int) -> None:
+        self.was_set_up = True
+        self.store(self.CTRLB, value)
 
     def clear_flags(self, value: int) -> None:
         super().clear_flags(value & ERROR)
@@ -110,6 +119,7 @@ class Nvmctrl(Peripheral):
         self.page[offset : offset + size] = value.to_bytes(size, "little")
         self.ADDR["ADDR"] = address // 2
         self.STATUS["LOAD"] = 1
+        self.loaded_pages.add(address // PAGE_BYTES)
         if offset + size == PAGE_BYTES and not self.CTRLB["MANW"]:
             command = (
                 WRITE_PAGE if address in self.main else WRITE_RWWEE if address in self.rwwee else WRITE_USER
@@ -119,6 +129,7 @@ class Nvmctrl(Peripheral):
     def _clear_page_buffer(self) -> None:
         self.page[:] = BLANK_PAGE
         self.STATUS["LOAD"] = 0
+        self.loaded_pages.clear()
 
     # Commands
 
@@ -154,8 +165,9 @@ class Nvmctrl(Peripheral):
     def _refuse(self, status: str, why: str) -> None:
         self.STATUS[status] = 1
         self.raise_flags(ERROR)
-        self.chip.warn(
-            f"NVMCTRL.CTRLA command 0x{self.CTRLA['CMD']:02X} was refused with STATUS.{status}: {why}."
+        self.chip.report(
+            FLASH_COMMAND,
+            f"NVMCTRL.CTRLA command 0x{self.CTRLA['CMD']:02X} was refused with STATUS.{status}: {why}.",
         )
 
     def _region_mask(self, address: int) -> int:
@@ -177,8 +189,10 @@ class Nvmctrl(Peripheral):
         else:
             before = self.host.read(address, size)
         if erase:
+            self.watch.erases(address)
             after = b"\xff" * size
         else:
+            self.watch.writes(address, before)
             after = bytes(old & new for old, new in zip(before, self.page, strict=True))
             self._clear_page_buffer()
         self.operation = Operation(

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from emgrig.chip.analog import GROUND, Voltage, fixed, signal_on
+from emgrig.chip.analog import GROUND, Voltage
 from emgrig.chip.peripheral import SWRST, Peripheral
+from emgrig.chip.pinout import AMPLIFIER_INPUTS
 from emgrig.chip.registers import Register, RegisterArray
-from emgrig.chip.siblings import AnalogReader, DacOutput, References
-from emgrig.errors import ChipError
+from emgrig.chip.siblings import AnalogPins, AnalogReader, DacOutput, References
+from emgrig.rules.analog import ADC_INPUT_OFF
 
 HEADROOM_UV = 150_000  # the output comes no closer to either rail
 R1_SIXTEENTHS = (14, 12, 8, 6, 4, 3, 2, 1)  # by POTMUX; R2 is the rest of the ladder
@@ -15,12 +16,12 @@ R1_SIXTEENTHS = (14, 12, 8, 6, 4, 3, 2, 1)  # by POTMUX; R2 is the rest of the l
 POSITIVE = (
     ("POS", "TAP", "DAC", "GND"),
     ("POS", "TAP", "PREVIOUS", "GND"),
-    ("POS", "TAP", "PREVIOUS", "GND", "POS", "POS", "TAP0"),
+    ("POS", "TAP", "PREVIOUS", "GND", "POS0", "POS1", "TAP0"),
 )
 NEGATIVE = (
     ("NEG", "TAP", "OUT", "DAC"),
     ("NEG", "TAP", "OUT", "DAC"),
-    ("NEG", "TAP", "OUT", "NEG", "NEG", "DAC"),
+    ("NEG", "TAP", "OUT", "NEG0", "NEG1", "DAC"),
 )
 LADDER_FOOT = (("POS", "NEG", "DAC", "GND"), *[("POS", "NEG", "PREVIOUS", "GND")] * 2)
 
@@ -33,9 +34,12 @@ class Opamp(Peripheral):
         RES1MUX=(11, 12), POTMUX=(13, 15), MUXPOS=(16, 18), MUXNEG=(20, 22),
     ))  # fmt: skip
 
-    def connect(self, dac: DacOutput, supc: References, readers: Sequence[AnalogReader]) -> None:
+    def connect(
+        self, dac: DacOutput, supc: References, pins: AnalogPins, readers: Sequence[AnalogReader]
+    ) -> None:
         self.dac = dac
         self.supc = supc
+        self.pins = pins
         self.readers = readers
 
     def reconfigure(self) -> None:
@@ -52,24 +56,27 @@ class Opamp(Peripheral):
         connected = [n for n in amplifiers if self.OPAMPCTRL[n]["ANAOUT"]]
         if len(connected) != 1:
             names = " and ".join(f"OPAMP.OPAMPCTRL{n}" for n in amplifiers)
-            raise ChipError(
+            self.chip.report(
+                ADC_INPUT_OFF,
                 f"ADC.INPUTCTRL.MUXPOS selects an amplifier, but {len(connected)} are on that input. "
-                f"Set ANAOUT in exactly one of {names}."
+                f"Set ANAOUT in exactly one of {names}.",
             )
-        return self._output(connected[0])
+        self.chip.audit.in_use(self)
+        return self._output(connected[0]) if connected else GROUND
 
     def _choice(self, n: int, field: str, table: tuple[tuple[str, ...], ...]) -> str:
-        if self.OPAMPCTRL[n][field] >= len(table[n]):
-            raise self.reserved(self.OPAMPCTRL[n], field)
+        self.require(self.OPAMPCTRL[n], field, range(len(table[n])))
         return table[n][self.OPAMPCTRL[n][field]]
 
     def _output(self, n: int) -> Voltage:
         control = self.OPAMPCTRL[n]
         if not self.STATUS.value >> n & 1:
-            raise ChipError(
+            self.chip.report(
+                ADC_INPUT_OFF,
                 f"The ADC converts amplifier {n}, which is off. "
-                f"Set OPAMP.CTRLA.ENABLE and OPAMPCTRL{n}.ENABLE."
+                f"Set OPAMP.CTRLA.ENABLE and OPAMPCTRL{n}.ENABLE.",
             )
+            return GROUND
         positive, negative = self._choice(n, "MUXPOS", POSITIVE), self._choice(n, "MUXNEG", NEGATIVE)
         feeds_back = negative == "OUT" or (negative == "TAP" and control["RES2OUT"])
         if positive == "TAP" or not feeds_back:
@@ -81,7 +88,7 @@ class Opamp(Peripheral):
         if negative == "TAP" and control["RES1EN"]:
             gain = Fraction(16, R1_SIXTEENTHS[control["POTMUX"]])
             output = output.scaled(gain).plus(self._ladder_foot(n).scaled(1 - gain))
-        return output.within(HEADROOM_UV, self.supc.supply_uv - HEADROOM_UV)
+        return output.within_rails(self.supc.supply_uv, HEADROOM_UV)
 
     def _ladder_foot(self, n: int) -> Voltage:
         return self._node(n, self._choice(n, "RES1MUX", LADDER_FOOT))
@@ -94,8 +101,17 @@ class Opamp(Peripheral):
         if name == "TAP0":
             share = Fraction(R1_SIXTEENTHS[self.OPAMPCTRL[0]["POTMUX"]], 16)
             return self._output(0).scaled(share).plus(self._ladder_foot(0).scaled(1 - share))
-        supply_uv = self.supc.supply_uv
-        return {"POS": signal_on(supply_uv), "NEG": fixed(Fraction(supply_uv, 2)), "GND": GROUND}[name]
+        if name == "GND":
+            return GROUND
+        side, owner = name[:3], int(name[3:] or n)
+        user = f"The {'+' if side == 'POS' else '-'} input of amplifier {owner}"
+        return self.pins.voltage(AMPLIFIER_INPUTS[side][owner], user, is_negative=side == "NEG")
+
+    @property
+    def uses_dac(self) -> bool:
+        control = self.OPAMPCTRL[0]
+        is_foot = control["RES1EN"] and LADDER_FOOT[0][control["RES1MUX"]] == "DAC"
+        return bool(control["ENABLE"] and (control["MUXPOS"] == POSITIVE[0].index("DAC") or is_foot))
 
     def why_idle(self, register: Register) -> str:
         return "an amplifier is ready only when its OPAMPCTRL.ENABLE is set"

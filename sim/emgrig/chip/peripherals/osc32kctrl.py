@@ -5,6 +5,8 @@ from fractions import Fraction
 from emgrig.chip.oscillator import OscillatorController
 from emgrig.chip.peripheral import STOPPED, periods_ps
 from emgrig.chip.registers import Register, interrupt_registers
+from emgrig.chip.wiring import Wiring
+from emgrig.rules.registers import WRITE_PROTECTED
 
 XOSC32KRDY, OSC32KRDY = 1, 2
 NOMINAL_HZ = Fraction(32768)
@@ -36,21 +38,29 @@ class Osc32kctrl(OscillatorController):
         if "WRTLOCK" not in register.fields or not register["WRTLOCK"]:
             super().store(register, value)
         elif value != register.value:
-            self.chip.warn(
-                f"A write to OSC32KCTRL.{register.name} was ignored: WRTLOCK holds it until power-on."
+            self.chip.report(
+                WRITE_PROTECTED,
+                f"A write to OSC32KCTRL.{register.name} was ignored: WRTLOCK holds it until power-on.",
             )
 
     def reconfigure(self) -> None:
-        if self.RTCCTRL["RTCSEL"] >= 2 * len(RTC_SOURCES):
-            raise self.reserved(self.RTCCTRL, "RTCSEL")
+        self.require(self.RTCCTRL, "RTCSEL", range(2 * len(RTC_SOURCES)))
         for mask, control, periods in (
             (XOSC32KRDY, self.XOSC32K, XOSC32K_START_UP_PERIODS),
             (OSC32KRDY, self.OSC32K, OSC32K_START_UP_PERIODS),
         ):
-            if control["STARTUP"] >= len(periods):
-                raise self.reserved(control, "STARTUP")
-            self.run(mask, control["ENABLE"], periods_ps(periods[control["STARTUP"]], NOMINAL_HZ))
+            self.require(control, "STARTUP", range(len(periods)))
+            is_dead = control is self.XOSC32K and self.why_crystal_is_dead()
+            self.run(
+                mask, control["ENABLE"] and not is_dead, periods_ps(periods[control["STARTUP"]], NOMINAL_HZ)
+            )
         self.chip.clocks.update()
+
+    def crystal_control(self) -> Register:
+        return self.XOSC32K
+
+    def has_crystal(self, wiring: Wiring) -> bool:
+        return wiring.has_xosc32k
 
     def output_hz(self, source: str, output: str = "EN32K") -> Fraction:
         hz = NOMINAL_HZ if output == "EN32K" else NOMINAL_HZ / 32
@@ -67,4 +77,4 @@ class Osc32kctrl(OscillatorController):
         return RTC_SOURCES[source], "EN32K" if fast else "EN1K"
 
     def why_idle(self, register: Register) -> str:
-        return "no 32 kHz oscillator is starting (set its ENABLE)"
+        return self.why_crystal_is_dead() or "no 32 kHz oscillator is starting (set its ENABLE)"

@@ -6,7 +6,7 @@ from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.oscillator import OscillatorController
 from emgrig.chip.peripheral import STOPPED, periods_ps
 from emgrig.chip.registers import Register, interrupt_registers, syncbusy_register
-from emgrig.chip.rows import DFLL_COARSE
+from emgrig.chip.wiring import Wiring
 
 FLAGS = {"XOSCRDY": 0, "OSC16MRDY": 4, "DFLLRDY": 8, "DFLLOOB": 9, "DFLLLCKF": 10, "DFLLLCKC": 11}
 FLAGS |= {"DFLLRCS": 12, "DPLLLCKR": 16, "DPLLLCKF": 17, "DPLLLDRTO": 19}
@@ -15,11 +15,12 @@ DFLL_CHANNEL, DPLL_CHANNEL = ClockChannel.OSCCTRL_DFLL48, ClockChannel.OSCCTRL_F
 
 XOSC_HZ = 16_000_000
 DFLL_HZ = 48_000_000
-DFLL_LOCK_PS, DPLL_LOCK_PS = 200_000_000, 100_000_000  # unconfirmed
+DFLL_LOCK_PS, DPLL_LOCK_PS = 200_000_000, 100_000_000  # the DFLL's is typical, the DPLL's unconfirmed
 
 
 class Oscctrl(OscillatorController):
     crystal = "XOSC", XOSCRDY
+    audited_interrupts = 1 << FLAGS["DFLLOOB"]
 
     INTENCLR, INTENSET, INTFLAG = interrupt_registers(0x00, 32, DPLLLTO=18, **FLAGS)
     STATUS = Register(
@@ -58,12 +59,12 @@ class Oscctrl(OscillatorController):
         if self.OSC16MCTRL["ENABLE"] and not self.ready(OSC16MRDY):
             self.raise_flags(OSC16MRDY)
         self.STATUS["OSC16MRDY"] = self.OSC16MCTRL["ENABLE"]
-        if self.XOSCCTRL["ENABLE"]:
+        if self.XOSCCTRL["ENABLE"] and self.chip.wiring is None:
             self.chip.warn(
                 f"OSCCTRL.XOSCCTRL starts XOSC, whose crystal is taken to have {XOSC_HZ // 10**6} MHz."
             )
         start_up_ps = periods_ps(1 << self.XOSCCTRL["STARTUP"], Fraction(32768))
-        self.run(XOSCRDY, self.XOSCCTRL["ENABLE"], start_up_ps)
+        self.run(XOSCRDY, self.XOSCCTRL["ENABLE"] and not self.why_crystal_is_dead(), start_up_ps)
         self.chip.clocks.update()
 
     def store(self, register: Register, value: int) -> None:
@@ -71,10 +72,16 @@ class Oscctrl(OscillatorController):
         if register.name.startswith("DFLL"):
             self.raise_flags(DFLLRDY)
 
+    def crystal_control(self) -> Register:
+        return self.XOSCCTRL
+
+    def has_crystal(self, wiring: Wiring) -> bool:
+        return bool(wiring.xosc_hz)
+
     def follow_references(self) -> None:
         closed_loop = self.DFLLCTRL["ENABLE"] and self.DFLLCTRL["MODE"] and not self.DFLLCTRL["USBCRM"]
         self.run(DFLL_LOCKED, closed_loop and self._dfll_target_hz(), DFLL_LOCK_PS)
-        self.run(DPLL_LOCKED, self.DPLLCTRLA["ENABLE"] and self._dpll_reference_hz(), DPLL_LOCK_PS)
+        self.run(DPLL_LOCKED, self.DPLLCTRLA["ENABLE"] and self.dpll_reference_hz(), DPLL_LOCK_PS)
 
     @DPLLSTATUS.on_read
     def read_dpll_status(self) -> int:
@@ -84,12 +91,11 @@ class Oscctrl(OscillatorController):
         if source == "OSC16M" and self.OSC16MCTRL["ENABLE"]:
             return 4_000_000 * (self.OSC16MCTRL["FSEL"] + 1) * self.chip.clocks.drift_of("OSC16M")
         if source == "XOSC" and self.ready(XOSCRDY):
-            return Fraction(XOSC_HZ)
+            return Fraction((self.chip.wiring and self.chip.wiring.xosc_hz) or XOSC_HZ)
         if source == "DFLL48M" and self.DFLLCTRL["ENABLE"]:
             return self._dfll_hz()
         if source == "DPLL96M" and self.ready(DPLL_LOCKED):
-            ratio = self.DPLLRATIO["LDR"] + 1 + Fraction(self.DPLLRATIO["LDRFRAC"], 16)
-            return self._dpll_reference_hz() * ratio / (1 << self.DPLLPRESC["PRESC"])
+            return self.dpll_reference_hz() * self.dpll_ratio / (1 << self.DPLLPRESC["PRESC"])
         return STOPPED
 
     def _dfll_target_hz(self) -> Fraction:
@@ -100,24 +106,24 @@ class Oscctrl(OscillatorController):
             return self._dfll_target_hz()
         if self.DFLLCTRL["MODE"] and self.DFLLCTRL["WAITLOCK"]:
             return STOPPED
-        if not self.DFLLCTRL["MODE"] and self.DFLLVAL["COARSE"] != DFLL_COARSE:
-            self.chip.warn(
-                "The DFLL is used in open loop without its calibration, so silicon would not give the 48 MHz "
-                "simulated here. Load OSCCTRL.DFLLVAL.COARSE from bits 31:26 of the word at 0x00806020."
-            )
         return DFLL_HZ * self.chip.clocks.drift_of("DFLL48M")
 
-    def _dpll_reference_hz(self) -> Fraction:
+    @property
+    def dpll_ratio(self) -> Fraction:
+        return self.DPLLRATIO["LDR"] + 1 + Fraction(self.DPLLRATIO["LDRFRAC"], 16)
+
+    def dpll_reference_hz(self) -> Fraction:
+        self.require(self.DPLLCTRLB, "REFCLK", range(3))
         match self.DPLLCTRLB["REFCLK"]:
             case 0:
                 return self.chip.clocks.source_hz("XOSC32K")
             case 1:
                 return self.output_hz("XOSC") / (2 * (self.DPLLCTRLB["DIV"] + 1))
-            case 2:
-                return self.chip.clocks.channel_hz(DPLL_CHANNEL)
-        raise self.reserved(self.DPLLCTRLB, "REFCLK")
+        return self.chip.clocks.channel_hz(DPLL_CHANNEL)
 
     def why_idle(self, register: Register) -> str:
+        if why := self.why_crystal_is_dead():
+            return why
         if self.DPLLCTRLA["ENABLE"] and not self.ready(DPLL_LOCKED):
             return "the DPLL cannot lock: the reference chosen by OSCCTRL.DPLLCTRLB.REFCLK is not running"
         if register is self.DPLLSTATUS and not self.DPLLCTRLA["ENABLE"]:

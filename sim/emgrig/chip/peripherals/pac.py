@@ -3,6 +3,7 @@
 from emgrig.chip.numbers.events import EventGenerator
 from emgrig.chip.peripheral import Peripheral, bridge_and_slot
 from emgrig.chip.registers import Register
+from emgrig.rules.registers import WRITE_PROTECTED
 
 OFF, CLEAR, SET, SET_AND_LOCK = range(4)
 ERR = 1
@@ -81,9 +82,10 @@ class Pac(Peripheral):
         return peripheral is not self and bool(self.protection[bridge].value >> slot & 1)
 
     def refuse(self, peripheral: Peripheral, register: Register, value: int) -> None:
-        self.chip.warn(
+        self.chip.report(
+            WRITE_PROTECTED,
             f"A write to {peripheral.name}.{register.name} was ignored: the PAC protects {peripheral.name}. "
-            "Release it through PAC.WRCTRL first."
+            "Release it through PAC.WRCTRL first.",
         )
         self._flag(peripheral)
 

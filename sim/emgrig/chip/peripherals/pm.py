@@ -51,8 +51,7 @@ class Pm(Peripheral):
         return self.SLEEPCFG["SLEEPMODE"] == BACKUP
 
     def reconfigure(self) -> None:
-        if self.SLEEPCFG["SLEEPMODE"] > OFF:
-            raise self.reserved(self.SLEEPCFG, "SLEEPMODE")
+        self.require(self.SLEEPCFG, "SLEEPMODE", range(OFF + 1))
         self.host.set_deep_sleep(self.sleeps_deeply)
         if not self.chip.clocks.standby:
             self.host.set_wake_time(picoseconds(self.timing.idle_wake_us))
@@ -77,8 +76,7 @@ class Pm(Peripheral):
     @PLCFG.on_write
     def select_level(self, value: int) -> None:
         self.store(self.PLCFG, value)
-        if self.PLCFG["PLSEL"] not in (0, 2):
-            raise self.reserved(self.PLCFG, "PLSEL")
+        self.require(self.PLCFG, "PLSEL", (0, 2))
         self.settled_level = min(self.settled_level, self.performance_level)
         self.level_reached.after(picoseconds(self.timing.level_change_us))
         self.chip.clocks.check_speed()

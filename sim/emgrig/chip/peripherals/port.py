@@ -1,14 +1,15 @@
 """The I/O pins: direction, level, pulls and multiplexer. Changes of the outputs are logged."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from emgrig.chip.log import RELEASED
 from emgrig.chip.numbers.events import EventUser
 from emgrig.chip.peripheral import Peripheral
-from emgrig.chip.pins import FUNCTION_EIC, FUNCTION_TC, TIMER_OUTPUTS, set_bits
+from emgrig.chip.pins import FUNCTION_EIC, FUNCTION_TC, TIMER_OUTPUTS, pin_name, set_bits
 from emgrig.chip.registers import Access, Register, RegisterArray
-from emgrig.chip.siblings import PinInterrupts, WakeUp, WaveSource
+from emgrig.chip.siblings import AnalogReader, PinInterrupts, WakeUp, WaveSource
+from emgrig.rules.pins import PIN_ABSENT, PIN_INPUT_OFF
 
 PMUXEN, INEN, PULLEN = 1, 2, 4
 WORD = 0xFFFF_FFFF
@@ -51,10 +52,22 @@ class Port(Peripheral):
         self.held = self.held_high = 0  # from outside
         self.outputs = self.outputs_high = self.levels = 0
         self.multiplexed = self.sampled = self.pulled = self.eic_pins = 0
+        self.functions: dict[int, int] = {}  # by pin, for those that are multiplexed
+        wiring = self.chip.wiring
+        driven = {*wiring.signal_pins, *wiring.held_uv, wiring.uart_rx_pin} if wiring else set()
+        self.driven_by_board = sum(1 << pin for pin in driven if pin is not None)
         self.timer_pins: dict[int, tuple[int, int]] = {}
         self.event_inputs = {EventUser.PORT_EV_0 + n: partial(self.on_event, n) for n in range(EVENT_INPUTS)}
 
-    def connect(self, timers: Mapping[int, WaveSource], eic: PinInterrupts, rstc: WakeUp) -> None:
+    def connect(
+        self,
+        timers: Mapping[int, WaveSource],
+        eic: PinInterrupts,
+        rstc: WakeUp,
+        users: Sequence[AnalogReader],
+    ) -> None:
+        """`users` are told when the multiplexing changes."""
+        self.users = users
         self.timers = timers
         self.eic = eic
         self.rstc = rstc
@@ -79,6 +92,11 @@ class Port(Peripheral):
             for timer in self.timers.values():
                 timer.reconfigure()
         self.settle()
+        if functions != self.functions:
+            self.functions = functions
+            for user in self.users:
+                user.reconfigure()
+            self.chip.audit.pins_changed()
 
     def drive(self, pin: int, level: bool | None) -> None:
         self.held = self.held & ~(1 << pin) | (level is not None) << pin
@@ -94,14 +112,30 @@ class Port(Peripheral):
             outputs |= 1 << pin
             high |= self.timers[timer].output(output) << pin
         log = self.chip.log
-        for pin in set_bits((outputs ^ self.outputs | high ^ self.outputs_high) & self.chip.part.pins):
+        turned = outputs ^ self.outputs
+        changed = turned | high ^ self.outputs_high
+        for pin in set_bits(changed & self.chip.part.pins):
             log.pin_ps.append(self.timeline.now_ps)
             log.pin_numbers.append(pin)
             log.pin_levels.append(high >> pin & 1 if outputs >> pin & 1 else RELEASED)
         self.outputs, self.outputs_high = outputs, high
+        if changed and not changed & self.chip.part.pins:
+            self._report_absent(changed)
+        if turned & self.driven_by_board:
+            self.chip.audit.pins_changed()
         self.levels = high | ~outputs & (self.held_high | ~self.held & self.pulled & out)
         self.eic.sense(self.levels, self.eic_pins)
         self.rstc.sense(self.levels)
+
+    def _report_absent(self, pins: int) -> None:
+        """Setting all pins alike, present or not, is no fault. Driving an absent one by itself is."""
+        if pins.bit_count() == 1 and pins & self.outputs_high:
+            name, part = pin_name(pins.bit_length() - 1), self.chip.part.name
+            self.chip.report(
+                PIN_ABSENT,
+                f"The firmware drives {name}, which the {part} lacks. "
+                "Use another pin, or choose a larger part with --chip.",
+            )
 
     def _change(self, register: Register, value: int) -> None:
         if value & WORD != register.value:
@@ -150,11 +184,17 @@ class Port(Peripheral):
 
     @IN.on_read
     def read_input(self, group: int) -> int:
+        if not self.sampled:
+            self.chip.report_if_used(
+                PIN_INPUT_OFF, "PORT.IN reads as 0, since no pin has its input buffer on. Set PINCFG.INEN."
+            )
         return (self.levels & self.sampled) >> 32 * group & WORD
 
     @WRCONFIG.on_write
     def configure_pins(self, group: int, value: int) -> None:
         field = self.WRCONFIG[group].field_of
+        if field(value, "WRPMUX"):
+            self.chip.audit.check_value(self, self.WRCONFIG[group], value)
         for pin in set_bits(field(value, "PINMASK") << 32 * group + 16 * field(value, "HWSEL")):
             if field(value, "WRPINCFG"):
                 self.configs[pin].value = value >> 16 & self.configs[pin].mask

@@ -14,6 +14,7 @@ from emgrig.chip.registers import (
     syncbusy_register,
 )
 from emgrig.chip.siblings import SlowOscillators, WakeUp
+from emgrig.rules.timers import STALE_COUNT
 
 CMP0, CMP1, OVF = 1 << 8, 1 << 9, 1 << 15
 COUNT32, COUNT16, CLOCK = range(3)
@@ -78,9 +79,9 @@ class Rtc(Peripheral):
         return None if self.clock_hz or self.osc32kctrl.starting else why
 
     def reconfigure(self) -> None:
+        self.require(self.CTRLA, "MODE", range(CLOCK + 1))
+        self.require(self.CTRLA, "PRESCALER", range(LARGEST_PRESCALER + 1))
         mode, prescaler, counter = self.CTRLA["MODE"], self.CTRLA["PRESCALER"], self.counter
-        if mode > CLOCK or prescaler > LARGEST_PRESCALER:
-            raise self.reserved(self.CTRLA, "MODE" if mode > CLOCK else "PRESCALER")
         self.show(f"MODE{mode}")
         counter.catch_up()
         counter.maximum = (0xFFFF_FFFF, 0xFFFF, calendar.SPAN_S - 1)[mode]
@@ -169,8 +170,9 @@ class Rtc(Peripheral):
             if self.counter.hz:
                 self.changes_at(self.counter.time_of(self.counter.tick + 1))
         elif self.counter.hz:
-            self.chip.warn(
-                "The RTC's count was read stale. Set RTC.CTRLA.COUNTSYNC (CLOCKSYNC for the calendar)."
+            self.chip.report_if_used(
+                STALE_COUNT,
+                "The RTC's count was read stale. Set RTC.CTRLA.COUNTSYNC (CLOCKSYNC for the calendar).",
             )
         return self.count_read % (self.counter.maximum + 1)
 

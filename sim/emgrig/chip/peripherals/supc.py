@@ -73,8 +73,7 @@ class Supc(Peripheral):
         super().store(register, value)
 
     def reconfigure(self) -> None:
-        if self.VREF["SEL"] >= len(REFERENCES_UV):
-            raise self.reserved(self.VREF, "SEL")
+        self.require(self.VREF, "SEL", range(len(REFERENCES_UV)))
         before = self.STATUS.value
         self.STATUS.value &= BOD33DET
         self.STATUS.value |= self.STATUS.mask_of("B33SRDY", "B12SRDY", "VREGRDY", "VCORERDY")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from emgrig.chip.counter import Counter
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
-from emgrig.chip.peripheral import STOPPED, Peripheral, periods_ps
+from emgrig.chip.peripheral import NEVER_PS, STOPPED, Peripheral, periods_ps
 from emgrig.chip.registers import (
     Register,
     RegisterArray,
@@ -14,7 +14,7 @@ from emgrig.chip.registers import (
     syncbusy_register,
 )
 from emgrig.chip.siblings import WavePins
-from emgrig.errors import ChipError
+from emgrig.rules.timers import STALE_COUNT, TC_PAIRING
 
 OVF, ERR, MC0, MC1 = 1, 2, 16, 32
 MATCHES = (MC0, MC1)
@@ -24,6 +24,7 @@ NFRQ, MFRQ, NPWM, MPWM = range(4)
 RETRIGGER, STOP, UPDATE, READSYNC, DMAOS = range(1, 6)
 ON_RETRIGGER, ON_COUNT, ON_START, ON_STAMP, ON_PPW, ON_PWP, ON_PW = range(1, 8)
 PERBUFV, CCBUFV0 = 8, 16
+REREAD_PS = 100_000_000  # so soon after a read of COUNT, another is taken to want the same value
 FIRST_EVENT, FIRST_TRIGGER = EventGenerator.TC0_OVF, DmaTrigger.TC0_OVF
 OUTPUTS = {OVF: "OVFEO", MC0: "MCEO0", MC1: "MCEO1"}  # in the order of each TC's events and triggers
 
@@ -76,13 +77,13 @@ class Tc(Peripheral):
         self.counter = Counter(self.timeline)
         self.compares, self.buffers, self.waves = [0, 0], [0, 0], [False, False]
         self.count_read = 0
+        self.count_fresh_until_ps = 0
         self.was_enabled = self.drives_pins = False
         self.due_flags = self.unwatched = 0
         self.repeats_ps: Iterator[int] | None = None  # when it rings again, while nothing needs planning
 
     def reconfigure(self) -> None:
-        if self.CTRLA["MODE"] >= len(MODES):
-            raise self.reserved(self.CTRLA, "MODE")
+        self.require(self.CTRLA, "MODE", range(len(MODES)))
         counter = self.counter
         counter.catch_up()
         view, counter.maximum = MODES[self.CTRLA["MODE"]]
@@ -113,12 +114,13 @@ class Tc(Peripheral):
 
     def _check_pairing(self) -> None:
         if self.enabled and self.view == "COUNT32" and self.number not in (0, 2):
-            raise ChipError(
-                f"{self.name}.CTRLA.MODE is COUNT32, which only TC0 and TC2 can lead. Use one of those."
+            self.chip.report(
+                TC_PAIRING,
+                f"{self.name}.CTRLA.MODE is COUNT32, which only TC0 and TC2 can lead. Use one of those.",
             )
         if self.enabled and self.is_slave:
-            raise ChipError(
-                f"{self.name} is the upper half of TC{self.number - 1}'s 32 bits. Use another TC."
+            self.chip.report(
+                TC_PAIRING, f"{self.name} is the upper half of TC{self.number - 1}'s 32 bits. Use another TC."
             )
 
     # Planning the next alarm
@@ -241,7 +243,7 @@ class Tc(Peripheral):
         if settings:
             self.store(self.CTRLBSET, self.CTRLBSET.value | settings)
         if command == READSYNC:
-            self.count_read = self.counter.catch_up()
+            self.count_read, self.count_fresh_until_ps = self.counter.catch_up(), NEVER_PS
         elif command == RETRIGGER:
             self._start(again=True)
         elif command == STOP:
@@ -271,6 +273,14 @@ class Tc(Peripheral):
     @COUNT__16.on_read
     @COUNT__32.on_read
     def read_count(self) -> int:
+        now_ps = self.timeline.now_ps
+        if self.count_fresh_until_ps == NEVER_PS:
+            self.count_fresh_until_ps = now_ps + REREAD_PS
+        elif self.count_fresh_until_ps < now_ps and self.counter.catch_up() != self.count_read:
+            self.chip.report_if_used(
+                STALE_COUNT,
+                f"{self.name}.COUNT was read stale. Give the READSYNC command in CTRLBSET before each read.",
+            )
         return self.count_read & self.counter.maximum
 
     @COUNT__8.on_write

@@ -7,6 +7,9 @@ from fractions import Fraction
 from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
+from emgrig.chip.siblings import SerialLine
+from emgrig.rules.registers import RESERVED_VALUE
+from emgrig.rules.uart import UART_BYTE_LOST, UART_CUT_OFF
 
 DRE, TXC, RXC, RXS, ERROR = 1, 2, 4, 8, 128
 MODES = (
@@ -34,6 +37,7 @@ TRIGGERS = {
 
 class Usart(Peripheral):
     resets_unclocked = True  # RIOT's driver waits for the reset before it turns the clock on
+    audited_interrupts = RXC
 
     CTRLA = control_register(
         32, protected=True, MODE=(2, 4), RUNSTDBY=7, IBON=8, SAMPR=(13, 15), TXPO=(16, 17), RXPO=(20, 21),
@@ -59,10 +63,11 @@ class Usart(Peripheral):
         self.incoming: deque[int] = deque()
         self.triggers = dict(TRIGGERS.get(self.name, {}))
 
-    def connect(self, unsent: bytearray, usarts: Sequence["Usart"]) -> None:
+    def connect(self, unsent: bytearray, usarts: Sequence["Usart"], line: SerialLine) -> None:
         """All USARTs hear one line, on which `unsent` waits for a receiver."""
         self.unsent = unsent
         self.usarts = usarts
+        self.line = line
 
     def reset(self) -> None:
         super().reset()
@@ -79,6 +84,8 @@ class Usart(Peripheral):
         if self.CTRLA["MODE"] > INTERNAL_CLOCK or (self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK):
             what = f"CTRLA.MODE = {self.CTRLA['MODE']} ({MODES[self.CTRLA['MODE']]})"
             raise self.unmodelled(what, "Only mode 1, the USART with its internal clock, is.")
+        self.is_heard: bool | None = None  # by the host; None until a byte has asked
+        self.hears: bool | None = None
         running = self.enabled and bool(self.clock_hz)
         if running:
             self._time_frames()
@@ -98,29 +105,27 @@ class Usart(Peripheral):
         self._shift_out()
         self._follow_line()
 
-    def _bit_hz(self) -> Fraction:
-        baud, mode = self.BAUD.value, self.CTRLA["SAMPR"]
+    def bit_hz(self) -> Fraction:
+        baud, hz = self.BAUD.value, self.clock_hz
         if self.CTRLA["CMODE"]:
-            return self.clock_hz / (2 * (baud % 256 + 1))
-        if mode >= len(OVERSAMPLING):
-            raise self.reserved(self.CTRLA, "SAMPR")
+            return hz / (2 * (baud % 256 + 1))
+        self.require(self.CTRLA, "SAMPR", range(len(OVERSAMPLING)))
+        mode = self.CTRLA["SAMPR"]
         if mode % 2 == 0:
-            return self.clock_hz / OVERSAMPLING[mode] * Fraction(65536 - baud, 65536)
+            return hz / OVERSAMPLING[mode] * Fraction(65536 - baud, 65536)
         eighths, whole = divmod(baud, 1 << 13)
         if not whole:
-            raise self.unmodelled("BAUD.BAUD = 0 in fractional mode", "Set it to 1 or more.")
-        return self.clock_hz / OVERSAMPLING[mode] / (whole + Fraction(eighths, 8))
+            message = f"{self.name}.BAUD.BAUD is 0 in fractional mode, a reserved value. Set it to 1 or more."
+            self.chip.report(RESERVED_VALUE, message)
+        return hz / OVERSAMPLING[mode] / (max(whole, 1) + Fraction(eighths, 8))
 
     def _time_frames(self) -> None:
         if self.CTRLA["FORM"] > 1:
             raise self.unmodelled(f"CTRLA.FORM = {self.CTRLA['FORM']}", "Use a frame with or without parity.")
-        if self.CTRLB["CHSIZE"] not in CHARACTER_BITS:
-            raise self.reserved(self.CTRLB, "CHSIZE")
-        if not self.CTRLA["DORD"]:
-            self.chip.warn(f"{self.name} sends the highest bit first, which a UART misreads. Set CTRLA.DORD.")
+        self.require(self.CTRLB, "CHSIZE", CHARACTER_BITS)
         bits = CHARACTER_BITS[self.CTRLB["CHSIZE"]]
         self.character_mask = (1 << bits) - 1 & 0xFF
-        self.frame_ps = periods_ps(1 + bits + self.CTRLA["FORM"] + 1 + self.CTRLB["SBMODE"], self._bit_hz())
+        self.frame_ps = periods_ps(1 + bits + self.CTRLA["FORM"] + 1 + self.CTRLB["SBMODE"], self.bit_hz())
 
     @CTRLB.on_write
     def write_control_b(self, value: int) -> None:
@@ -141,7 +146,7 @@ class Usart(Peripheral):
     def transmit(self, value: int) -> None:
         if not self.flags & DRE:
             why = "wait for INTFLAG.DRE first" if self.enabled else "it is not enabled"
-            self.chip.warn(f"A byte written to {self.name}.DATA was lost: {why}.")
+            self.chip.report(UART_BYTE_LOST, f"A byte written to {self.name}.DATA was lost: {why}.")
             return
         self.buffered = value
         super().clear_flags(DRE | TXC)
@@ -149,9 +154,12 @@ class Usart(Peripheral):
 
     def _shift_out(self) -> None:
         if self.buffered is not None and self.transmitting and not self.frame_sent.armed:
-            log = self.chip.log
-            log.uart_ps.append(self.timeline.now_ps)
-            log.serial.begin(self.name, self.buffered & self.character_mask)
+            if self.is_heard is None:
+                self.is_heard = self.line.carries_from(self)
+            if self.is_heard:
+                log = self.chip.log
+                log.uart_ps.append(self.timeline.now_ps)
+                log.serial.begin(self.name, self.buffered & self.character_mask)
             self.buffered = None
             self.frame_sent.after(self.frame_ps)
             self.raise_flags(DRE)
@@ -159,11 +167,14 @@ class Usart(Peripheral):
     def cut_off(self, by: str | None) -> None:
         """The frame under way never arrives. Without `by` that is not the firmware's doing."""
         if self.chip.log.serial.cut_off(self.name) and by:
-            self.chip.warn(f"A byte from {self.name} was cut off by {by}. Wait for INTFLAG.TXC first.")
+            self.chip.report(
+                UART_CUT_OFF, f"A byte from {self.name} was cut off by {by}. Wait for INTFLAG.TXC first."
+            )
 
     def enter_standby(self) -> None:
-        if not self.runs_in_standby():
-            self.cut_off("standby")
+        """The SAM R30's data sheet (13.20.6.5) lets the frame end, so its loss is a note and no finding."""
+        if not self.runs_in_standby() and self.chip.log.serial.cut_off(self.name):
+            self.chip.warn(f"A byte from {self.name} was cut off by standby. Wait for INTFLAG.TXC first.")
 
     def _end_frame(self) -> None:
         self.chip.log.serial.end(self.name)
@@ -194,6 +205,10 @@ class Usart(Peripheral):
         character = self.incoming.popleft() & self.character_mask
         if self.incoming:
             self.frame_heard.after(self.frame_ps)
+        if self.hears is None:
+            self.hears = self.line.carries_to(self)
+        if not self.hears:
+            return
         if len(self.received) == RECEIVE_BUFFERS:
             self.STATUS["BUFOVF"] = 1
             self.raise_flags(ERROR)

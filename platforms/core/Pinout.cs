@@ -1,0 +1,92 @@
+using System.Linq;
+
+namespace Antmicro.Renode.Peripherals.SAML21
+{
+    // Which pins carry which signals, and what the board's wiring lets through. PAn is pin n, PBn is 32 + n.
+    // With no wiring, everything gets through whatever the multiplexers say.
+    public static class Pinout
+    {
+        public const int Vrefa = 3, Vrefb = 4;
+
+        public static readonly int[] AdcInputs =
+            { 2, 3, 40, 41, 4, 5, 6, 7, 32, 33, 34, 35, 36, 37, 38, 39, 8, 9, 10, 11 };
+        public static readonly int[] DacOutputs = { 2, 5 };
+        public static readonly int[] PlusInputs = { 6, 41, 5 };
+        public static readonly int[] MinusInputs = { 2, 37, 38 };
+
+        // `fed` is the fed signal's voltage. An open pin reads 0.
+        internal static double Microvolts(Chip chip, int pin, double fed, bool isNegative = false)
+        {
+            if(chip.Wiring == null)
+            {
+                return isNegative ? chip.SupplyMicrovolts / 2 : fed;
+            }
+            if(chip.Port.Function(pin) != Analog)
+            {
+                return 0;
+            }
+            if(chip.Wiring.SignalPins.Contains(pin))
+            {
+                return fed;
+            }
+            if(chip.Wiring.HeldMicrovolts.ContainsKey(pin))
+            {
+                return HeldMicrovolts(chip, pin);
+            }
+            return DacOutputs.Contains(pin) ? chip.All<Dac>().Single().OutputMicrovolts(pin == DacOutputs[0] ? 0 : 1) : 0;
+        }
+
+        internal static double ReferenceMicrovolts(Chip chip, int pin)
+        {
+            if(chip.Wiring == null)
+            {
+                return chip.SupplyMicrovolts;
+            }
+            return chip.Port.Function(pin) == Analog ? HeldMicrovolts(chip, pin) : 0;
+        }
+
+        internal static bool CarriesDac(Chip chip, int channel)
+        {
+            var pin = DacOutputs[channel];
+            return chip.Wiring == null || chip.Wiring.DrivePins.Contains(pin) && chip.Port.Function(pin) == Analog;
+        }
+
+        // Whether the multiplexer has given that pin to the SERCOM's pad.
+        internal static bool CarriesPad(Chip chip, int sercom, int pad, int pin)
+        {
+            return pin >= 0
+                && PadSets.Any(set => set[0] == sercom && set[2 + pad] == pin && set[1] == chip.Port.Function(pin));
+        }
+
+        // A pin at the supply, or at half of it, is taken to hang on it.
+        private static double HeldMicrovolts(Chip chip, int pin)
+        {
+            chip.Wiring.HeldMicrovolts.TryGetValue(pin, out var held);
+            var share = held / chip.Wiring.SupplyMicrovolts;
+            return share == 1 || share == 0.5 ? share * chip.SupplyMicrovolts : held;
+        }
+
+        private const int Analog = 1, C = 2, D = 3;
+
+        // The SERCOM, the function, and the pins of PAD0 to PAD3.
+        private static readonly int[][] PadSets =
+        {
+            new[] { 0, C, 8, 9, 10, 11 },
+            new[] { 0, D, 4, 5, 6, 7 },
+            new[] { 1, C, 16, 17, 18, 19 },
+            new[] { 1, D, 0, 1, 30, 31 },
+            new[] { 2, C, 12, 13, 14, 15 },
+            new[] { 2, D, 8, 9, 10, 11 },
+            new[] { 3, C, 22, 23, 24, 25 },
+            new[] { 3, D, 16, 17, 18, 19 },
+            new[] { 3, D, -1, -1, 20, 21 },
+            new[] { 4, C, 44, 45, 46, 47 },
+            new[] { 4, D, 12, 13, 14, 15 },
+            new[] { 4, D, 40, 41, 42, 43 },
+            new[] { 5, C, 48, 49, 20, 21 },
+            new[] { 5, D, 22, 23, 24, 25 },
+            new[] { 5, D, 34, 35, 32, 33 },
+            new[] { 5, D, 62, 63, 54, 55 },
+        };
+    }
+}
