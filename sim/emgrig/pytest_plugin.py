@@ -19,6 +19,7 @@ _MARKERS = (
 )
 _STRICT = "fail on any finding that is not allowed"
 _BOARD = "the board file of every boot that names none"
+_TIMING = "timing figures for every boot that names none (default: EMGRIG_TIMING)"
 _CORNERS = "repeat each test that uses rig in these corners: all, or such as slow:1"
 
 
@@ -27,6 +28,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--emgrig-strict", action="store_true", help=_STRICT)
     parser.addoption("--emgrig-board", metavar="FILE", help=_BOARD)
     parser.addoption("--emgrig-corners", metavar="NAMES", help=_CORNERS)
+    parser.addoption("--emgrig-timing", metavar="FILE", help=_TIMING)
     parser.addini("emgrig_strict", _STRICT, type="bool", default=False)
     parser.addini("emgrig_board", _BOARD)
     parser.addini("emgrig_corners", _CORNERS)
@@ -69,6 +71,7 @@ def rig(request: pytest.FixtureRequest) -> Iterator[Rig]:
         strict="strict" in markers or config.getoption("--emgrig-strict") or config.getini("emgrig_strict"),
         board=_board_file(config),
         corner=request.getfixturevalue("emgrig_corner"),
+        timing=config.getoption("--emgrig-timing"),
     )
     if reason := reason_to_skip(markers, test_rig.engine):
         pytest.skip(reason)

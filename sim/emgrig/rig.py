@@ -9,6 +9,7 @@ from emgrig.board.run_to_end import note_place_in_recording, play
 from emgrig.checks.dac import on_dac_channel
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name
+from emgrig.engines.timing import TimingSource
 from emgrig.errors import InputError
 from emgrig.run.corners import Corner, read_corner
 from emgrig.run.findings import Finding, unwaived
@@ -43,6 +44,7 @@ class Rig:
         strict: As for `Board`, for each boot that does not say.
         board: Likewise.
         corner: Likewise.
+        timing: Likewise.
     """
 
     def __init__(
@@ -53,7 +55,9 @@ class Rig:
         strict: bool = False,
         board: BoardSource = None,
         corner: str | Corner | None = None,
+        timing: TimingSource = None,
     ) -> None:
+        self.timing = timing
         self.is_strict, self.board_file, self.corner = strict, board, read_corner(corner)
         self.has_used_corner = False
         self._untold: list[Finding] = []
@@ -79,6 +83,7 @@ class Rig:
         board: BoardSource = None,
         strict: bool | None = None,
         corner: str | Corner | None = None,
+        timing: TimingSource = None,
         **settings: object,
     ) -> Board:
         """Power a new board. No time passes yet; an application's own variables are watched.
@@ -92,6 +97,7 @@ class Rig:
             board: As for `Board`; else the rig's.
             strict: As for `Board`; else the rig's.
             corner: As for `Board`; else the rig's.
+            timing: As for `Board`; else the rig's.
             settings: What an application is built with.
         """
         self.close()
@@ -103,6 +109,7 @@ class Rig:
             settings=settings,
             profile=profile,
             stop_on_fault=stop_on_fault,
+            timing=timing or self.timing,
             allow=allow,
             board=board or self.board_file,
             strict=self.is_strict if strict is None else strict,

@@ -78,10 +78,12 @@ def _compare_under(
                 f"{other}, and this run cannot be made again under them. Run on the builtin engine with the "
                 "baseline as its timing, or make a new baseline."
             )
-        comparison = compare(baseline, {**own, "stall_cycles": None, "load_percent": None}, limits)
+        # A function that polls takes other core cycles when the waits change.
+        unlike: Document = {"stall_cycles": None, "load_percent": None, "functions": {}}
+        comparison = compare(baseline, {**own, **unlike}, limits)
         warning = (
-            f"{other}, and this run had too many inputs to be made again. So stalls and the CPU load were "
-            "not compared. Make a new baseline."
+            f"{other}, and this run had too many inputs to be made again. So stalls, functions and the CPU "
+            "load were not compared. Make a new baseline."
         )
         return replace(comparison, warnings=(warning, *comparison.warnings)), None
     if again.fault and not run.fault:

@@ -27,6 +27,7 @@ class BoardKeywords(KeywordGroup):
         board: str = "",
         strict: bool | None = None,
         corner: str | None = None,
+        timing: str | None = None,
         **settings: object,
     ) -> None:
         """Powers a new board with an ELF, HEX or BIN file, or with an application built with ``settings``.
@@ -35,6 +36,7 @@ class BoardKeywords(KeywordGroup):
         ``stop_on_fault=False`` a HardFault or a hang runs on, as on silicon, instead of failing the test.
         ``allow`` names what the firmware does on purpose: see `Sound runs`. For ``board``, ``strict`` and
         ``corner`` see `Findings, boards and corners`; ``board=none`` leaves everything wired.
+        For ``timing`` see `Engines`.
 
         | Boot Firmware | gate | policy=hold | n_slope=3 |
         | Boot Firmware | ${CURDIR}/build/blink.elf | chip=ATSAML21J18B |
@@ -50,6 +52,7 @@ class BoardKeywords(KeywordGroup):
             board=board,
             strict=strict,
             corner=corner,
+            timing=timing,
             **settings,
         )
         self._logged_notes = ()

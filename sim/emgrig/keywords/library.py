@@ -71,6 +71,9 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
     else ``builtin``. A test tagged ``cycles`` is skipped on ``qemu`` and makes ``renode`` count cycles.
     A test tagged ``builtin`` is skipped on the other engines.
 
+    ``timing=FILE``, or ``--variable TIMING_FILE:FILE``, gives timing figures for each boot that names none: a
+    file from ``emgrig probe``, or a ``run.json``. Else ``EMGRIG_TIMING`` does.
+
     = Findings, boards and corners =
 
     A finding is a way in which the firmware leaves the data sheet. It is a warning, unless ``allow=`` names
@@ -97,12 +100,14 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
         strict: bool | None = None,
         board: str = "",
         corners: str | None = None,
+        timing: str | None = None,
     ) -> None:
-        """``engine`` is builtin, renode or qemu. For the others see `Findings, boards and corners`."""
+        """For ``engine`` and ``timing`` see `Engines`; for the others `Findings, boards and corners`."""
         self.rig = Rig(
             engine or _variable("ENGINE"),
             strict=_is_on(strict) or _is_on(_variable("STRICT")),
             board=_variable("BOARD_FILE") or board or None,
+            timing=_variable("TIMING_FILE") or timing,
         )
         super().__init__([group(self.rig) for group in GROUPS])
         self.ROBOT_LIBRARY_LISTENER = Listener(self.rig, read_corners(_variable("CORNERS") or corners))

@@ -100,6 +100,12 @@ BoardOption = Annotated[
         help="What is wired; else an application's own board, else everything.",
     ),
 ]
+TimingOption = Annotated[
+    str | None,
+    typer.Option(
+        "--timing", metavar="FILE", help="Figures from `emgrig probe`, or a run.json's; else EMGRIG_TIMING."
+    ),
+]
 CornersOption = Annotated[
     str | None,
     typer.Option(
@@ -132,6 +138,7 @@ class Session:
     board_file: BoardOption = None
     strict: StrictOption = False
     corners: CornersOption = None
+    timing: TimingOption = None
 
     @property
     def corner(self) -> Corner:
@@ -168,6 +175,7 @@ class Session:
             chip=self.chip,
             settings=chosen,
             profile=profile,
+            timing=self.timing,
             allow=self.allow,
             board=self.board_file,
             corner=self.corner,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emgrig import Board, Channel, EmgrigError, Run
+from emgrig import Board, Channel, EmgrigError, Run, Timing
 from emgrig.board.board_file import BoardSource
 from emgrig.board.run_to_end import play
 from emgrig.budget.figures import load_percent
@@ -71,13 +71,21 @@ def measure(
     allow: Sequence[str] = (),
     board_file: BoardSource = None,
     strict: bool = False,
+    timing: Timing | None = None,
 ) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"firmware{suffix}")
         path.write_bytes(image)
         try:
             with Board(
-                path, "builtin", chip=chip, profile="off", allow=allow, board=board_file, strict=strict
+                path,
+                "builtin",
+                chip=chip,
+                profile="off",
+                timing=timing,
+                allow=allow,
+                board=board_file,
+                strict=strict,
             ) as board:
                 play(board, board.feed(channel, gain), "time")
                 return _figures(board.snapshot(), channel, drive)

@@ -12,6 +12,7 @@ import numpy as np
 from emgrig import Channel
 from emgrig.board.board_file import NO_BOARD, BoardSource, open_board_file, read_board
 from emgrig.chip.parts import find_part
+from emgrig.engines.timing import TimingSource, choose_timing
 from emgrig.run.conduct import read_allowances
 from emgrig.signals.front_end import to_pin
 from emgrig_tools.common.progress import say, track
@@ -40,6 +41,7 @@ def sweep(
     allow: Sequence[str] = (),
     board: BoardSource = None,
     strict: bool = False,
+    timing: TimingSource = None,
     processes: int | None = None,
     scheduler: str | None = None,
 ) -> list[Result]:
@@ -54,11 +56,13 @@ def sweep(
             say(f"{name}: {note}")
         if not channel.labels:
             say(f"{name} has no labels, so it gives cycles and power only.")
+    figures = choose_timing(timing)
     builds = make_builds(firmwares, grid, processes)
     journal = Journal(folder / "journal.jsonl")
     terms = (board_file.text if board_file else board, strict) if board or strict else ()
     digests = {
-        name: _digest(channel, gain, chip, drive, allowed, *terms) for name, channel in recordings.items()
+        name: _digest(channel, gain, chip, drive, allowed, figures, *terms)
+        for name, channel in recordings.items()
     }
 
     def key(build: Build, recording: str) -> str:
@@ -66,7 +70,17 @@ def sweep(
 
     jobs = {
         key(build, name): Job(
-            key(build, name), build.image, build.suffix, channel, gain, chip, drive, allowed, board, strict
+            key(build, name),
+            build.image,
+            build.suffix,
+            channel,
+            gain,
+            chip,
+            drive,
+            allowed,
+            board,
+            strict,
+            figures,
         )
         for name, channel in recordings.items()
         for build in builds

@@ -14,7 +14,7 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any
 
-from emgrig import Channel, SetupError
+from emgrig import Channel, SetupError, Timing
 from emgrig.board.board_file import BoardSource
 from emgrig.extras import require
 from emgrig_tools.common.progress import say
@@ -36,9 +36,14 @@ class Job:
     allow: tuple[str, ...] = ()
     board: BoardSource = None
     is_strict: bool = False
+    timing: Timing | None = None
 
     @property
-    def setup(self) -> tuple[bytes, str, float | None, str | None, Drive, tuple[str, ...], BoardSource, bool]:
+    def setup(
+        self,
+    ) -> tuple[
+        bytes, str, float | None, str | None, Drive, tuple[str, ...], BoardSource, bool, Timing | None
+    ]:
         """The arguments of `measure` after the recording, which a cluster gets only once."""
         return (
             self.image,
@@ -49,6 +54,7 @@ class Job:
             self.allow,
             self.board,
             self.is_strict,
+            self.timing,
         )
 
 

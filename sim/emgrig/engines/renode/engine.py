@@ -61,6 +61,7 @@ class RenodeEngine:
                 f"Renode counts cycles with the default {', '.join(CORE_FIGURES)} only. "
                 "Use the builtin engine for other timing figures."
             )
+        self._timing = options.timing
         self._events = Events()
         self.now_ps = 0
         self._watches: dict[str, int] = {}
@@ -172,6 +173,7 @@ class RenodeEngine:
             watched=events.logs(Kind.WATCH, self._watches, np.uint32),
             pins=events.pins(),
             resets=events.resets(),
+            timing=self._timing,
             core_cycles=state.core_cycles if self._counts_cycles else None,
             asleep_ps=state.asleep_ps,
             notes=self._notes,

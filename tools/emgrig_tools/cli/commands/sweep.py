@@ -15,6 +15,7 @@ from emgrig_tools.cli.session import (
     ChipOption,
     GainOption,
     StrictOption,
+    TimingOption,
 )
 
 ROWS_SHOWN = 20
@@ -63,6 +64,7 @@ def command(
     allow: AllowOption = None,
     board: BoardOption = None,
     strict: StrictOption = False,
+    timing: TimingOption = None,
 ) -> None:
     """Run every combination of settings on every recording, and mark the best trade-offs.
 
@@ -100,6 +102,7 @@ def command(
             allow=allow or (),
             board=board,
             strict=strict,
+            timing=timing,
             processes=jobs,
             scheduler=scheduler,
         )
