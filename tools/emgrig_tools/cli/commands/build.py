@@ -12,7 +12,7 @@ from emgrig_tools.common.settings import split_assignments
 
 
 def command(
-    app: Annotated[str, typer.Argument(help="gate, contaminant or gesture.", show_default=False)],
+    app: Annotated[str, typer.Argument(help="gate, contaminant, gesture or probe.", show_default=False)],
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; may be repeated.")
     ] = None,

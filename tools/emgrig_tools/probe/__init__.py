@@ -1,0 +1,1 @@
+"""The probe: firmware that times on a real board what the timing model assumes."""
