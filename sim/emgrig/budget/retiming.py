@@ -95,10 +95,14 @@ def _compare_under(
 
 
 def timing_differences(baselines: Timing, runs: Timing) -> str:
-    if baselines == Timing.of_release_0_1():
-        return "those of emgrig 0.1"
     own = asdict(runs)
-    return listed([f"{name} = {value:g}" for name, value in asdict(baselines).items() if value != own[name]])
+    differing = {
+        name: f"{name} = {value:g}" for name, value in asdict(baselines).items() if value != own[name]
+    }
+    if baselines != Timing.of_release_0_1():
+        return listed(list(differing.values()))
+    core = [differing[name] for name in CORE_FIGURES if name in differing]
+    return "those of emgrig 0.1" + (f", with {listed(core)}" if core else "")
 
 
 def _replayed(run: Run, timing: Timing) -> Run | None:
