@@ -7,7 +7,7 @@ Library             emgrig.keywords.EmgRig
 *** Test Cases ***
 Output Follows A Contraction Within Its Cycle Budget
     [Tags]    cycles
-    Boot Firmware    ${CURDIR}/rectifier.elf
+    Boot Firmware    ${CURDIR}/rectifier.elf    board=${CURDIR}/board.toml    strict=True
     Feed Recording    bursts    gain=1000
     Run For    3 s
     DAC Should Stay Between    0    20    to=0.9 s
