@@ -40,6 +40,8 @@ void Reset_Handler(void) {
     for (volatile uint32_t *to = __data_start; to < __data_end; to++) {
         *to = *from++;
     }
+    /* This runs at 4 MHz, and the outputs wait for it. */
+#pragma GCC unroll 8
     for (volatile uint32_t *to = __bss_start; to < __bss_end; to++) {
         *to = 0;
     }

@@ -6,6 +6,7 @@ from emgrig_tools.gate.keywords.gate import Gate
 from emgrig_tools.gate.keywords.link import Link
 from emgrig_tools.gate.keywords.models import Models
 from emgrig_tools.gate.keywords.prosthesis import Prosthesis
+from emgrig_tools.gate.keywords.rates import Rates
 from emgrig_tools.gate.keywords.records import Records
 from emgrig_tools.gate.keywords.recurrent import Recurrent
 from emgrig_tools.gate.keywords.stages import Stages
@@ -18,6 +19,7 @@ __all__ = [
     "Link",
     "Models",
     "Prosthesis",
+    "Rates",
     "Records",
     "Recurrent",
     "Stages",
