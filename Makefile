@@ -16,7 +16,7 @@ ROBOT_FOLDERS := robot_tests platforms examples
 robot:
 	@sh scripts/setup.sh $(if $(filter qemu,$(ENGINE)),qemu)
 	@rm -f results/output.xml
-	$(BIN)/robot --variable ENGINE:$(ENGINE) --outputdir results robot_tests/; \
+	$(BIN)/robot --variable ENGINE:$(ENGINE) --variable STRICT:True --outputdir results robot_tests/; \
 		status=$$?; $(BIN)/python scripts/skipped.py results/output.xml; exit $$status
 
 test:

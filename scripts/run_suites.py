@@ -19,7 +19,8 @@ def _output(engine: str) -> Path:
 
 def run_suites(engine: str) -> int:
     _output(engine).unlink(missing_ok=True)
-    options = ["--variable", f"ENGINE:{engine}", "--outputdir", f"results/{engine}", "--console", "dotted"]
+    options = ["--variable", f"ENGINE:{engine}", "--variable", "STRICT:True"]
+    options += ["--outputdir", f"results/{engine}", "--console", "dotted"]
     options += ["--exclude", LONG] * (engine != "builtin")
     command = [sys.executable, "-m", "robot", *options, "robot_tests"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)

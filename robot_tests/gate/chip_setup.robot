@@ -1,5 +1,5 @@
 *** Settings ***
-Documentation    Set-up that the board's wiring and the data sheet ask for. No engine acts on these registers.
+Documentation    Set-up that the board's wiring and the data sheet ask for. Much of it only saves current.
 
 Library          emgrig.keywords.EmgRig
 Library          emgrig_tools.gate.keywords.Damage
@@ -13,6 +13,9 @@ Test Tags        gate
 
 *** Variables ***
 ${MCLK_BUPDIV}     0x40000406
+${PM_PLCFG}        0x40000002
+${DFLLCTRL}        0x40000C18
+${NVM_CTRLB}       0x41004004
 ${PORT_PMUX}       ${0x40002830}
 ${PORT_PINCFG}     ${0x40002840}
 ${DAC_CTRLB}       0x42003001
@@ -74,16 +77,18 @@ The Core Sleeps While It Waits For The Line Or The Flash
     CPU Load Should Be At Most    25 %
 
 Each Clock Keeps To The Data Sheet
-    [Documentation]    The backup domain may have 6 MHz at most, also when the oscillator is fast.
+    [Documentation]    The backup domain may have 6 MHz at most, and the flash 24 MHz without a wait state,
+    ...    also when the oscillator is fast. The columns are MHz, that domain's divider, and the wait states.
     [Setup]    NONE
     [Template]    Clock Should Be Sound
-    48    16
-    24    8    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
-    16    4    sample_hz=5000
-    12    4    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
-    8    2
-    4    1    sample_hz=1000
-    2    1    sample_hz=500
+    48    16    2
+    24    8    1
+    ...    model=tree    sample_hz=5000    mains_hz=60    comb=fir    lowpass=df2    rectify=squared    delay_ms=0
+    16    4    0    sample_hz=5000
+    12    4    1    model=tree    sample_hz=1000    threshold_mv=20    smooth_ms=20    n_slope=0
+    8    2    1
+    4    1    0    sample_hz=1000
+    2    1    0    sample_hz=500
 
 
 *** Keywords ***
@@ -93,9 +98,12 @@ Boot And Run
     Run For    20 ms
 
 Clock Should Be Sound
-    [Arguments]    ${mhz}    ${backup_divider}    &{settings}
+    [Arguments]    ${mhz}    ${backup_divider}    ${wait_states}    &{settings}
     Boot And Run    cpu_mhz=${mhz}    &{settings}
     CPU Clock Should Be    ${mhz} MHz
     Register Should Be    ${MCLK_BUPDIV}    ${backup_divider}    bits=8
+    Register Should Be    ${NVM_CTRLB}    ${{0x80 | ${wait_states} << 1}}    # With MANW.
+    Register Should Be    ${PM_PLCFG}    ${{2 * (${mhz} > 12)}}    bits=8
+    Register Should Be    ${DFLLCTRL}    ${{2 * (${mhz} > 16)}}    bits=16
     ${run} =    Get Run
     Should Be Empty    ${run.notes}

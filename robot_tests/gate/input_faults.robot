@@ -22,6 +22,12 @@ An ADC That Is Railed Or Stuck Off Centre Idles The Drive In 10 To 12 ms
     1.86 V
     1.44 V
 
+An ADC That Rests At 4096 Counts From Mid-Supply Is Not Yet Stuck
+    [Documentation]    The Python reference draws the line there.
+    Stick ADC    1.85625 V
+    Run For    20 ms
+    DAC Should Stay Above    113
+
 The Drive Stays Idle For 100 ms After The ADC Recovers
     Stick ADC    high
     Run For    20 ms

@@ -37,13 +37,13 @@ A Stream Goes On Past 256 Blocks
     ${lost} =    Streamed Samples Should Be The ADCs
     Should Be Equal As Integers    ${lost}    0
 
+A Line That Stalls For 80 ms Loses Nothing Of One Signal
+    Stall The Line For    80 ms
+    ${lost} =    Streamed Samples Should Be The ADCs
+    Should Be Equal As Integers    ${lost}    0
+
 A Stalled Line Loses Whole Blocks, And Their Numbers Show It
-    Send Message    03 01 01 01 00
-    Run For    50 ms
-    Write Register    ${NVIC_ICER}    ${UART_INTERRUPT}
-    Run For    0.3 s
-    Write Register    ${NVIC_ISER}    ${UART_INTERRUPT}
-    Run For    0.1 s
+    Stall The Line For    0.3 s
     ${lost} =    Streamed Samples Should Be The ADCs
     Should Be True    ${lost} > 0
     Sample Rate Should Be    2000 Hz
@@ -77,6 +77,15 @@ Up To 4,200 Words A Second Are Accepted
 
 
 *** Keywords ***
+Stall The Line For
+    [Arguments]    ${duration}
+    Send Message    03 01 01 01 00
+    Run For    50 ms
+    Write Register    ${NVIC_ICER}    ${UART_INTERRUPT}
+    Run For    ${duration}
+    Write Register    ${NVIC_ISER}    ${UART_INTERRUPT}
+    Run For    0.1 s
+
 Boot And Feed
     Boot Firmware    gate
     Feed A Contraction

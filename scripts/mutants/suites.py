@@ -50,7 +50,11 @@ def run_test(file: Path, name: str) -> tuple[str, str]:
     suite.tests = [test for test in suite.tests if test.name == name]
     console = io.StringIO()
     result = suite.run(
-        outputdir=Path.cwd(), output=None, variable=["ENGINE:builtin"], stdout=console, stderr=console
+        outputdir=Path.cwd(),
+        output=None,
+        variable=["ENGINE:builtin", "STRICT:True"],
+        stdout=console,
+        stderr=console,
     )
     if result.suite.statistics.failed:
         return "FAIL", " ".join(test.message for test in result.suite.tests)
