@@ -31,8 +31,11 @@ WITHIN_THE_ENGINES = {
 CORRECTED = {
     f"{place}.Timing: cache_lines no longer defaults to 8" for place in ("emgrig", "emgrig.engines.timing")
 }
-# A better model is the default, as docs/reference/upgrading.md says. The old one still goes by its name.
-RETRAINED = {"emgrig_tools.apps.gate_settings.GateSettings: model no longer defaults to 'rnn-21x40'"}
+# Retrained models are the defaults, as docs/reference/upgrading.md says. The old ones keep their names.
+RETRAINED = {
+    "emgrig_tools.apps.gate_settings.GateSettings: model no longer defaults to 'rnn-21x40'",
+    "emgrig_tools.apps.contaminant.ContaminantSettings: model no longer defaults to 'lstm-16'",
+}
 
 
 def breaks(part):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from emgrig_tools.common.settings import CPU_MHZ, Settings, setting
 from emgrig_tools.common.values import NAME_OR_PATH, SWITCH, Values, number, one_of
 
-SMALL_MODEL = "lstm-16"
+DEFAULT_MODEL = "lstm-16-wide"
+SMALL_MODEL = "lstm-16"  # for the gate, which must hear white noise and mains under a contraction
 REST_LEVELS = number(0.5, 50, "mV")
 
 
@@ -21,7 +22,7 @@ MODEL_OR_SWITCH = Values("on, off, a name or a file", _read_model_or_switch)
 
 @dataclass(frozen=True)
 class ContaminantSettings(Settings):
-    model: str = setting(SMALL_MODEL, NAME_OR_PATH, "A shipped model or a model file")
+    model: str = setting(DEFAULT_MODEL, NAME_OR_PATH, "A shipped model or a model file")
     rest_mv: float = setting(3, REST_LEVELS, "RMS of the resting muscle at the pin; SNRs refer to it")
     schedule: str = setting(
         "auto", one_of(("auto", "sample", "background")), "Where the LSTM runs; auto is sample if it fits"

@@ -35,15 +35,16 @@ def end_to_end(records: Sequence[Channel]) -> Channel:
     return join([replace(one, samples=faded(one.samples, one.rate_hz)) for one in records])
 
 
-def laboratory_signal(folder: Path, name: str) -> Channel:
-    """Every contraction of the set after a pause.
+def laboratory_signal(folder: Path, name: str, subjects: Sequence[int] | None = None) -> Channel:
+    """Every contraction of the set, or of those subjects, after a pause.
 
     A contraction keeps its hum, but is scaled to between 20 and 250 mV without it.
     """
     one = load_laboratory(folder, name)
-    clean = without_hum(one.contractions, one.rate_hz, one.mains_hz)
+    rows = one.contractions if subjects is None else one.contractions[np.isin(one.subjects, subjects)]
+    clean = without_hum(rows, one.rate_hz, one.mains_hz)
     levels = [in_band_rms(row, one.rate_hz) for row in clean]
-    return after_pauses(list(one.contractions), levels, one.rate_hz)
+    return after_pauses(list(rows), levels, one.rate_hz)
 
 
 def after_pauses(rows: Sequence[NDArray[np.float64]], levels: Sequence[float], rate_hz: float) -> Channel:

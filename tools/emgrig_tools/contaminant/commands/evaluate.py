@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from emgrig_tools.contaminant.model import ContaminantModel
     from emgrig_tools.contaminant.training.scoring import Evaluation
 
-_MODEL = "A shipped model or a model file; may be repeated. [default: lstm-16]"
+_MODEL = "A shipped model or a model file; may be repeated. [default: lstm-16-wide]"
 _VOTES = "Votes from each electrode for each contaminant, SNR and state."
 
 
@@ -53,14 +53,14 @@ def command(
     from emgrig.files import write_whole
     from emgrig_tools.common.progress import showing_progress
     from emgrig_tools.contaminant.model import load_contaminant_model
-    from emgrig_tools.contaminant.settings import SMALL_MODEL
+    from emgrig_tools.contaminant.settings import DEFAULT_MODEL
     from emgrig_tools.contaminant.training.scoring import evaluate
 
     if out is not None:
         require("matplotlib", "train", "Plotting")
         if out.exists() and not out.is_dir():
             raise InputError(f"{out} is a file. Give --out a folder.")
-    loaded = {name: load_contaminant_model(name) for name in models or [SMALL_MODEL]}
+    loaded = {name: load_contaminant_model(name) for name in models or [DEFAULT_MODEL]}
     if wide:
         if recordings or motion or ecg or out:
             raise InputError(
@@ -122,6 +122,7 @@ def _show_wide(models: "dict[str, ContaminantModel]", front_end: "FrontEnd") -> 
         artifact_shares,
         contraction_shares,
         laboratory_electrode,
+        tap_shares,
     )
 
     folder = data_folder(needs=WIDE_SETS)
@@ -132,6 +133,7 @@ def _show_wide(models: "dict[str, ContaminantModel]", front_end: "FrontEnd") -> 
             for name, electrode in electrodes.items()
         }
         shares["recorded artifacts, test records"] = artifact_shares(model, folder, "test", front_end)
+        shares["synthetic taps"] = tap_shares(model, front_end)
         rows = [[name, *(f"{share:.1f}" for share in row)] for name, row in shares.items()]
         print(f"{title}: per cent of votes\n{table_text(rows, ['', *CLASSES])}\n")
     print(f"Data: {'; '.join(CREDITS[name] for name in WIDE_SETS)}.")

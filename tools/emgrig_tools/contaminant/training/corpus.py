@@ -41,6 +41,8 @@ class Corpus:
     recorded: dict[str, list[Channel]]
     """Under `motion` and `ecg`, `standardised`."""
     credits: Sequence[str] = ()
+    artifacts: Sequence[Channel] = ()
+    """More motion, which keeps its own level: at 2 kHz, in volts at the pin."""
 
 
 def calibrated(channel: Channel) -> Channel:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
 from emgrig.signals.front_end import SENSOR_HIGH_PASS_HZ
+from emgrig.signals.levels import log_uniform
 from emgrig.signals.recording import Channel
 from emgrig_tools.common.filters.reference import results_of_volts
-from emgrig_tools.contaminant.model import CLASSES
+from emgrig_tools.contaminant.model import CLASSES, VOTERS
 from emgrig_tools.contaminant.reference.bands import (
     REST_MV,
     SAMPLE_HZ,
@@ -25,6 +26,7 @@ _PIECE = 5120
 _SETTLING = 2400
 _REST_V = REST_MV / 1000
 _CLASS_SHARES = (0.19, 0.17, 0.2, 0.22, 0.22)
+_WIDE_CLASS_SHARES = (0.3, 0.1, 0.1, 0.35, 0.15)
 _SENSOR_SHARE = 0.3
 _GAIN_ERROR_DB = 3
 _SNR_MARGIN_DB = 2
@@ -33,9 +35,14 @@ _FAINT_SNR_DB = (12, 30)
 _LOWEST_HZ = 85
 _STRONGEST_V = 0.35
 _HIDDEN_UNDER = 6
+# Other amplifiers pass the slow swing that comes with a contraction, which is no contaminant.
+_WIDE_HIDDEN_UNDER = {"white": 1.5, "motion": 0.7, "ecg": 0.7}
 _SWITCHING = 40
 _SPARSE_UNCLEAR = 600
 _UNUSED = -1
+_ARTIFACT_SHARE = 0.6
+_ARTIFACT_GAIN = (0.3, 1.5)
+_FAINTEST_ARTIFACT_V = 0.01
 _SENSOR = signal.butter(1, SENSOR_HIGH_PASS_HZ, "highpass", fs=SAMPLE_HZ)
 
 
@@ -90,6 +97,23 @@ def _switched(kind: str, random: Generator) -> tuple[Wave, NDArray[np.int64]]:
     return gain, np.select([since < 0, since < unclear], [before, _UNUSED], after)
 
 
+def _artifact_piece(corpus: Corpus, length: int, random: Generator) -> tuple[Wave, NDArray[np.int64]]:
+    """As `_piece`. An artifact has pauses, and counts as motion only while it is loud."""
+    artifact = _excerpt(corpus.artifacts, log_uniform(random, 0.8, 1.25), random)
+    artifact *= log_uniform(random, *_ARTIFACT_GAIN)
+    muscle = _muscle(corpus, random) * (random.random() < 0.5)
+    artifact_v, muscle_v = (_recent_rms(wave, length) for wave in (artifact, muscle))
+    is_loud = artifact_v > np.maximum(muscle_v, _FAINTEST_ARTIFACT_V)
+    return artifact + muscle, np.where(is_loud, CLASSES.index("motion"), _UNUSED)
+
+
+def _recent_rms(wave: Wave, length: int) -> Wave:
+    """For each window after the settling time, over the vote that it ends."""
+    span = VOTERS * length
+    spans = np.lib.stride_tricks.sliding_window_view(wave[_SETTLING + length - span :], span)
+    return np.asarray(spans[::length].std(axis=1))
+
+
 def _piece(
     kind: str, corpus: Corpus, snr_db: Sequence[float], length: int, random: Generator
 ) -> tuple[Wave, NDArray[np.int64]]:
@@ -98,6 +122,8 @@ def _piece(
     def at_level(added: str, level_db: float) -> Wave:
         return _contaminant(added, corpus, random) * (_REST_V * float(10 ** (-level_db / 20)))
 
+    if kind == "motion" and corpus.artifacts and random.random() < _ARTIFACT_SHARE:
+        return _artifact_piece(corpus, length, random)
     muscle = _muscle(corpus, random)
     classes = np.zeros((_PIECE - _SETTLING) // length, np.int64)
     if kind == "clean":
@@ -118,7 +144,8 @@ def _piece(
             classes = np.where(ends[:, 0] == ends[:, 1], ends[:, 0], _UNUSED)
         # Windows in which a contraction hides the contaminant would teach false alarms.
         cover = in_windows(muscle[_SETTLING:], length).std(axis=1) / (_REST_V * 10 ** (-level_db / 20))
-        classes[(classes > 0) & (cover > _HIDDEN_UNDER)] = _UNUSED
+        hidden_under = _WIDE_HIDDEN_UNDER.get(kind, _HIDDEN_UNDER) if corpus.artifacts else _HIDDEN_UNDER
+        classes[(classes > 0) & (cover > hidden_under)] = _UNUSED
         wave += muscle
     if random.random() < _SENSOR_SHARE:
         wave = signal.lfilter(*_SENSOR, wave - wave[0])
@@ -130,8 +157,9 @@ def mix_windows(
 ) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
     """`count` of the firmware's `window_inputs`, and the class of each."""
     inputs, classes, found = [], [], 0
+    shares = _WIDE_CLASS_SHARES if corpus.artifacts else _CLASS_SHARES
     while found < count:
-        volts, labels = _piece(random.choice(CLASSES, p=_CLASS_SHARES), corpus, snr_db, length, random)
+        volts, labels = _piece(random.choice(CLASSES, p=shares), corpus, snr_db, length, random)
         windows = Bands(*(x[_SETTLING:] for x in split_bands(results_of_volts(volts)))).windows(length)
         inputs.append(window_inputs(windows)[labels != _UNUSED])
         classes.append(labels[labels != _UNUSED])

@@ -10,10 +10,10 @@ from emgrig.errors import InputError
 from emgrig.signals.front_end import FrontEnd, to_pin
 from emgrig.signals.generate import faded, generate
 from emgrig.signals.labels import CONTRACTION, REST, Stretch
-from emgrig.signals.levels import CONTRACTION_RMS_V, log_uniform
+from emgrig.signals.levels import CONTRACTION_RMS_V, in_band_rms, log_uniform
 from emgrig.signals.mixing import join
 from emgrig.signals.recording import Channel
-from emgrig_tools.common.capacitive import ARTIFACT, CAPACITIVE, Part, capacitive_records, loud_seconds
+from emgrig_tools.common.capacitive import ARTIFACT, CAPACITIVE, Part, capacitive_records
 from emgrig_tools.common.filters.reference import adc_results
 from emgrig_tools.common.laboratories import LABORATORIES, levelled, load_laboratory, without_hum
 from emgrig_tools.common.public_data import CREDITS
@@ -26,17 +26,17 @@ from emgrig_tools.contaminant.reference.bands import (
     window_inputs,
 )
 from emgrig_tools.contaminant.reference.classifier import majority, window_scores
-from emgrig_tools.contaminant.training.corpus import Corpus, Wave, standardised
+from emgrig_tools.contaminant.training.corpus import Corpus, Wave
 from emgrig_tools.contaminant.training.scoring import STATES, vote_states
 
 WIDE_SETS = (*LABORATORIES, CAPACITIVE)
-_LABORATORY_TURNS = 10
-_ELECTRODE_MOTION_TURNS, _CAPACITIVE_TURNS = 4, 5
-_TAPS, _TAP_S = 200, 2
+_LABORATORY_TURNS = 20
+_TAPS_A_SIGNAL, _TAP_S = 20, 2
+_TRAINING_TAPS, _TEST_TAPS = range(12), range(100, 104)
 
 
 def laboratory_electrode(folder: Path, name: str) -> Channel:
-    """Rests of 3 mV in turn with each contraction at 20 to 250 mV, all without their hum."""
+    """Rests of 3 mV in turn with each contraction at 20 to 250 mV in the band, all without their hum."""
     one, random = load_laboratory(folder, name), np.random.default_rng(0)
     rests, contractions = (
         without_hum(rows, one.rate_hz, one.mains_hz) for rows in (one.rests, one.contractions)
@@ -44,8 +44,9 @@ def laboratory_electrode(folder: Path, name: str) -> Channel:
 
     def piece(row: Wave, rms_v: float, label: str) -> Channel:
         wave = faded(levelled(row, one.rate_hz), one.rate_hz)
+        present_v = wave.std() if label == REST else in_band_rms(wave, one.rate_hz)
         whole = Stretch(0, len(row) / one.rate_hz, label)
-        return Channel(name, wave * rms_v / wave.std(), one.rate_hz, "V", nominal_gain=1.0, labels=(whole,))
+        return Channel(name, wave * rms_v / present_v, one.rate_hz, "V", nominal_gain=1.0, labels=(whole,))
 
     pieces = []
     for index, row in enumerate(contractions):
@@ -59,15 +60,20 @@ def widened(corpus: Corpus, folder: Path, leave_out: Sequence[str]) -> Corpus:
         raise InputError(f"--leave-out cannot take {unknown[0]}. Choose from: {', '.join(LABORATORIES)}.")
     names = [name for name in LABORATORIES if name not in leave_out]
     electrodes = [laboratory_electrode(folder, name) for name in names] * _LABORATORY_TURNS
-    records = capacitive_records(folder, ARTIFACT, "training")
-    loud = np.concatenate([faded(second, records[0].rate_hz) for second in loud_seconds(records)])
-    recorded = standardised(Channel(CAPACITIVE, loud, records[0].rate_hz).resampled(SAMPLE_HZ))
-    taps = standardised(join([generate("tap", _TAP_S, rms_v=0.1, seed=seed) for seed in range(_TAPS)]))
-    motion = corpus.recorded["motion"] * _ELECTRODE_MOTION_TURNS + [recorded] * _CAPACITIVE_TURNS + [taps]
+    records = [record.resampled(SAMPLE_HZ) for record in capacitive_records(folder, ARTIFACT, "training")]
+    taps = [tapped_arm(seed) for seed in _TRAINING_TAPS]
     credits = [*(CREDITS[name] for name in names), f"{CREDITS[CAPACITIVE]}, odd-numbered records"]
     return Corpus(
-        [*corpus.electrodes, *electrodes], corpus.recorded | {"motion": motion}, [*corpus.credits, *credits]
+        [*corpus.electrodes, *electrodes], corpus.recorded, [*corpus.credits, *credits], [*records, *taps]
     )
+
+
+def tapped_arm(seed: int) -> Channel:
+    """Synthetic taps as strong as contractions, of another pitch and level every 2 s, on a noise like rest."""
+    random = np.random.default_rng(seed)
+    levels_v = [log_uniform(random, *CONTRACTION_RMS_V) for _ in range(_TAPS_A_SIGNAL)]
+    taps = join([generate("tap", _TAP_S, SAMPLE_HZ, rms_v=level_v, seed=random) for level_v in levels_v])
+    return taps.with_samples(taps.samples + random.normal(0, REST_MV / 1000, len(taps.samples)))
 
 
 def contraction_shares(model: ContaminantModel, electrode: Channel, front_end: FrontEnd) -> Wave:
@@ -78,9 +84,18 @@ def contraction_shares(model: ContaminantModel, electrode: Channel, front_end: F
 
 def artifact_shares(model: ContaminantModel, folder: Path, part: Part, front_end: FrontEnd) -> Wave:
     """The same in whole artifact records, of the votes with at least the weakest contraction's RMS."""
+    records = [record.resampled(SAMPLE_HZ) for record in capacitive_records(folder, ARTIFACT, part)]
+    return _loud_shares(model, records, front_end)
+
+
+def tap_shares(model: ContaminantModel, front_end: FrontEnd) -> Wave:
+    """Likewise, in synthetic taps of other seeds than those that train."""
+    return _loud_shares(model, [tapped_arm(seed) for seed in _TEST_TAPS], front_end)
+
+
+def _loud_shares(model: ContaminantModel, channels: Sequence[Channel], front_end: FrontEnd) -> Wave:
     loud = []
-    for record in capacitive_records(folder, ARTIFACT, part):
-        channel = record.resampled(SAMPLE_HZ)
+    for channel in channels:
         levels_v = in_windows(channel.samples, model.length * VOTERS).std(axis=1)
         loud.append(_votes(model, channel, front_end)[levels_v >= CONTRACTION_RMS_V[0]])
     return _shares(np.concatenate(loud))
