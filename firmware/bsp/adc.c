@@ -20,6 +20,15 @@ static uint32_t sampling_clocks(uint32_t generator_mhz) {
     return generator_mhz > 16 ? 4 : generator_mhz > 12 ? 3 : generator_mhz > 4 ? 2 : 1;
 }
 
+/* The first result after a change of reference is not to be used. One short conversion spends it. */
+static void settle_reference(void) {
+    adc_select(ADC_INPUTCTRL_IOVCC);
+    adc_convert();
+    while (!(ADC_INTFLAG & ADC_INTFLAG_RESRDY)) {
+    }
+    ADC_INTFLAG = ADC_INTFLAG_RESRDY;
+}
+
 static void configure(uint32_t generator, uint32_t generator_mhz) {
     uint32_t fuses = CALIBRATION;
     pin_connect(PIN_EMG, PIN_FUNCTION_ANALOG);
@@ -29,11 +38,12 @@ static void configure(uint32_t generator, uint32_t generator_mhz) {
     ADC_CTRLB = generator_mhz > 24 ? ADC_CTRLB_DIV4 : ADC_CTRLB_DIV2;
     ADC_REFCTRL = ADC_REFCTRL_VDDANA;
     ADC_CTRLC = ADC_CTRLC_RESSEL_16BIT;
-    ADC_AVGCTRL = ACCUMULATE_64;
     ADC_SAMPCTRL = (uint8_t)(sampling_clocks(generator_mhz) - 1);
-    adc_select(ADC_INPUTCTRL_AIN6);
     ADC_CTRLA = ADC_CTRLA_ENABLE;
     synchronise();
+    settle_reference();
+    ADC_AVGCTRL = ACCUMULATE_64;
+    adc_select(ADC_INPUTCTRL_AIN6);
 }
 
 void adc_start(uint32_t cpu_mhz) {

@@ -165,8 +165,11 @@
 #define ADC_CTRLB_DIV4           1u
 #define ADC_REFCTRL              REG8(0x43000C02u)
 #define ADC_REFCTRL_VDDANA       5u
+#define ADC_INTFLAG              REG8(0x43000C06u)
+#define ADC_INTFLAG_RESRDY       (1u << 0)
 #define ADC_INPUTCTRL            REG16(0x43000C08u)
 #define ADC_INPUTCTRL_AIN6       0x06u
+#define ADC_INPUTCTRL_IOVCC      0x1Bu
 #define ADC_INPUTCTRL_OPAMP01    0x1Eu
 #define ADC_INPUTCTRL_MUXNEG_GND (0x18u << 8)
 #define ADC_CTRLC                REG16(0x43000C0Au)

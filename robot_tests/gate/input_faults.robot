@@ -53,6 +53,7 @@ Clipping For Less Than 10 ms At A Time Does Not Interrupt The Drive
     DAC Should Stay Above    113    from=0.5 s
 
 An ADC That Is Stuck Within 200 mV Of Mid-Supply Looks Like Rest
+    [Setup]    Start A Contraction That The Model Cannot End    allow=adc-start-ignored
     [Setup]    NONE
     [Template]    Drive Should Decay At
     1.65 V

@@ -53,7 +53,8 @@ Gate Should Come Back From
     Drive Should Have Been Off Since The Brown-Out
     Set Supply    3.3 V    over=30 ms
     Run For    0.5 s
-    DAC Should Stay At    113    from=0.59 s    to=0.77 s
+    # It may start once the supply is back over its reset level, at 0.563 s, and then idles for 200 ms.
+    DAC Should Stay At    113    from=0.59 s    to=0.763 s
     DAC Should Stay Above    113    from=1 s
     Link Status Should Be    reset_cause=${cause}
 

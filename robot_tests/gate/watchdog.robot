@@ -28,7 +28,7 @@ A Hang In The Sample Handler Restarts The Chip Within 70 ms
 
 A Sample Handler That Takes Two Periods Restarts The Chip Within 130 ms
     [Tags]    builtin
-    [Setup]    Drive Until The Watchdog Is Fed    allow=stalled-interrupt
+    [Setup]    Drive Until The Watchdog Is Fed    allow=stalled-interrupt,clock-dividers
     Write Register    ${MCLK_CPUDIV}    16    bits=8
     Run Until Restart    watchdog    within=130 ms
 
@@ -40,7 +40,7 @@ A Hang In The Main Loop Restarts The Chip After 2 s
 
 A Sample Clock That Is 27 Percent Slow Or 50 Percent Fast Restarts The Chip Within 130 ms
     FOR    ${percent}    IN    -27    +50
-        Make The Sample Clock Wrong By    ${percent}
+        Make The Sample Clock Wrong By    ${percent}    allow=watchdog-clear
         Run Until Restart    watchdog    within=130 ms
     END
 
@@ -60,6 +60,6 @@ Drive Until The Watchdog Is Fed
     Run For    7 ms
 
 Make The Sample Clock Wrong By
-    [Arguments]    ${percent}
-    Drive Until The Watchdog Is Fed
+    [Arguments]    ${percent}    &{settings}
+    Drive Until The Watchdog Is Fed    &{settings}
     Write Register    ${TC0_CC0}    ${{round(24000 / (1 + ${percent} / 100)) - 1}}    bits=16

@@ -188,8 +188,8 @@ class Chip:
     def reset(self, cause: str) -> None:
         """`cause` is "power", "brown-out", "external", "system", "watchdog" or "backup"."""
         self.nvmctrl.interrupt_operation(power_lost=cause in SUPPLY_CAUSES)
-        for usart in self.usarts:
-            usart.cut_off("a system reset" if cause == "system" else None)
+        for usart in self.usarts:  # Firmware that restarts to fail safe must not wait for its UART.
+            usart.cut_off("a system reset" if cause == "system" else None, is_finding=False)
         kept: list[Peripheral] = [] if cause in SUPPLY_CAUSES else [self.rstc, self.rtc, self.osc32kctrl]
         if cause == "backup":
             kept.append(self.supc)

@@ -35,6 +35,6 @@ UART_BYTE_LOST = Rule(
 )
 UART_CUT_OFF = Rule(
     "uart-cut-off",
-    "A reset, backup sleep or disabling cuts a byte off.",
+    "Backup sleep, or disabling or resetting the USART, cuts a byte off.",
     "SAM L21 register description, SERCOM.INTFLAG.TXC",
 )

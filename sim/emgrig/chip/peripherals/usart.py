@@ -164,17 +164,19 @@ class Usart(Peripheral):
             self.frame_sent.after(self.frame_ps)
             self.raise_flags(DRE)
 
-    def cut_off(self, by: str | None) -> None:
+    def cut_off(self, by: str | None, *, is_finding: bool = True) -> None:
         """The frame under way never arrives. Without `by` that is not the firmware's doing."""
         if self.chip.log.serial.cut_off(self.name) and by:
-            self.chip.report(
-                UART_CUT_OFF, f"A byte from {self.name} was cut off by {by}. Wait for INTFLAG.TXC first."
-            )
+            message = f"A byte from {self.name} was cut off by {by}. Wait for INTFLAG.TXC first."
+            if is_finding:
+                self.chip.report(UART_CUT_OFF, message)
+            else:
+                self.chip.warn(message)
 
     def enter_standby(self) -> None:
         """The SAM R30's data sheet (13.20.6.5) lets the frame end, so its loss is a note and no finding."""
-        if not self.runs_in_standby() and self.chip.log.serial.cut_off(self.name):
-            self.chip.warn(f"A byte from {self.name} was cut off by standby. Wait for INTFLAG.TXC first.")
+        if not self.runs_in_standby():
+            self.cut_off("standby", is_finding=False)
 
     def _end_frame(self) -> None:
         self.chip.log.serial.end(self.name)
