@@ -2,7 +2,7 @@
 # make test     every test, on every engine that is there
 # make mutants  plants bugs in the firmware and lists those that the suites miss; ARGS=--help for more
 # make lint     ruff, mypy, clang-format, robocop and the import contract
-# make docs     the keyword and Python references
+# make docs     the references of keywords, Python and rules
 # make bench    the benchmarks
 
 export PYTHON ?= python3
@@ -42,6 +42,7 @@ docs:
 	@sh scripts/setup.sh
 	$(BIN)/python scripts/keyword_reference.py
 	$(BIN)/python scripts/python_reference.py
+	$(BIN)/python scripts/rules_reference.py
 
 bench:
 	@sh scripts/setup.sh test

@@ -1,8 +1,6 @@
 #include "crystal.h"
 
 #include "clock.h"
-#include "timer.h"
-#include "uart.h"
 
 #define START_UP_1_S 3u
 
@@ -29,8 +27,8 @@ void crystal_start(void) {
     const uint32_t settings =
         OSC32KCTRL_XOSC32K_XTALEN | OSC32KCTRL_XOSC32K_EN32K | OSC32KCTRL_XOSC32K_STARTUP(START_UP_1_S);
     /* It runs on through every reset but those of the supply. */
-    OSC32KCTRL_XOSC32K = (uint16_t)(settings | (OSC32KCTRL_XOSC32K & OSC32KCTRL_XOSC32K_ENABLE));
-    OSC32KCTRL_XOSC32K = (uint16_t)(settings | OSC32KCTRL_XOSC32K_ENABLE);
+    OSC32KCTRL_XOSC32K = settings | (OSC32KCTRL_XOSC32K & OSC32KCTRL_XOSC32K_ENABLE);
+    OSC32KCTRL_XOSC32K = settings | OSC32KCTRL_XOSC32K_ENABLE;
 }
 
 /* One step a window, so that nothing waits for the slow clock. */
@@ -85,14 +83,14 @@ void crystal_steer(uint32_t due_cycles, uint32_t nominal_ticks) {
     }
 }
 
-void crystal_correct_baud(uint32_t nominal_baud_register, uint32_t nominal_ticks) {
+void crystal_correct_baud(uint16_t baud_register) {
     static uint32_t tried_at;
     uint32_t sample = crystal_sample;
     if (sample - tried_at < CRYSTAL_READING_SAMPLES) {
         return;
     }
     tried_at = sample;
-    if (uart_change_baud(uart_baud_on(nominal_baud_register, timer_period_ticks(), nominal_ticks))) {
+    if (uart_change_baud(baud_register)) {
         crystal_confirms_period = false;
     }
 }

@@ -10,6 +10,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "timer.h"
+#include "uart.h"
+
 #define CRYSTAL_WINDOW_SAMPLES(sample_hz) ((sample_hz) / 4u)
 
 /* The crystal's cycles in two windows. */
@@ -27,7 +30,7 @@ void crystal_start(void);
 
 void crystal_mark(void);
 void crystal_steer(uint32_t due_cycles, uint32_t nominal_ticks);
-void crystal_correct_baud(uint32_t nominal_baud_register, uint32_t nominal_ticks);
+void crystal_correct_baud(uint16_t baud_register);
 
 /* Once a sample, at the same point of the handler each time. Takes constants. */
 static inline void crystal_tick(uint32_t sample_hz, uint32_t nominal_ticks) {
@@ -41,9 +44,9 @@ static inline void crystal_tick(uint32_t sample_hz, uint32_t nominal_ticks) {
     crystal_sample = sample;
 }
 
-/* From the main loop. */
+/* From the main loop. Takes constants. */
 static inline void crystal_poll(uint32_t nominal_baud_register, uint32_t nominal_ticks) {
     if (crystal_confirms_period) {
-        crystal_correct_baud(nominal_baud_register, nominal_ticks);
+        crystal_correct_baud(uart_baud_on(nominal_baud_register, timer_period_ticks(), nominal_ticks));
     }
 }

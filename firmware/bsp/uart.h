@@ -10,9 +10,12 @@
     ((uint16_t)(65536u - (65536ull * 16 * 115200 + (cpu_mhz) * 500000u) / ((cpu_mhz) * 1000000u)))
 
 /* For a clock that makes `ticks` in the time of `nominal_ticks`. The rate is in proportion to the clock, and
- * to what the register lacks of 2^16. */
+ * to what the register lacks of 2^16. With a constant `nominal_ticks` no division is left for the chip:
+ * 1 / (1 + e) is 1 - e + e^2 to within 0.06 % for the 8 % that the timer may be off. */
 static inline uint16_t uart_baud_on(uint32_t nominal_register, uint32_t ticks, uint32_t nominal_ticks) {
-    return (uint16_t)(0x10000u - (0x10000u - nominal_register) * nominal_ticks / ticks);
+    int32_t excess_q15 = (int32_t)(ticks - nominal_ticks) * (int32_t)((1u << 30) / nominal_ticks) >> 15;
+    uint32_t share_q15 = (uint32_t)((1 << 15) - excess_q15 + (excess_q15 * excess_q15 >> 15));
+    return (uint16_t)(0x10000u - ((0x10000u - nominal_register) * share_q15 >> 15));
 }
 
 void uart_start(uint16_t baud_register);

@@ -12,14 +12,13 @@ _TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u00a0\u202f", '"""\'
 KeyPath = tuple[str, ...]
 
 
-def parse_toml(text: str, name: object, example: str) -> dict[str, Any]:
-    """`example` is a line whose value needs quotes."""
+def parse_toml(text: str, name: object, example: str | None) -> dict[str, Any]:
+    """`example` is a line whose value needs quotes, if any does."""
     try:
         return tomllib.loads(text.translate(_TYPOGRAPHY))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{name} is not valid TOML: {error}. A value with a unit needs quotes, as in: {example}"
-        ) from error
+        hint = f" A value with a unit needs quotes, as in: {example}" if example else ""
+        raise InputError(f"{name} is not valid TOML: {error}.{hint}") from error
 
 
 def folded(key: object) -> str:

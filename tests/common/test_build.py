@@ -132,6 +132,7 @@ def test_every_register_of_the_board_support_is_where_the_svd_has_it(data_dir):
                 )
                 own_name = register.findtext("name").replace("%s", str(index))
                 svd.setdefault(f"{name}_{own_name}", set()).add((bits, address + index * bits // 8))
+    svd |= {name[:-1]: places for name, places in svd.items() if re.fullmatch(r"PORT_\w+0", name)}  # group A
     header = (build.firmware_folder() / "bsp/saml21.h").read_text()
     ours = re.findall(r"#define (\w+) +REG(\d+)\((0x4\w+)u\)", header)
     assert len(ours) > 40

@@ -29,7 +29,7 @@ def test_both_sizes_are_shipped_for_each_range():
         f"lstm-{units}{suffix}": (units, 45, RANGES[name])
         for units in (16, 50)
         for suffix, name in (("-a", "A"), ("", "B"), ("-c", "C"))
-    }
+    } | {"lstm-16-wide": (16, 45, RANGES["B"])}
 
 
 @pytest.mark.parametrize(

@@ -206,6 +206,21 @@ def test_applications(application, monkeypatch):
     assert assert_same_on_a_board(application, "2 s", monkeypatch) > 0.7
 
 
+def test_one_word_at_a_time_from_flash_and_from_ram(monkeypatch):
+    source = """
+        const int fixed[64] = {1, 2, 3}; int moving[64]; volatile int sum;
+        int main(void) {
+            for (int turn = 0;; turn++) {
+                const int *words = turn % 3 ? fixed : moving;
+                for (int n = 0, word; n < 64; n++) {
+                    __asm volatile("ldmia %1!, {%0}" : "=&l"(word), "+l"(words));
+                    moving[n] += sum += word + 1;
+                }
+            }
+        }"""
+    assert assert_same_on_a_board(build_c(source), "0.5 s", monkeypatch) > 0.7
+
+
 def test_soft_floats_division_callbacks_and_recursion(monkeypatch):
     source = """
         #include <stdlib.h>

@@ -87,6 +87,21 @@ def test_polling_a_bit_that_cannot_change_is_a_hang(engine):
     assert "main (program.c:3)" in message
 
 
+def test_a_flag_that_comes_while_its_loop_is_being_watched_is_no_hang(engine):
+    """The supervisor first looks after a quarter of the run. One of these puts the flag within its lap."""
+    source = """volatile int done;
+        int main(void) {
+            for (volatile int n = 0; n < 100; n++) {}
+            REG(0x40001880 + 4 * 32) = 0x40; REG(0x4200300C) = 0x206; *(volatile char *)0x42003000 = 2;
+            while (REG(0x42003008) || !(*(volatile char *)0x42003007 & 1)) {}
+            done = 1;
+        }"""
+    for duration_us in range(1000, 1400, 2):
+        with Board(build_c(REG + source), engine) as board:
+            board.run(duration_us / 1e6)
+            assert board.read_variable("done") == 1
+
+
 @pytest.mark.parametrize("duration_s", [0.9, 1.3, 10])
 def test_a_hang_after_some_work_is_found_within_a_second(engine, duration_s):
     work = "for (volatile int n = 0; n < 150000; n++);"  # About half a second.

@@ -132,8 +132,8 @@ def test_pytest(pytester, images):
         return pytester.runpytest_inprocess("-p", "no:hypothesispytest", "-p", "no:cacheprovider", *options)
 
     lenient = run()
-    lenient.assert_outcomes(passed=2, failed=1, warnings=2)
-    lenient.stdout.fnmatch_lines(["*FindingWarning: [[]dac-off]*"])
+    lenient.assert_outcomes(passed=2, failed=1)
+    lenient.stdout.fnmatch_lines(["*::test_late", "*::test_marked", "*FindingWarning: [[]dac-off]*"])
     run("--emgrig-strict").assert_outcomes(passed=1, failed=2)
     pytester.makeini("[pytest]\nemgrig_strict = true\nemgrig_board = board.toml")
     board_file(pytester.path, ("PA22", "PA16"))

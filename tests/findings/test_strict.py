@@ -89,7 +89,8 @@ def test_a_limits_file_can_be_strict_and_allow(stray, tmp_path):
     assert int(suite.get("tests")) == len(suite.findall("testcase"))
     assert "#### Findings" in (tmp_path / "budget.md").read_text()
 
-    limits.write_text('strict = true\nallow = ["cpu-clock", "wait-states", "dac-clock"]\n')
+    allowed = ["cpu-clock", "dac-clock", "adc-sampling-time", "backup-clock", "peripheral-clock"]
+    limits.write_text(f"strict = true\nallow = {allowed}\n")
     overclocked = wired_firmware(uses_crystal=0, overclocks=1)
     assert (
         exit_status("budget", overclocked, "--duration", "20ms", "--limits", limits, "--estimate-clock") == 0

@@ -101,7 +101,7 @@ def test_a_campaign_replaces_what_does_not_count_and_resumes(checkout, capsys):
         Verdict.SAME_IMAGE: ("Names the movement", "Tells the movement"),
         Verdict.CAUGHT: ("uart_print(BOOT_LINE);", ";"),
         Verdict.SURVIVED: ("print_decision();", "print_decision(); print_decision();"),
-        None: ("adc_convert();", ";"),
+        None: ("sampling_poll();", ";"),
     }
     mutants = [
         Mutant.at(file, source, (source.index(old), source.index(old) + len(old)), new, "test")

@@ -176,7 +176,10 @@ def test_a_firmware_gets_no_score_that_it_has_not_earned(recordings):
     def measured(image, dac_channel=None):
         return measure(recordings["bursts"], image.read_bytes(), ".elf", 1000, None, Drive(20, dac_channel))
 
-    assert "none of the recording was used" in measured(rectifier(("ADC_SWTRIG = START;", ""))).failure
+    assert (
+        "none of the recording was used"
+        in measured(rectifier(("ADC_INPUTCTRL = 0x1806;", "ADC_CTRLA = 0;"))).failure
+    )
     both = rectifier(
         ("DAC_DATA0 = ", "REGISTER(16, 0x42003012) = 2048; DAC_DATA0 = "),
         ("DAC_DACCTRL0 = ", "REGISTER(16, 0x4200300E) = DAC_DACCTRL0 = "),

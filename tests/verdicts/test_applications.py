@@ -38,6 +38,10 @@ CHECKS = {
         "Reply Should Be    01 00    00",
         "Result Should Be    01 00    done",
         "Streamed Samples Should Be The Adcs",
+        "Mean Sample Rate Should Be    2 kHz    within=99 %    since=0",
+        "Baud Rate Should Be    115200    within=99 %    since=0",
+        "Sample Intervals Should Stay Between    0 s    9 s",
+        "Drive Should Have Been Off Since The Brown-Out",
     ],
     "contaminant": [
         "Contaminant Should Be    clean    at_least=2 %",

@@ -35,6 +35,11 @@ def fixed(microvolts: int | Fraction) -> Voltage:
     return Voltage(Fraction(0), level, level, level)
 
 
+SIGNAL = Voltage(Fraction(1), Fraction(0))
+MID_SUPPLY, SUPPLY = fixed(MID_SUPPLY_UV), fixed(SUPPLY_UV)
+"""These three hold on the usual supply."""
+
+
 def signal_on(supply_uv: int) -> Voltage:
     """The front end is biased from the supply, so the fed signal rides on half of it."""
     return Voltage(Fraction(1), Fraction(supply_uv - SUPPLY_UV, 2), high_uv=Fraction(supply_uv))

@@ -83,6 +83,8 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
         RN += 4u * op->m;
         NEXT(1 + op->m);
     INSTRUCTION(LDM)
+        if (UNLIKELY(RN < cpu->direct_flash_size && !op->reads_flash && op->m == 1))
+            note_flash_read(cpu, op);
         TRANSFER_LIST(RN, false);
         RN += IMM >> op->n & 1 ? 0 : 4u * op->m;
         NEXT(1 + op->m);

@@ -93,8 +93,10 @@ class Supervisor:
             return None
         if now_ps < self._next_look_ps < until_ps - PATIENCE_PS and not self.fault:
             return None
-        self.loop = None
         stop = self._look_for_loop(until_ps)
+        if self.loop and self.loop.polled is not None and explain_hang(self.loop, self._chip):
+            # The register may have made its last change since that lap read it.
+            stop = self._look_for_loop(until_ps)
         # Stepping is slow, so firmware that was found at work is left alone for a while.
         self._next_look_ps = now_ps if self.loop else now_ps + PATIENCE_PS
         if self.loop and self.fault and self.in_fault_handler and self.loop.polled is None:
@@ -115,7 +117,7 @@ class Supervisor:
         core = self._core
         start, ram, side_effects = core.registers(), self._ram(), core.side_effects
         core.last_register_read, pc, registers = 0, start[PC], start
-        self._loop_pcs = set()
+        self.loop, self._loop_pcs = None, set()
         for steps in range(1, LONGEST_LOOP_STEPS):
             self._loop_pcs.add(registers[PC])
             polled = core.last_register_read

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from difflib import get_close_matches
@@ -12,6 +11,7 @@ from typing import Any
 from emgrig.core.timing import Timing
 from emgrig.errors import InputError
 from emgrig.files import read_text
+from emgrig.toml_file import parse_toml
 
 __all__ = ["Timing", "TimingSource", "choose_timing", "read_timing", "timing_of_record", "timing_text"]
 
@@ -44,9 +44,9 @@ def read_timing(source: Path | str) -> Timing:
     text = read_text(path)
     is_record = text.lstrip().startswith("{")
     try:
-        document = json.loads(text) if is_record else tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is no timing file: {error}. {_CURE}") from error
+        document = json.loads(text) if is_record else parse_toml(text, "it", None)
+    except (ValueError, RecursionError, InputError) as error:
+        raise InputError(f"{path} is no timing file: {str(error).rstrip('.')}. {_CURE}") from error
     if "format" not in document or ("interrupts" if is_record else "timing") not in document:
         raise InputError(f"{path} is no timing file: it needs `format = 1` and a table [timing]. {_CURE}")
     if document["format"] not in (FORMAT, str(FORMAT)):

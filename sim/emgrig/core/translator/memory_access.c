@@ -44,11 +44,15 @@ static Operand address_of(Block *block, const Op *op, const Access *access) {
     return access->by_register ? indexed(base, low_register(op->m), 0, 0) : at(base, (int32_t)op->imm);
 }
 
+/* The register that is loaded or stored. For LDM, the only one of its list. */
+static Register moved_register(const Step *step) {
+    return low_register(step->code == OP_LDM ? lowest_bit(step->op->imm) : step->op->d);
+}
+
 static void access_sram(Block *block, const Step *step, const Access *access, Operand address) {
     check_in_sram(block, address, access->size_shift, 1);
     fetch(block, step);
-    x86(block->code, access->opcode, low_register(step->op->d),
-        indexed(SRAM_POINTER, RCX, access->size_shift, 0));
+    x86(block->code, access->opcode, moved_register(step), indexed(SRAM_POINTER, RCX, access->size_shift, 0));
 }
 
 static void load_from_flash_or_sram(Block *block, const Step *step, const Access *access, Operand address) {
@@ -63,7 +67,7 @@ static void load_from_flash_or_sram(Block *block, const Step *step, const Access
     x86_shift(code, X_SHR, RAX, 3 - access->size_shift);
     wait_for_flash_line(block);
     x86_set_pointer(code, RDX, flash->bytes);
-    x86(code, access->opcode, low_register(step->op->d), indexed(RDX, RCX, access->size_shift, 0));
+    x86(code, access->opcode, moved_register(step), indexed(RDX, RCX, access->size_shift, 0));
     rejoin(block, done);
     forget_lines(block);
 }
@@ -116,9 +120,13 @@ static void push_words(Block *block, const Step *step) {
 
 static void transfer_multiple(Block *block, const Step *step, bool storing) {
     const Op *op = step->op;
-    check_in_sram(block, at(low_register(op->n), 0), 2, op->m);
-    fetch(block, step);
-    move_words(block, op->imm, storing);
+    if (op->reads_flash && op->m == 1 && !storing) { /* As GCC walks a table of constants. */
+        load_from_flash_or_sram(block, step, &accesses[OP_LDR_IMM], at(low_register(op->n), 0));
+    } else {
+        check_in_sram(block, at(low_register(op->n), 0), 2, op->m);
+        fetch(block, step);
+        move_words(block, op->imm, storing);
+    }
     if (storing || !(op->imm >> op->n & 1))
         x86_operate_imm(block->code, X_ADD, guest(op->n), 4 * op->m);
 }
