@@ -11,13 +11,12 @@ import time
 from functools import partial
 from pathlib import Path
 
-from timing import Comparison, fastest_of
-
 from emgrig import Board
 from emgrig.engines.renode.locate import find_renode
 from emgrig.signals.read import open_recording
 from emgrig.signals.write import write_recording
 from emgrig_tools.gate.settings import DEFAULT_MODEL
+from timing import Comparison, fastest_of
 
 MEMORY_TARGET_MB = 500
 

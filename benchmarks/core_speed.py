@@ -9,10 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from unittest.mock import patch
 
-from timing import Comparison, fastest_of
-
 from emgrig import Board
 from emgrig.image.load import load_firmware
+from timing import Comparison, fastest_of
 
 SAMPLES = 1_000_000
 QEMU = "qemu-system-arm"

@@ -8,9 +8,10 @@ from emgrig.rules.rule import Rule
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "rules.md"
 INTRODUCTION = """# The rules
 
-`make docs` writes this page from the rules. Firmware that breaks one gets [a finding](findings.md) with its id.
-A **bold** id also ends the run, unless it is allowed. A * marks a rule that rests on a sister chip's data sheet.
-Microchip's data sheets were seen only in excerpts, so a run without findings may still leave them.
+`make docs` writes this page from the rules. Firmware that breaks one gets [a finding](findings.md) with
+its id. A **bold** id also ends the run, unless it is allowed. A * marks a rule that rests on a sister chip's
+data sheet. Microchip's data sheets were seen only in excerpts, so a run without findings may still leave
+them.
 """
 
 

@@ -53,7 +53,6 @@ Clipping For Less Than 10 ms At A Time Does Not Interrupt The Drive
     DAC Should Stay Above    113    from=0.5 s
 
 An ADC That Is Stuck Within 200 mV Of Mid-Supply Looks Like Rest
-    [Setup]    Start A Contraction That The Model Cannot End    allow=adc-start-ignored
     [Setup]    NONE
     [Template]    Drive Should Decay At
     1.65 V
@@ -61,6 +60,7 @@ An ADC That Is Stuck Within 200 mV Of Mid-Supply Looks Like Rest
     1.45 V
 
 An ADC That Has Stopped Looks Like Rest
+    [Setup]    Start A Contraction That The Model Cannot End    allow=adc-start-ignored
     Write Register    ${ADC_CTRLA}    0    bits=8
     Run For    0.6 s
     DAC Should Stay At    113    from=1 s

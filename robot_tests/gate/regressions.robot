@@ -35,7 +35,7 @@ The Large RNN Stays Above 95 Percent On Another Amplifier
 
 The Large RNN Holds Less Than A Third Of Rubbing
     Boot Firmware    gate    model=rnn-21x40    policy=hold
-    Feed Artifacts On A Resting Arm    rub    count=15    seed=1
+    Feed Artifacts On A Resting Arm    rub    count=60    seed=1
     Run To End Of Recording
     Drive Should Be Off During    rub    at_least=70 %
 

@@ -8,14 +8,14 @@ Test Tags        gate    fail-safe
 
 
 *** Test Cases ***
-A Sag Resets The Chip Above 2.7 V And Leaves The Drive Off
+A Sag Resets The Chip Above 2700 mV And Leaves The Drive Off
     Start A Contraction
     Set Supply    2.71 V    over=50 ms
     Run For    0.3 s
     Chip Should Have Been Reset By    brown-out
     Drive Should Have Been Off Since The Brown-Out
 
-A Supply Of 2.9 V Is Enough
+A Supply Of 2900 mV Is Enough
     Start A Contraction
     Set Supply    2.9 V    over=20 ms
     Run For    0.1 s

@@ -11,12 +11,12 @@ from emgrig_tools.gate.app import APP
 # The file of the board support, the right text, the wrong one, and the finding.
 DEAD = {
     "no pin for the ADC": ("adc.c", "pin_connect(PIN_EMG, PIN_FUNCTION_ANALOG);", "", "pin-not-multiplexed"),
-    "no pin for the DAC": ("dac.c", "pin_connect(PIN_DRIVE, PIN_FUNCTION_ANALOG);", "", "pin-not-multiplexed"),
+    "no pin for DAC1": ("dac.c", "pin_connect(PIN_DRIVE, PIN_FUNCTION_ANALOG);", "", "pin-not-multiplexed"),
     "the UART's other function": ("pins.h", "SERCOM = 2", "SERCOM = 3", "pin-not-multiplexed"),
     "an input that the package lacks": ("saml21.h", "AIN6       0x06u", "AIN6 0x02u", "pin-absent"),
     "RX on the TX pad": ("uart.c", "RXPO(1u)", "RXPO(0u)", "uart-pad-clash"),
-    "the ADC's reference on a bare pin": ("saml21.h", "REFCTRL_VDDANA       5u", "REFCTRL_VDDANA 3u", "reference-unwired"),
-    "the DAC's reference on a bare pin": ("dac.c", "= DAC_CTRLB_REFSEL_VDDANA", "= 0", "reference-unwired"),
+    "the ADC on VREFA": ("saml21.h", "REFCTRL_VDDANA       5u", "REFCTRL_VDDANA 3u", "reference-unwired"),
+    "the DAC on VREFA": ("dac.c", "= DAC_CTRLB_REFSEL_VDDANA", "= 0", "reference-unwired"),
     "half the baud rate": ("uart.h", "16 * 115200", "16 * 57600", "uart-baud"),
     "the highest bit first": ("uart.c", " | SERCOM3_CTRLA_DORD", "", "uart-format"),
 }  # fmt: skip
@@ -27,7 +27,7 @@ OUTSIDE = {
     "a fast clock for the ADC": ("adc.c", "> 24 ? ADC_CTRLB_DIV4", "> 99 ? ADC_CTRLB_DIV4", "adc-clock"),
     "sampling for 83 ns": ("adc.c", "> 16 ? 4 :", "> 16 ? 1 :", "adc-sampling-time"),
     "no calibration of the ADC": ("adc.c", "fuses = CALIBRATION;", "fuses = 0;", "adc-uncalibrated"),
-    "the first result": ("adc.c", "    adc_convert();\n    while (!(", "    while (0 && !(", "adc-first-result"),
+    "first result": ("adc.c", "    adc_convert();\n    while (!(", "    while (0 && !(", "adc-first-result"),
     "no calibration of the DFLL": ("clock.c", "FINE(512u)", "FINE(0u)", "dfll-uncalibrated"),
     "the DFLL on demand": ("clock.c", "    OSCCTRL_DFLLCTRL = 0;\n", "", "erratum-dfll-on-demand"),
     "a fast backup bus": ("clock.c", "cpu_mhz > 24 ? 16 :", "cpu_mhz > 24 ? 1 :", "backup-clock"),

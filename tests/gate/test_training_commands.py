@@ -85,7 +85,9 @@ def test_a_model_chosen_under_a_budget_keeps_to_it(emgrig, folder):
     emgrig(
         f"train gate {QUICK} --family nn --cycles 450 --features ZCR2,MCR1,SSC3,SSC5,MAV2,VARS -o small.json"
     )
-    assert 300 < measure_cycles(load_gate_model(folder / "small.json")).classifier <= 450
+    model = load_gate_model(folder / "small.json")
+    assert measure_cycles(model).classifier <= 450
+    assert 1 < len(model.classifier.features) < 6, "The budget has room for some of them, and not for all."
 
 
 def test_evaluate_reports_each_label_and_fails_below_a_limit(emgrig):

@@ -69,7 +69,7 @@ def widened(corpus: Corpus, folder: Path, leave_out: Sequence[str]) -> Corpus:
 
 
 def tapped_arm(seed: int) -> Channel:
-    """Synthetic taps as strong as contractions, of another pitch and level every 2 s, on a noise like rest."""
+    """Synthetic taps as strong as contractions, of another pitch and level every 2 s, on noise like rest."""
     random = np.random.default_rng(seed)
     levels_v = [log_uniform(random, *CONTRACTION_RMS_V) for _ in range(_TAPS_A_SIGNAL)]
     taps = join([generate("tap", _TAP_S, SAMPLE_HZ, rms_v=level_v, seed=random) for level_v in levels_v])

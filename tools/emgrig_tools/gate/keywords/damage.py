@@ -98,7 +98,7 @@ class Damage:
     @keyword(name="Drive Should Have Been Off Since The Brown-Out")
     @on_a_sound_run()
     def drive_should_have_been_off_since_the_brown_out(self) -> None:
-        """The drive was on until the first brown-out, and the DAC has had no code since, so its pin is at 0 V."""
+        """The drive was on until the first brown-out, and the DAC has had no code since."""
         run = current_rig().run
         times_s = [reset.time_s for reset in run.resets if reset.cause == "brown-out"]
         if not times_s:
@@ -107,6 +107,5 @@ class Damage:
         if not before or run.dac.codes[before - 1] <= IDLE_CODE:
             raise CheckError(f"The drive was not on at the brown-out, at {times_s[0]:.4f} s.")
         if before < len(run.dac.times):
-            raise CheckError(
-                f"The DAC got code {run.dac.codes[before]} at {run.dac.times[before]:.4f} s, after the brown-out."
-            )
+            code, time_s = run.dac.codes[before], run.dac.times[before]
+            raise CheckError(f"The DAC got code {code} at {time_s:.4f} s, after the brown-out.")
