@@ -52,6 +52,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 sliceExtraCycles += EntryCycles;
                 patience = LeastPatience;
                 Stacking?.Invoke();
+                CatchUp(); // A more urgent request may fall due, and Renode then takes that one.
                 ExceptionEntered?.Invoke(Nvic.Pending);
                 break;
             case TlibException.SupervisorCall:

@@ -25,6 +25,13 @@ The Default Model Tells Recorded Artifacts From Contractions
     Run Standard Test    capacitive
     Drive Should Follow Labels    at_least=98.5 %
 
+The Default Model Seldom Starts For Recorded Artifacts
+    [Tags]    builtin
+    [Setup]    Skip Without Public Sets    capacitive
+    Run Standard Test    capacitive-artifacts
+    Drive Should Be Off During    artifact    at_least=98.5 %
+    Drive Should Start Falsely At Most    per_minute=5
+
 The Default Model Is Right For 98 Percent On Another Amplifier
     [Tags]    builtin
     Run Standard Test    other-amplifier

@@ -19,14 +19,6 @@ The Default Model Holds Little Rubbing Or Swaying
     Resting Arm Should Stay Still For    rub    off=92 %    policy=hold
     Resting Arm Should Stay Still For    sway    off=92 %    policy=hold
 
-The Default Model Seldom Starts For Recorded Artifacts
-    [Setup]    Skip Without Public Sets    capacitive
-    Boot Firmware    gate
-    Feed Standard Test    capacitive-artifacts
-    Run To End Of Recording
-    Drive Should Be Off During    artifact    at_least=98.5 %
-    Drive Should Start Falsely At Most    per_minute=5.5
-
 The Large RNN Stays Above 95 Percent On Another Amplifier
     Boot Firmware    gate    model=rnn-21x40
     Feed Standard Test    other-amplifier

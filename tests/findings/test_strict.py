@@ -56,8 +56,8 @@ def test_an_unknown_id_gets_a_suggestion(stray):
 
 @needs_renode
 def test_renode_is_not_strict_in_silence_once_its_twin_has_stopped():
-    """Renode lets a write to a peripheral without a bus clock pass; the builtin engine does not."""
-    image = build_c("int main(void) { *(volatile int *)0x4000041C = 0; *(volatile char *)0x42002000 = 4; }")
+    """Renode lets ALOCK be set; the builtin engine stops, as it does not model it."""
+    image = build_c("int main(void) { *(volatile int *)0x42002000 = 1 << 11; }")
     board = Board(image, "renode", strict=True)
     assert "checked only for the first" in board.run("1 ms").why_unchecked
     with pytest.raises(CheckError, match="went unseen"):

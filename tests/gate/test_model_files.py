@@ -101,7 +101,7 @@ def test_an_unknown_name_lists_the_models():
 
 
 def test_each_shipped_model_has_a_recipe_and_is_saved_as_it_was_read():
-    names = {*RECIPES, "gru-40", "gru-capacitive"}  # a GRU's recipe is the command in its file
+    names = {*RECIPES, "gru-40", "gru-capacitive", "gru-large-muscles"}  # a GRU's recipe is in its file
     assert set(shipped_models()) == names >= {default_model(rate) for rate in (500, 1000, 2000)}
     for name in names:
         model = load_gate_model(name)

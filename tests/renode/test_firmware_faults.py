@@ -105,10 +105,10 @@ def test_a_faulting_call_leaves_the_board_fit_for_the_next():
         board.advance("1 ms")
 
 
-def test_a_mistake_that_silicon_survives_is_a_note():
+def test_a_mistake_that_is_allowed_is_a_note_and_acts_as_on_silicon():
     elf = program("REG(0x400018F8) = 0x40; BYTE(0x43000C00) = 2; BYTE(0x43000C01) = 5;")
-    with Board(elf, engine="renode") as board:
-        (note,) = board.run("1 ms").notes
+    with Board(elf, engine="renode", allow="enable-protected") as board:
+        note = board.run("1 ms").notes[0]
         assert board.read(0x43000C01, 1) == b"\0"
     assert "ADC.CTRLB is enable-protected" in note
 

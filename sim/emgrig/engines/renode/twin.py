@@ -44,8 +44,18 @@ class TwinnedRenodeEngine(RenodeEngine):
                 super().advance(max((twin.now_ps if ended else slice_end_ps) - self.now_ps, 0))
                 if ended:
                     raise ended
+        except Stopped as stopped:
+            if why := self._why_polling_is_in_vain(stopped.cause):
+                raise Stopped(f"{stopped.cause}: {why.rstrip('.')}", stopped.pc, stopped.registers) from None
+            raise
         finally:
             twin.discard_logs()
+
+    def _why_polling_is_in_vain(self, cause: str) -> str | None:
+        """Renode knows that a register will not change, and the twin knows why."""
+        chip, polled = self._twin.chip, self._twin.core.last_register_read
+        is_same = polled and cause.endswith(f"polls {chip.describe(polled)}, which will never change")
+        return chip.explain_wait(polled) if is_same and not self._is_twin_lost else None
 
     def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
         returned = super().call(address, registers, stack, limit_cycles)
