@@ -57,16 +57,17 @@ def test_rest_mv_undoes_the_amplifier_s_gain():
 @pytest.mark.parametrize(
     ("kind", "level_v"), [("mains", 0.05), ("mains", 1.0), ("white", 0.05), ("white", 1.0)]
 )
-def test_the_class_follows_within_two_windows(kind, level_v):
+@pytest.mark.parametrize(("model", "windows"), [("lstm-16", 2), ("lstm-16-wide", 7)])
+def test_the_class_follows_within_two_windows_or_by_default_a_vote_later(kind, level_v, model, windows):
     rest = open_recording("rest").channel().between(0, 2).resampled(2000)
     added = (
         np.sin(2 * np.pi * 50 * TIMES) if kind == "mains" else np.random.default_rng(0).standard_normal(4000)
     )
     present = np.arange(4000) // 45 // 30 == 1
     classes = contaminant_reference(
-        results_of_volts(rest.volts * rest.nominal_gain + level_v * added * present)
+        results_of_volts(rest.volts * rest.nominal_gain + level_v * added * present), {"model": model}
     ).window
-    assert CLASSES[majority(classes[32:37])[0]] == kind
+    assert CLASSES[majority(classes[30 + windows :][:5])[0]] == kind
     assert kind not in [CLASSES[found] for found in (*classes[:30], *classes[62:])]
 
 
