@@ -1,0 +1,87 @@
+"""Following one function or handler from its first instruction, with nothing known."""
+
+import sys
+from dataclasses import dataclass
+from typing import Literal
+
+from emgrig.bound.flow.effort import CAREFUL_STEPS, Effort, TooMuchWorkError
+from emgrig.bound.flow.graphs import Graphs
+from emgrig.bound.flow.frames import RETURNED
+from emgrig.bound.flow.walker import Walker
+from emgrig.bound.machine.blocks import jump_to
+from emgrig.bound.machine.context import Context
+from emgrig.bound.machine.findings import Findings, Span
+from emgrig.bound.machine.hardware import RAM_END, Hardware
+from emgrig.bound.machine.program import Program
+from emgrig.bound.machine.registers import set_as_after_reset
+from emgrig.bound.machine.state import FOREVER, PRIMASK, State, Trail
+from emgrig.bound.pointers import data_pointer_registers
+from emgrig.bound.stated.statements import Stated
+from emgrig.bound.values.ranges import between
+from emgrig.bound.values.sums import unknown
+
+Role = Literal["function", "handler", "reset", "thread"]
+_PYTHON_FRAMES = 20_000
+
+
+@dataclass(frozen=True)
+class Exploration:
+    cycles: int | None
+    trail: Trail | None
+    findings: Findings
+    may_return: bool
+    steps: int
+
+    @property
+    def stack_bytes(self) -> int | None:
+        return -self.findings.lowest_offset if self.findings.is_complete else None
+
+
+class Explorer:
+    def __init__(self, program: Program, stated: Stated, careful_steps: int = CAREFUL_STEPS) -> None:
+        self.program, self.stated, self.graphs = program, stated, Graphs(program)
+        self._careful_steps = careful_steps
+        self._done: dict[tuple[object, ...], Exploration] = {}
+
+    def explore(self, entry: int, role: Role, hardware: Hardware, shared: frozenset[Span]) -> Exploration:
+        key = (entry, role, hardware, shared)
+        if key not in self._done:
+            limit = sys.getrecursionlimit()
+            sys.setrecursionlimit(max(limit, _PYTHON_FRAMES))
+            try:
+                self._done[key] = self._explore(entry, role, hardware, shared)
+            finally:
+                sys.setrecursionlimit(limit)
+        return self._done[key]
+
+    def _explore(self, entry: int, role: Role, hardware: Hardware, shared: frozenset[Span]) -> Exploration:
+        context = Context(self.program, hardware, shared, is_survey=role in ("reset", "thread"))
+        findings, effort = context.findings, Effort(0 if context.is_survey else self._careful_steps)
+        state = self._start(entry, role, hardware)
+        jump_to(entry, state, context)
+        ends = {}
+        try:
+            if self.program.is_code(entry):
+                ends = Walker(context, self.graphs, self.stated, effort).run_function(entry, state)
+            else:
+                context.obstacle("jump", entry)
+        except (TooMuchWorkError, RecursionError):
+            findings.obstacles["effort", entry] = None
+        slowest = max(ends.values(), key=lambda end: end.cycles, default=None)
+        if RETURNED in ends and ends[RETURNED].masked_since is not None and role == "handler":
+            findings.longest_masked = FOREVER, entry
+        may_return = RETURNED in ends or not findings.is_complete
+        if slowest is None or findings.obstacles or slowest.cycles >= FOREVER:
+            return Exploration(None, None, findings, may_return, effort.steps)
+        return Exploration(slowest.cycles, slowest.trail, findings, may_return, effort.steps)
+
+    def _start(self, entry: int, role: Role, hardware: Hardware) -> State:
+        state = State(hardware.timing.cache_lines)
+        if role != "function":
+            state.registers[PRIMASK] = 0
+        if role == "reset":
+            set_as_after_reset(state)
+        for number in data_pointer_registers(self.program.firmware, entry) if role == "function" else ():
+            state.registers[number] = pointer = unknown(between(0, RAM_END))
+            pointer.terms[0][0].is_data_pointer = True
+        return state

@@ -1,0 +1,1 @@
+"""Following every path: branches, loops and calls."""

@@ -1,0 +1,1 @@
+"""What the user states, and where in the machine code it applies."""
