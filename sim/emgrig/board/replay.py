@@ -1,5 +1,6 @@
-"""Making a run again under other timing figures."""
+"""Making a run again under other timing figures or with landmarks."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,12 +18,16 @@ _LONGEST_SHIFT_PS = PS_PER_S // 50
 """By which other figures may move the start of a recording."""
 _SHORTEST_STEP_PS = PS_PER_S // 100_000
 
+Landmarks = dict[int, Callable[[int, int], None]]
+"""By address: what to call, with it and the stack pointer, before the instruction there."""
 
-def replayed(run: Run, timing: Timing) -> Run | None:
+
+def replayed(run: Run, timing: Timing, landmarks: Landmarks | None = None) -> Run | None:
     """The same inputs at the same times; None if the run has no tape. It is for figures, not for verdicts."""
     if run.tape is None:
         return None
     engine = BuiltinEngine(run.firmware, replace(run.tape.options, timing=timing, stop_on_fault=False))
+    engine.core.set_landmarks(landmarks or {})
     fault = run.fault
     try:
         _play(engine, run.tape)

@@ -1,1 +1,1 @@
-"""Upper bounds on cycles, stack and response time, proven from the machine code. See `analysis`."""
+"""Upper bounds on cycles and stack, for every input, from the machine code alone."""

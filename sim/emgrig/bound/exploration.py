@@ -4,9 +4,9 @@ import sys
 from dataclasses import dataclass
 from typing import Literal
 
-from emgrig.bound.flow.effort import CAREFUL_STEPS, Effort, TooMuchWorkError
-from emgrig.bound.flow.graphs import Graphs
+from emgrig.bound.flow.effort import CAREFUL_STEPS, MOST_STEPS, Effort, TooMuchWorkError
 from emgrig.bound.flow.frames import RETURNED
+from emgrig.bound.flow.graphs import Graphs
 from emgrig.bound.flow.walker import Walker
 from emgrig.bound.machine.blocks import jump_to
 from emgrig.bound.machine.context import Context
@@ -24,23 +24,26 @@ Role = Literal["function", "handler", "reset", "thread"]
 _PYTHON_FRAMES = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Exploration:
+    entry: int
     cycles: int | None
     trail: Trail | None
     findings: Findings
-    may_return: bool
     steps: int
 
     @property
     def stack_bytes(self) -> int | None:
         return -self.findings.lowest_offset if self.findings.is_complete else None
 
+    def may_call(self, entry: int) -> bool:
+        return entry in self.findings.entered or not self.findings.is_complete
+
 
 class Explorer:
-    def __init__(self, program: Program, stated: Stated, careful_steps: int = CAREFUL_STEPS) -> None:
+    def __init__(self, program: Program, stated: Stated, most_steps: int = MOST_STEPS) -> None:
         self.program, self.stated, self.graphs = program, stated, Graphs(program)
-        self._careful_steps = careful_steps
+        self._most_steps = most_steps
         self._done: dict[tuple[object, ...], Exploration] = {}
 
     def explore(self, entry: int, role: Role, hardware: Hardware, shared: frozenset[Span]) -> Exploration:
@@ -56,7 +59,8 @@ class Explorer:
 
     def _explore(self, entry: int, role: Role, hardware: Hardware, shared: frozenset[Span]) -> Exploration:
         context = Context(self.program, hardware, shared, is_survey=role in ("reset", "thread"))
-        findings, effort = context.findings, Effort(0 if context.is_survey else self._careful_steps)
+        careful_steps = 0 if context.is_survey else min(CAREFUL_STEPS, self._most_steps // 2)
+        findings, effort = context.findings, Effort(self._most_steps, careful_steps)
         state = self._start(entry, role, hardware)
         jump_to(entry, state, context)
         ends = {}
@@ -70,10 +74,9 @@ class Explorer:
         slowest = max(ends.values(), key=lambda end: end.cycles, default=None)
         if RETURNED in ends and ends[RETURNED].masked_since is not None and role == "handler":
             findings.longest_masked = FOREVER, entry
-        may_return = RETURNED in ends or not findings.is_complete
         if slowest is None or findings.obstacles or slowest.cycles >= FOREVER:
-            return Exploration(None, None, findings, may_return, effort.steps)
-        return Exploration(slowest.cycles, slowest.trail, findings, may_return, effort.steps)
+            return Exploration(entry, None, None, findings, effort.steps)
+        return Exploration(entry, slowest.cycles, slowest.trail, findings, effort.steps)
 
     def _start(self, entry: int, role: Role, hardware: Hardware) -> State:
         state = State(hardware.timing.cache_lines)

@@ -34,7 +34,9 @@ def _bare(kind: Entry | None) -> Entry | None:
 
 
 def _is_scalar(kind: Entry, most_bytes: int) -> bool:
-    return kind.tag in (*_POINTERS, "base_type", "enumeration_type") and kind.get("byte_size", 4) <= most_bytes
+    return (
+        kind.tag in (*_POINTERS, "base_type", "enumeration_type") and kind.get("byte_size", 4) <= most_bytes
+    )
 
 
 def _has_volatile(kind: Entry | None) -> bool:

@@ -1,7 +1,8 @@
 """What the analysis gives."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from emgrig.bound.machine.findings import Obstacle
@@ -19,7 +20,9 @@ class Reason:
     """The line to add to the limits file, after the name of its table; empty if there is none."""
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" + (f" Add to the limits file: {self.cure}" if self.cure else "")
+        return f"{self.place}: {self.message}" + (
+            f" Add to the limits file: {self.cure}" if self.cure else ""
+        )
 
 
 class PathLine(NamedTuple):
@@ -41,11 +44,17 @@ class Bound:
     stack_bytes: int | None
     reasons: tuple[Reason, ...] = ()
     """Empty if both have a bound."""
-    worst_path: tuple[PathLine, ...] = ()
-    """The costliest first. They add up to `cycles`."""
     deepest_calls: tuple[str, ...] = ()
+    find_path: Callable[[], tuple[PathLine, ...]] = field(default=tuple, repr=False, compare=False)
     relies_on: tuple[str, ...] = ()
     """Each statement of the user's that it rests on, and each place where a path was left because it faults."""
+    is_function: bool = False
+    """Else it is a handler or a thread."""
+
+    @cached_property
+    def worst_path(self) -> tuple[PathLine, ...]:
+        """The costliest line first. They add up to `cycles`."""
+        return self.find_path()
 
     @property
     def cycles_by_function(self) -> dict[str, int]:
@@ -57,6 +66,14 @@ class Bound:
 
     def document(self) -> dict[str, Any]:
         return {"cycles": self.cycles, "stack_bytes": self.stack_bytes}
+
+    def details(self) -> dict[str, Any]:
+        return {
+            "reasons": [asdict(reason) for reason in self.reasons],
+            "relies_on": list(self.relies_on),
+            "deepest_calls": list(self.deepest_calls),
+            "worst_path": [line._asdict() for line in self.worst_path],
+        }
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from emgrig.lazy import offer_lazily
 
 __all__ = [
     "Budget",
+    "Proof",
     "Search",
     "branch_coverage_is_at_least",
     "budget_holds",
@@ -14,6 +15,8 @@ __all__ = [
     "flash_use_is_at_most",
     "handler_avoids_software_arithmetic",
     "interrupt_latency_is_at_most",
+    "proof_holds",
+    "proof_of",
     "ram_use_is_at_most",
     "sampling_jitter_is_at_most",
     "search_worst_input",
@@ -34,6 +37,8 @@ if TYPE_CHECKING:
         sampling_jitter_is_at_most,
         stack_use_is_at_most,
     )
+    from emgrig.budget.proof import Proof
+    from emgrig.budget.proving import proof_holds, proof_of
     from emgrig.budget.search import Search, search_worst_input
 else:
     __getattr__, __dir__ = offer_lazily(__name__)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from emgrig.budget.background import Background, background_work
-from emgrig.budget.baseline import Change, Document
+from emgrig.budget.baseline import Change, Document, holds_proof
 from emgrig.budget.clock import SlowestClock
 from emgrig.budget.corners import CornerVerdict, further_findings
 from emgrig.budget.coverage import HandlerCoverage, handler_coverage
@@ -16,8 +16,11 @@ from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
 from emgrig.budget.names import find_functions, find_interrupt
 from emgrig.budget.power import DEFAULT_BATTERY_MAH, PowerEstimate, power_of_run
+from emgrig.budget.proof import Proof
+from emgrig.budget.proof_of_run import proof_of_run
 from emgrig.budget.retiming import compare_in_like_timing
 from emgrig.budget.search import Search, search_checks
+from emgrig.budget.stated_loops import check_stated_loops
 from emgrig.checks.amounts import Amount
 from emgrig.checks.soundness import lapses
 from emgrig.checks.verdict import Check
@@ -61,6 +64,8 @@ class Budget:
     """The figures that `changes` were found under, if they are not the run's."""
     corners: tuple[CornerVerdict, ...] = ()
     """The repetitions in other corners. Each is among `checks` too."""
+    proof: Proof | None = None
+    """The bounds for every input, if they were sought. Its checks are among `checks` too."""
 
     @property
     def failures(self) -> list[str]:
@@ -93,6 +98,7 @@ class Budget:
             "background": self.background and asdict(self.background),
             "search": self.search and self.search.document(),
             "slowest_clock": self.clock and asdict(self.clock),
+            "proven": self.proof and self.proof.document(),
             "corners": [verdict.document() for verdict in self.corners],
         }
 
@@ -113,8 +119,9 @@ def assess(
     search: Search | None = None,
     *,
     with_coverage: bool = True,
+    with_proof: bool = False,
 ) -> Budget:
-    """Without coverage no DWARF is read, which is quicker."""
+    """Without coverage no DWARF is read, which is quicker. A limit or a baseline may ask for a proof."""
     limits = limits or Limits()
     run = with_deadlines(run, limits)
     figures = measure(run)
@@ -122,6 +129,11 @@ def assess(
     judge = Judge(run, figures, coverage)
     checks = [*judge.essentials(limits), *(check for limit in limits.entries for check in judge.limit(limit))]
     checks += search_checks(search, limits) if search else ()
+    is_held = bool(limits.on_proofs) or holds_proof(baseline, limits)
+    proof = proof_of_run(run, limits, is_held) if is_held or with_proof else None
+    checks += proof.checks if proof else ()
+    loop_checks, loop_warnings = check_stated_loops(run, limits, is_held, reads_sources=with_coverage)
+    checks += loop_checks
     comparison = None
     if baseline:
         comparison = compare_in_like_timing(baseline, run, figures, _by_true_names(run, limits), checks)
@@ -135,6 +147,8 @@ def assess(
         warnings=(
             *(comparison.warnings if comparison else ()),
             *_warnings(run, limits, checks),
+            *(proof.warnings if proof else ()),
+            *loop_warnings,
             *(() if baseline else _unused_tolerances(limits)),
         ),
         changes=comparison.changes if comparison else None,
@@ -142,6 +156,7 @@ def assess(
         power=None if load is None else power_of_run(run, load, battery_mah),
         background=background_work(run),
         search=search,
+        proof=proof,
         current=chip_current(run),
         baseline_timing=comparison.timing if comparison else None,
     )
@@ -167,7 +182,7 @@ def _unused_tolerances(limits: Limits) -> list[str]:
 
 def _warnings(run: Run, limits: Limits, checks: Sequence[Check]) -> list[str]:
     warnings = []
-    if limits.file and not limits.entries and not limits.allowed and not limits.is_strict:
+    if limits.file and limits == Limits(file=limits.file):
         warnings.append(f"{limits.file} holds no limits.")
     if limits.value("sampling", "overruns") is not None and not len(run.adc.times):
         warnings.append("The ADC gave no result, so sampling.overruns was not checked.")

@@ -9,6 +9,7 @@ from typing import Any
 
 from emgrig.budget.document import FORMAT
 from emgrig.budget.limits import Limits
+from emgrig.budget.proof import REVISION
 from emgrig.checks.amounts import Amount
 from emgrig.checks.verdict import Check, exceeds
 from emgrig.engines.timing import Timing, timing_of_record
@@ -30,6 +31,7 @@ _GROUPS = {
     "ram": "RAM",
     "stack": "Stack",
     "load": "CPU load",
+    "proven": "Proven bounds",
 }
 _CONDITIONS = {
     ("firmware", "compiler"): "compiler",
@@ -97,6 +99,29 @@ def read_baseline(source: Path | str) -> Document:
     return document
 
 
+def holds_proof(baseline: Document | None, limits: Limits) -> bool:
+    """Whether it has bounds from this revision of the analysis, and they are to be compared."""
+    is_off = limits.value("baseline", "proven") is False
+    return not is_off and _at(baseline, "proven", "revision") == REVISION and bool(_bounds(baseline))
+
+
+def _bounds(document: object) -> dict[tuple[str, str], float]:
+    bounds = _at(document, "proven", "bounds")
+    return {
+        (name, key): figure
+        for name in (bounds if isinstance(bounds, Mapping) else ())
+        for key in ("cycles", "stack_bytes")
+        if (figure := _number(bounds, name, key)) is not None
+    }
+
+
+def _lost_bounds(before: Document, after: Document) -> Iterator[Check]:
+    names = _at(after, "proven", "bounds") or ()
+    if lost := sorted({name for name, _ in _bounds(before).keys() - _bounds(after).keys() if name in names}):
+        failure = f"{listed(lost)} had a bound in the baseline, and has none now. `emgrig bound` says why."
+        yield Check("Bounds kept since the baseline", f"{len(lost)} lost", "none", failure)
+
+
 def compare(before: Document, after: Document, limits: Limits) -> Comparison:
     def own(group: str, name: str, usual: Amount | bool) -> Amount | bool:
         given = limits.value(group, "tolerance", name)
@@ -139,6 +164,8 @@ def compare(before: Document, after: Document, limits: Limits) -> Comparison:
         ]
         if group == "interrupts" and not after["fault"]:
             checks += _rate_checks(before, after, [n for n in before[group] if own(group, n, tolerance)])
+        if group == "proven":
+            checks += _lost_bounds(before, after)
         changes += [change for change in found if not math.isclose(change.before, change.after, abs_tol=0.05)]
         if found and (tolerance or any(change.too_much for change in found)):
             checks.append(_check(title, found, tolerance, _blame(group, before, after)))
@@ -218,6 +245,10 @@ def _pairs(before: Document, after: Document) -> Iterator[tuple[str, str, str, f
         old, new = _number(before, *path), _number(after, *path)
         if old is not None and new is not None:
             yield group, _GROUPS[group], "bytes", old, new, True
+    proven = _bounds(after)
+    for (name, key), bound in _bounds(before).items():
+        if (name, key) in proven:
+            yield "proven", name, f"proven {key.replace('_', ' ')}", bound, proven[name, key], True
     old, new = _number(before, "load_percent"), _number(after, "load_percent")
     if old is not None and new is not None and before.get("engine", after["engine"]) == after["engine"]:
         yield "load", _GROUPS["load"], "percent", old, new, True
@@ -287,5 +318,7 @@ def _warnings(before: Document, after: Document) -> Iterator[str]:
         _number(before, "simulated_s") or after["simulated_s"], after["simulated_s"], rel_tol=0.02
     ):
         yield "The run's length differs from the baseline's, so the firmware may have taken other paths."
+    if _at(before, "proven", "revision") not in (None, REVISION):
+        yield "The baseline's proven bounds come from another release's analysis, and were not compared."
     if gone := [name for name in before["interrupts"] if name not in after["interrupts"]]:
         yield f"{counted(len(gone), 'interrupt')} of the baseline did not run: {listed(gone)}."

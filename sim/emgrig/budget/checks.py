@@ -20,7 +20,11 @@ Written = str | int
 
 
 def budget_of(
-    run: Run, limits: LimitsSource = None, baseline: Path | str | None = None, search: Search | None = None
+    run: Run,
+    limits: LimitsSource = None,
+    baseline: Path | str | None = None,
+    search: Search | None = None,
+    with_proof: bool = False,
 ) -> Budget:
     """The figures and the verdict, without raising for a failed check.
 
@@ -29,10 +33,12 @@ def budget_of(
         limits: A limits file, or its tables as a dict.
         baseline: An earlier `run.json`, or its folder.
         search: From `search_worst_input`; its slowest trial is judged too.
+        with_proof: Seek the bounds for every input, even if no limit or baseline asks for them.
     """
     if not run.counts_cycles:
         raise NotMeasuredError(f"A budget needs cycle counts. {run.why_not_measured}")
-    return assess(run, read_limits(limits), None if baseline is None else read_baseline(baseline), search)
+    earlier = None if baseline is None else read_baseline(baseline)
+    return assess(run, read_limits(limits), earlier, search, with_proof=with_proof)
 
 
 def budget_holds(

@@ -57,7 +57,7 @@ def with_deadlines(run: Run, limits: Limits) -> Run:
 
 def handlers_named(run: Run, limits: Limits) -> list[str]:
     """Those that a limit is about, which must therefore keep running."""
-    held = [limit for limit in limits.entries if limit.key != "tolerance"]
+    held = [limit for limit in limits.entries if limit.key != "tolerance" and limit not in limits.on_proofs]
     names = [find_interrupt(run, limit) for limit in held if limit.group == "interrupts"]
     names += [limit.name for limit in held if limit.group == "functions"]
     return [name for name in names if name is not None and name in run.interrupts]
@@ -105,6 +105,8 @@ class Judge:
 
     def limit(self, limit: Limit) -> Iterator[Check]:
         amount = limit.value
+        if limit.key.startswith("proven"):  # The proof has its own judge.
+            return
         if limit.key == "tolerance":  # The comparison uses it; only its name is checked here.
             if limit.name:
                 (find_interrupt if limit.group == "interrupts" else find_functions)(self._run, limit)

@@ -1,10 +1,11 @@
 """Limits, and the TOML file that holds them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from emgrig.bound.stated.annotations import Annotations, read_annotations
 from emgrig.checks.amounts import Amount, Kind, parse_amount
 from emgrig.checks.names import suggestion
 from emgrig.errors import InputError
@@ -20,7 +21,7 @@ _GROWTH: tuple[Kind, ...] = ("percent", "cycles")
 _SWITCH: tuple[Kind, ...] = ()
 KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
     "interrupts": {
-        **dict.fromkeys(("max", "p99", "mean", "latency", "response"), _CYCLES),
+        **dict.fromkeys(("max", "p99", "mean", "latency", "response", "proven", "proven_response"), _CYCLES),
         "deadline": ("cycles", "time"),
         "missed": ("count",),
         "min_branch_coverage": ("percent",),
@@ -29,15 +30,16 @@ KEYS: dict[str, dict[str, tuple[Kind, ...]]] = {
         "tolerance": _GROWTH,
     },
     "functions": {
-        **dict.fromkeys(("max", "p99", "mean", "own_max", "own_p99", "own_mean"), _CYCLES),
+        **dict.fromkeys(("max", "p99", "mean", "own_max", "own_p99", "own_mean", "proven"), _CYCLES),
+        "proven_stack": ("bytes",),
         "tolerance": _GROWTH,
     },
     "sampling": {"jitter": _CYCLES, "overruns": ("count",)},
     "cpu": {"load": ("percent",)},
-    "memory": {**dict.fromkeys(("flash", "ram", "stack"), _BYTES), "allow_overflow": _SWITCH},
+    "memory": {**dict.fromkeys(("flash", "ram", "stack", "proven_stack"), _BYTES), "allow_overflow": _SWITCH},
     "power": {"mean": ("power",), "battery": ("charge",)},
     "baseline": {
-        **dict.fromkeys(("tolerance", "load"), ("percent",)),
+        **dict.fromkeys(("tolerance", "load", "proven"), ("percent",)),
         **dict.fromkeys(("interrupts", "functions"), _GROWTH),
         **dict.fromkeys(("flash", "ram", "stack"), ("percent", "bytes")),
     },
@@ -67,6 +69,12 @@ class Limits:
     """What the firmware does on purpose."""
     is_strict: bool = False
     """Whether a finding that is not allowed fails."""
+    annotations: Annotations = field(default_factory=Annotations)
+    """The table `[bounds]`."""
+
+    @property
+    def on_proofs(self) -> list[Limit]:
+        return [each for each in self.entries if each.key.startswith("proven") and each.group != "baseline"]
 
     def value(self, group: str, key: str, name: str = "") -> Value | None:
         return next((e.value for e in self.entries if (e.group, e.key, e.name) == (group, key, name)), None)
@@ -99,7 +107,9 @@ class _Reader:
                     allowed |= read_allowances(names if isinstance(names, list | tuple) else str(names))
             except InputError as error:
                 raise self._error((written,), str(error)) from error
-        return Limits(entries, str(self._path or ""), allowed, self._is_strict(tables))
+        stated = next((table for written, table in tables.items() if folded(written) == "bounds"), {})
+        annotations = read_annotations(stated, self._places.of)
+        return Limits(entries, str(self._path or ""), allowed, self._is_strict(tables), annotations)
 
     def _is_strict(self, tables: Mapping[str, Any]) -> bool:
         written = next((key for key in tables if folded(key) == "strict"), None)
@@ -115,7 +125,7 @@ class _Reader:
                 raise self._error((written,), f"The limits are in format {version!r}. {cure}")
         seen = set()
         for written, table in tables.items():
-            if folded(written) not in ("format", "allow", "strict"):
+            if folded(written) not in ("format", "allow", "strict", "bounds"):
                 for limit in self._group(written, table):
                     if (identity := (limit.group, limit.name, limit.key)) in seen:
                         raise InputError(f"{limit.place}{limit.key} is given twice. Keep one.")
@@ -127,7 +137,7 @@ class _Reader:
         if group not in KEYS:
             homes = [f"[{name}{'.NAME' * (name in _NAMED)}]" for name, keys in KEYS.items() if group in keys]
             hint = f"It belongs under {' or '.join(homes)}. " if homes else suggestion(group, KEYS)
-            cure = f"{hint}Limits go in the tables: {', '.join(KEYS)}."
+            cure = f"{hint}Limits go in the tables: {', '.join(KEYS)}, bounds."
             raise self._error((written,), f"{written!r} is unknown. {cure}")
         if not isinstance(table, Mapping):
             raise self._error((written,), f"{written} must be a table. Write [{group}] on a line of its own.")

@@ -5,12 +5,13 @@ from dataclasses import asdict, replace
 from weakref import WeakKeyDictionary
 
 from emgrig.board.replay import replayed
-from emgrig.budget.baseline import Comparison, Document, compare
+from emgrig.budget.baseline import Comparison, Document, compare, holds_proof
 from emgrig.budget.coverage import handler_coverage
 from emgrig.budget.document import run_document
 from emgrig.budget.figures import Figures, measure
 from emgrig.budget.judge import Judge, with_deadlines
 from emgrig.budget.limits import Limits
+from emgrig.budget.proof_of_run import proof_of_run
 from emgrig.checks.verdict import Check
 from emgrig.core.timing import CORE_FIGURES, Timing
 from emgrig.engines.timing import timing_of_record
@@ -27,7 +28,7 @@ def compare_in_like_timing(
     baseline: Document, run: Run, figures: Figures, limits: Limits, checks: Sequence[Check]
 ) -> Comparison:
     """`checks` are the run's other ones. They stand as they are, for they are claims about the chip."""
-    own = run_document(run, figures)
+    own = _document(run, figures, baseline, limits)
     found = [
         _compare_under(timing, baseline, run, own, limits) for timing in _possible_timings(baseline, run)
     ]
@@ -39,6 +40,11 @@ def compare_in_like_timing(
         )
         return replace(comparison, warnings=(*comparison.warnings, remark))
     return comparison
+
+
+def _document(run: Run, figures: Figures, baseline: Document, limits: Limits) -> Document:
+    is_held = holds_proof(baseline, limits)
+    return {**run_document(run, figures), "proven": is_held and proof_of_run(run, limits, True).document()}
 
 
 def _broken_by_timing_alone(checks: Sequence[Check], again: Run, limits: Limits) -> list[str]:
@@ -79,7 +85,7 @@ def _compare_under(
                 "baseline as its timing, or make a new baseline."
             )
         # A function that polls takes other core cycles when the waits change.
-        unlike: Document = {"stall_cycles": None, "load_percent": None, "functions": {}}
+        unlike: Document = {"stall_cycles": None, "load_percent": None, "functions": {}, "proven": None}
         comparison = compare(baseline, {**own, **unlike}, limits)
         warning = (
             f"{other}, and this run had too many inputs to be made again. So stalls, functions and the CPU "
@@ -89,7 +95,7 @@ def _compare_under(
     if again.fault and not run.fault:
         raise InputError(f"{other}, and under those the firmware stops: {again.fault}. Make a new baseline.")
     again = with_deadlines(again, limits)
-    comparison = compare(baseline, run_document(again, measure(again)), limits)
+    comparison = compare(baseline, _document(again, measure(again), baseline, limits), limits)
     checks = [replace(each, failure=each.failure and each.failure + _UNDER) for each in comparison.checks]
     return replace(comparison, checks=tuple(checks), timing=timing), again
 

@@ -25,6 +25,7 @@ PyObject *debug_registers(Cpu *cpu, PyObject *unused);
 PyObject *debug_set_register(Cpu *cpu, PyObject *args);
 PyObject *debug_read_system(Cpu *cpu, PyObject *args);
 PyObject *debug_write_system(Cpu *cpu, PyObject *args);
+PyObject *debug_set_landmarks(Cpu *cpu, PyObject *calls);
 PyObject *debug_set_breakpoints(Cpu *cpu, PyObject *list);
 PyObject *debug_set_watchpoints(Cpu *cpu, PyObject *list);
 
@@ -49,6 +50,7 @@ PyObject *debug_set_watchpoints(Cpu *cpu, PyObject *list);
     METHOD("set_register", debug_set_register, METH_VARARGS), \
     METHOD("read_system", debug_read_system, METH_VARARGS),   \
     METHOD("write_system", debug_write_system, METH_VARARGS), \
+    METHOD("set_landmarks", debug_set_landmarks, METH_O), \
     METHOD("set_breakpoints", debug_set_breakpoints, METH_O), \
     METHOD("set_watchpoints", debug_set_watchpoints, METH_O)
 /* clang-format on */

@@ -71,6 +71,7 @@ static void core_dealloc(Cpu *cpu) {
     PyObject_GC_UnTrack(cpu);
     forget_bus(cpu);
     Py_XDECREF(cpu->chip);
+    Py_XDECREF(cpu->landmarks);
     Py_XDECREF(cpu->timeline);
     if (cpu->stacks)
         memset(cpu->stacks->memories, 0, sizeof cpu->stacks->memories);

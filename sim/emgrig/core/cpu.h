@@ -183,6 +183,7 @@ typedef struct {
 
     uint32_t breakpoints[MAX_DEBUG_POINTS], resume_pc, watchpoint_hit;
     Watchpoint watchpoints[MAX_DEBUG_POINTS];
+    PyObject *landmarks; /* A dict from address to what is called before the instruction there, or NULL. */
     unsigned breakpoint_count, watchpoint_count;
 } Cpu;
 

@@ -1,4 +1,4 @@
-/* Registers, breakpoints and watchpoints. */
+/* Registers, breakpoints, landmarks and watchpoints. */
 #include "core_methods.h"
 
 enum { XPSR = 16, FIRST_SPECIAL, REGISTERS = FIRST_SPECIAL + 4 };
@@ -89,6 +89,14 @@ PyObject *debug_set_breakpoints(Cpu *cpu, PyObject *list) {
     if (cpu->resume_pc != cpu->now.r[PC])
         cpu->resume_pc = NO_PC;
     Py_RETURN_NONE;
+}
+
+PyObject *debug_set_landmarks(Cpu *cpu, PyObject *calls) {
+    if (!PyDict_Check(calls))
+        return PyErr_Format(PyExc_TypeError, "give a dict");
+    Py_XSETREF(cpu->landmarks, PyDict_GET_SIZE(calls) ? PyDict_Copy(calls) : NULL);
+    forget_decoded(cpu, 0, 2 * cpu->memories[FLASH].decoded_ops);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
 }
 
 PyObject *debug_set_watchpoints(Cpu *cpu, PyObject *list) {

@@ -168,7 +168,8 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
 
 decode:
     {
-        /* Instructions in RAM and at breakpoints stay undecoded, so they come here every time. */
+        /* Instructions in RAM, at breakpoints and at landmarks stay undecoded, so they come here every time.
+         */
         uint32_t pc = PC_OF(op), offset = pc - memory->base;
         if (offset >= memory->size || (is_wide(half_word(memory, pc)) && offset + 2 >= memory->size)) {
             fault(cpu, "the code ran past the end of its memory, at 0x%08X", pc);
@@ -184,7 +185,8 @@ decode:
         cpu->resume_pc = breaks ? NO_PC : cpu->resume_pc;
         memory->decoded_ops = MAX(memory->decoded_ops, offset / 2 + 1);
         unsigned decoded = decode(op, pc, half_word(memory, pc), half_word(memory, pc + 2));
-        if (memory == &cpu->memories[FLASH] && !breaks)
+        bool is_landmark = cpu->landmarks && pass_landmark(cpu, pc);
+        if (memory == &cpu->memories[FLASH] && !breaks && !is_landmark)
             op->code = (uint8_t)(decoded | !(pc & 2));
         if (code || !(pc & 2))
             FETCH_WORD(pc);

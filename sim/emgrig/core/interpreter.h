@@ -244,6 +244,17 @@ static bool is_breakpoint(const Cpu *cpu, uint32_t pc) {
     return false;
 }
 
+/* Whether there is one at `pc`. */
+static bool pass_landmark(Cpu *cpu, uint32_t pc) {
+    PyObject *address = PyLong_FromUnsignedLong(pc);
+    PyObject *call = address ? PyDict_GetItemWithError(cpu->landmarks, address) : NULL;
+    Py_XDECREF(call ? PyObject_CallFunction(call, "OI", address, R[SP]) : NULL);
+    Py_XDECREF(address);
+    if (PyErr_Occurred())
+        PyErr_WriteUnraisable(call);
+    return call != NULL;
+}
+
 static uint32_t swap_bytes_in_halves(uint32_t x) {
     return (x >> 8 & 0x00FF00FFu) | (x << 8 & 0xFF00FF00u);
 }

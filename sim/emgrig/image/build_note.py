@@ -19,6 +19,7 @@ _NOTE_TYPES: _Types = {
     "settings": (Mapping,),
     "front_end": (str,),
     "sample_handler": (str,),
+    "least_period_cycles": (int,),
     "watch": (Mapping,),
     "background": (Mapping,),
 }
@@ -47,6 +48,8 @@ class BuildNote(dict[str, Any]):
     watch: Mapping[str, str] = field(default_factory=dict)
     """The variables worth watching, by their short names."""
     background: BackgroundWork | None = None
+    least_period_cycles: int | None = None
+    """The fewest between two requests of the sample handler."""
 
     def __post_init__(self) -> None:
         self.update({name: value for name, value in vars(self).items() if value})

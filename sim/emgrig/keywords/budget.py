@@ -32,7 +32,7 @@ class BudgetKeywords(KeywordGroup):
         from emgrig.report.output import write_budget
         from emgrig.report.terminal import budget_text
 
-        budget = checks.budget_of(self.rig.run, limits, baseline)
+        budget = checks.budget_of(self.rig.run, limits, baseline, with_proof=bool(report))
         logger.info(f"<pre>{escape(budget_text(budget))}</pre>", html=True)
         for warning in budget.warnings if limits or baseline else ():
             logger.warn(warning)

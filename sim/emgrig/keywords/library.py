@@ -18,6 +18,7 @@ from emgrig.keywords.faults import FaultKeywords
 from emgrig.keywords.feeding import FeedingKeywords
 from emgrig.keywords.listener import Listener
 from emgrig.keywords.memory import MemoryKeywords
+from emgrig.keywords.proof import ProofKeywords
 from emgrig.keywords.public_sets import PublicSetKeywords
 from emgrig.keywords.timing import TimingKeywords
 from emgrig.keywords.uart import UartKeywords
@@ -31,6 +32,7 @@ GROUPS = (
     FalseStartKeywords,
     TimingKeywords,
     BudgetKeywords,
+    ProofKeywords,
     UartKeywords,
     MemoryKeywords,
     FaultKeywords,

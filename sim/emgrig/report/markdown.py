@@ -8,7 +8,7 @@ from emgrig.report.headlines import caveat, headlines, identity, verdict
 from emgrig.report.tables import INDENT, checks_table, tables
 from emgrig.report.text import Table, printable
 
-_OPEN_TABLES = ("Findings", "Interrupts", "Since the baseline")
+_OPEN_TABLES = ("Findings", "Interrupts", "Measured and proven", "Since the baseline")
 _MOST_ROWS = 25
 """GitHub takes 65,536 characters in a comment."""
 _MARKUP = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")

@@ -6,6 +6,7 @@ from emgrig.budget.assessment import Budget
 from emgrig.budget.figures import InterruptFigures, interrupt_figures
 from emgrig.formatting import megahertz, moment, number, percent
 from emgrig.report.headlines import microamperes
+from emgrig.report.proof import path_tables, side_by_side
 from emgrig.report.text import Table
 from emgrig.run.profile import CallPath
 from emgrig.run.slowest_activation import call_tree, worst_paths
@@ -19,10 +20,12 @@ def tables(budget: Budget) -> list[Table]:
     """Those that have rows."""
     found = [
         interrupts_table(budget),
+        *proven_table(budget),
         _changes(budget),
         _functions(budget, inlined=False),
         _functions(budget, inlined=True),
         *_worst_cases(budget),
+        *(path_tables(budget.proof) if budget.proof else ()),
         *_coverage(budget),
         _slow_calls(budget),
         _clocks(budget),
@@ -50,8 +53,12 @@ def interrupts_table(budget: Budget) -> Table:
         "Interrupts",
         ("Name<", "Count", "Min", "Mean", "p99", "Worst", "Stalls", "Budget", "Missed", "Latency", "Load"),
         rows,
-        "Cycles, with entry and return, without pre-emption. Stalls: the worst case's waits for flash.",
+        "Cycles, with entry and return, without pre-emption. Stalls: the worst case's waits.",
     )
+
+
+def proven_table(budget: Budget) -> list[Table]:
+    return [side_by_side(budget.proof, budget.run)] if budget.proof else []
 
 
 def busiest_functions(budget: Budget, most: int) -> Table:

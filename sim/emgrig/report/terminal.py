@@ -6,8 +6,8 @@ from emgrig.budget.assessment import Budget
 from emgrig.report.findings import finding_lines
 from emgrig.report.headlines import caveat, headlines, verdict
 from emgrig.report.summary import what_ran
-from emgrig.report.tables import busiest_functions, checks_table, interrupts_table, tables
-from emgrig.report.text import Table, aligned, printable
+from emgrig.report.tables import busiest_functions, checks_table, interrupts_table, proven_table, tables
+from emgrig.report.text import Table, printable, table_lines
 from emgrig.run.findings import unwaived
 
 _MOST_FAILURES, _MOST_INTERRUPTS, _MOST_FUNCTIONS, _MOST_FINDINGS = 8, 6, 6, 3
@@ -16,9 +16,9 @@ _MOST_FAILURES, _MOST_INTERRUPTS, _MOST_FUNCTIONS, _MOST_FINDINGS = 8, 6, 6, 3
 def budget_screen(budget: Budget) -> str:
     """One screen: the verdict, what failed, the interrupts, the busiest functions and the overall figures."""
     interrupts = replace(interrupts_table(budget), note="", brief_rows=_MOST_INTERRUPTS)
-    shown = (interrupts, busiest_functions(budget, _MOST_FUNCTIONS), _overall(budget))
+    shown = (interrupts, *proven_table(budget), busiest_functions(budget, _MOST_FUNCTIONS), _overall(budget))
     blocks = [[f"{verdict(budget)}.", *_remarks(budget, _MOST_FAILURES, _MOST_FINDINGS)]]
-    blocks += [_table(table, False) for table in shown if table.rows]
+    blocks += [table_lines(table, False) for table in shown if table.rows]
     closing = [printable(what_ran(budget.run)), caveat(budget), "--all prints every check and table."]
     return "\n\n".join(map("\n".join, [*blocks, closing]))
 
@@ -26,8 +26,8 @@ def budget_screen(budget: Budget) -> str:
 def budget_text(budget: Budget, everything: bool = False) -> str:
     """Every table, with the verdict last. Without `everything` the long ones are cut short."""
     blocks = [[printable(what_ran(budget.run)), caveat(budget)]]
-    blocks += [_table(table, everything) for table in tables(budget)]
-    blocks += [_table(table, True) for table in (_overall(budget), checks_table(budget)) if table.rows]
+    blocks += [table_lines(table, everything) for table in tables(budget)]
+    blocks += [table_lines(table, True) for table in (_overall(budget), checks_table(budget)) if table.rows]
     return "\n\n".join(map("\n".join, [*blocks, [*_remarks(budget, None, None), f"{verdict(budget)}."]]))
 
 
@@ -43,11 +43,3 @@ def _remarks(budget: Budget, most_failures: int | None, most_findings: int | Non
     if not (budget.run.conduct.is_strict and most_findings and unwaived(budget.run.findings)):  # They failed.
         lines += finding_lines(budget.run, most_findings)
     return [*lines, *(f"Warning: {printable(warning)}" for warning in budget.warnings)]
-
-
-def _table(table: Table, everything: bool) -> list[str]:
-    rows = table.rows if everything else table.rows[: table.brief_rows]
-    lines = [line for line in aligned(table, rows) if line]
-    if len(rows) < len(table.rows):
-        lines.append(f"... and {len(table.rows) - len(rows):,} more (--all)")
-    return [printable(table.title), *(f"  {line}" for line in (*lines, table.note) if line)]

@@ -44,5 +44,13 @@ def aligned(table: Table, rows: Sequence[tuple[str, ...]]) -> list[str]:
     ]
 
 
+def table_lines(table: Table, everything: bool) -> list[str]:
+    rows = table.rows if everything else table.rows[: table.brief_rows]
+    lines = [line for line in aligned(table, rows) if line]
+    if len(rows) < len(table.rows):
+        lines.append(f"... and {len(table.rows) - len(rows):,} more (--all)")
+    return [printable(table.title), *(f"  {line}" for line in (*lines, table.note) if line)]
+
+
 def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

@@ -51,6 +51,12 @@ def rooms_of(firmware: Firmware, extents: Sequence[Extent]) -> Iterator[Room]:
         yield Room(max([_floor(firmware, extent.top, extent.is_process), *below]), top, name)
 
 
+def main_stack_room_bytes(firmware: Firmware) -> int:
+    """From the stack pointer at reset."""
+    top = firmware.vector(0)
+    return top - _floor(firmware, top, False)
+
+
 def _thread_of(firmware: Firmware, extent: Extent) -> Thread:
     kernel = find_kernel(firmware) if extent.thread else None
     thread = kernel.thread(firmware, extent.thread, extent.saved, extent.fields) if kernel else None

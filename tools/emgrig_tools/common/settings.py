@@ -62,6 +62,11 @@ class Settings:
         return dataclasses.asdict(self)
 
 
+def least_period_cycles(period_cycles: int) -> int:
+    """After the largest correction of the sample rate: see timer_leeway()."""
+    return period_cycles - (period_cycles * 5 >> 6)
+
+
 def sample_period_cycles(cpu_mhz: int, sample_hz: int) -> int:
     """The argument of timer_start(). Refuses a rate that the timer or the ADC cannot keep."""
     cycles, remainder = divmod(cpu_mhz * 1_000_000, sample_hz)

@@ -2,7 +2,7 @@
 
 from emgrig.image.build_note import BackgroundWork, BuildNote
 from emgrig_tools.common.build import Recipe, config_header
-from emgrig_tools.common.settings import sample_period_cycles
+from emgrig_tools.common.settings import least_period_cycles, sample_period_cycles
 from emgrig_tools.contaminant.codegen import LSTM_SOURCES, lstm_defines, lstm_tables, step_cycles
 from emgrig_tools.contaminant.model import VOTERS, load_contaminant_model
 from emgrig_tools.contaminant.reference.bands import SAMPLE_HZ
@@ -37,6 +37,7 @@ def contaminant_recipe(settings: ContaminantSettings) -> Recipe:
             settings=settings.as_dict() | {"schedule": schedule},
             front_end="flat",
             sample_handler="TC0_Handler",
+            least_period_cycles=least_period_cycles(period),
             watch={name: f"contaminant_{name}" for name in _WATCHED},
             background=background if in_background else None,
         ),

@@ -4,7 +4,7 @@ import dataclasses
 
 from emgrig.image.build_note import BuildNote
 from emgrig_tools.common.build import Recipe, c_list, config_header
-from emgrig_tools.common.settings import sample_period_cycles
+from emgrig_tools.common.settings import least_period_cycles, sample_period_cycles
 from emgrig_tools.gate.codegen.classifier import classifier_sources
 from emgrig_tools.gate.codegen.filters import FILTER_SOURCES, filter_defines
 from emgrig_tools.gate.model import load_gate_model
@@ -77,6 +77,9 @@ def gate_recipe(settings: GateSettings) -> Recipe:
             settings=settings.as_dict(),
             front_end="sensor",
             sample_handler="TC0_Handler",
+            least_period_cycles=least_period_cycles(
+                sample_period_cycles(settings.cpu_mhz, settings.sample_hz)
+            ),
             watch={name: f"gate_{name}" for name in _WATCHED},
         ),
     )

@@ -2,7 +2,7 @@
 
 from emgrig.image.build_note import BuildNote
 from emgrig_tools.common.build import Recipe, config_header
-from emgrig_tools.common.settings import sample_period_cycles
+from emgrig_tools.common.settings import least_period_cycles, sample_period_cycles
 from emgrig_tools.gesture.codegen import model_header
 from emgrig_tools.gesture.model import load_gesture_model
 from emgrig_tools.gesture.reference.front_end import SAMPLE_HZ
@@ -27,6 +27,7 @@ def gesture_recipe(settings: GestureSettings) -> Recipe:
             settings=settings.as_dict(),
             front_end="sensor" if settings.filters else "flat",
             sample_handler="TC0_Handler",
+            least_period_cycles=least_period_cycles(sample_period_cycles(settings.cpu_mhz, SAMPLE_HZ)),
             watch={name: f"gesture.{name}" for name in _WATCHED},
         ),
     )

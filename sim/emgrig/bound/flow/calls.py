@@ -37,7 +37,11 @@ class Calls:
         walker, context = self._walker, self._context
         self._counts[entry] += 1
         if depth := context.calls.count(entry):
-            stated = [(each, most) for each in context.calls[context.calls.index(entry) :] if (most := walker.stated.depth(each))]
+            stated = [
+                (each, most)
+                for each in context.calls[context.calls.index(entry) :]
+                if (most := walker.stated.depth(each))
+            ]
             if not stated:
                 context.obstacle("recursion", entry)
                 return self.skip(state)
@@ -52,7 +56,9 @@ class Calls:
         else:
             before = walker.effort.steps
             exits = walker.run_function(entry, state)
-            self._last_steps[entry] = max(walker.effort.steps - before, self._last_steps.get(entry, 0) * bool(depth))
+            self._last_steps[entry] = max(
+                walker.effort.steps - before, self._last_steps.get(entry, 0) * bool(depth)
+            )
         if returned := exits.get(RETURNED):
             returned.drop_dead_stack()
             apply_contract(context.program, entry, arguments, returned)

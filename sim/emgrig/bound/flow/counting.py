@@ -42,7 +42,9 @@ def _guess(before: Flags, test: ExitTest, facts: Facts) -> Count | None:
     distance = scale(add(result, change), 1 if signed(change) < 0 else -1)
     range = range_of(distance, facts)
     farthest = signed(range.high & WORD) if range.free or range.low > WORD - step else range.low
-    if range.free and not (-step <= farthest <= step * MOST_UNKNOWN_PASSES and range.high - range.low < 1 << 31):
+    if range.free and not (
+        -step <= farthest <= step * MOST_UNKNOWN_PASSES and range.high - range.low < 1 << 31
+    ):
         return None
     facts = dict(facts)
     if isinstance(distance, Sum):

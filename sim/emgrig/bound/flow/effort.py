@@ -15,6 +15,7 @@ class TooMuchWorkError(Exception):
 
 @dataclass
 class Effort:
+    most_steps: int = MOST_STEPS
     careful_steps: int = CAREFUL_STEPS
     steps: int = 0
     probing: int = 0
@@ -30,5 +31,5 @@ class Effort:
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > MOST_STEPS:
+        if self.steps > self.most_steps:
             raise TooMuchWorkError

@@ -8,7 +8,7 @@ from emgrig.bound.machine.blocks import Block
 from emgrig.bound.machine.program import Instruction, Program
 from emgrig.bound.machine.state import LR, PC
 
-CONDITIONS = {f"B{name}": n for n, name in enumerate("EQ NE CS CC MI PL VS VC HI LS GE LT GT LE".split())}
+CONDITIONS = {f"B{name}": n for n, name in enumerate(["EQ", "NE", "CS", "CC", "MI", "PL", "VS", "VC", "HI", "LS", "GE", "LT", "GT", "LE"])}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,9 @@ class Graphs:
                 ops.append(self._program.instruction(ops[-1].end))
             blocks[start], successors[start] = Block(tuple(ops)), ends.get(ops[-1].address, (ops[-1].end,))
         may_return = any(jumps_by_register(block.last) for block in blocks.values())
-        return Graph(entry, blocks, successors, nest(entry, successors), may_return, _is_switch_helper(blocks))
+        return Graph(
+            entry, blocks, successors, nest(entry, successors), may_return, _is_switch_helper(blocks)
+        )
 
     def _ways_on(self, entry: int, op: Instruction) -> tuple[int, ...] | None:
         """None within a block."""

@@ -76,7 +76,10 @@ class Invariant:
             return True
         self._steps.pop(location, None)
         base = shared_part(first.value, cell.value)
-        ranges = range_of(subtract(first.value, base), self.state.facts), range_of(subtract(cell.value, base), back.facts)
+        ranges = (
+            range_of(subtract(first.value, base), self.state.facts),
+            range_of(subtract(cell.value, base), back.facts),
+        )
         self._loosen(location, first, base, either(*ranges), cell.value)
         return False
 

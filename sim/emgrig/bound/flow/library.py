@@ -20,10 +20,14 @@ def apply_contract(program: Program, entry: int, arguments: list[Value], state: 
     if name not in _UNSIGNED and name not in _SIGNED:
         return
     dividend, divisor = (range_of(each, state.facts) for each in arguments[:2])
-    (low, high), (least, most) = (each.unsigned if name in _UNSIGNED else each.signed for each in (dividend, divisor))
+    (low, high), (least, most) = (
+        each.unsigned if name in _UNSIGNED else each.signed for each in (dividend, divisor)
+    )
     if least < 1:
         return
     quotients = [abs(end) // by * (1 if end >= 0 else -1) for end in (low, high) for by in (least, most)]
     assume_between(state.registers[0], min(quotients), max(quotients), state.facts)
     if (_UNSIGNED | _SIGNED)[name]:
-        assume_between(state.registers[1], max(1 - most, min(low, 0)), min(most - 1, max(high, 0)), state.facts)
+        assume_between(
+            state.registers[1], max(1 - most, min(low, 0)), min(most - 1, max(high, 0)), state.facts
+        )

@@ -81,7 +81,9 @@ class LoopVisit:
         """Summarises the rest of the passes if that is better than going on."""
         effort, header = self._effort, self._loop.header
         stated = None if self._stated is None or self._passes > self._stated else self._stated - self._passes
-        options: list[Count | int] = [count for count in counts[:2] if stated is None or count.passes <= stated]
+        options: list[Count | int] = [
+            count for count in counts[:2] if stated is None or count.passes <= stated
+        ]
         options += [] if stated is None else [stated]
         self._has_end_in_sight = bool(options)
         if options:
@@ -93,7 +95,9 @@ class LoopVisit:
             if self._failures > 2 or (header in effort.better_unrolled and not may_be_loose):
                 return False
             for option in options:
-                if (summary := self._summarise(previous, current, option)) and (summary.exits or self._has_left):
+                if (summary := self._summarise(previous, current, option)) and (
+                    summary.exits or self._has_left
+                ):
                     return self._consider(summary, isinstance(option, int), may_be_loose, passes * pass_steps)
             self._failures += 1
             self._has_end_in_sight = passes <= _MOST_UNROLLED_PASSES
@@ -107,7 +111,11 @@ class LoopVisit:
         findings, effort = self._context.findings, self._effort
         is_worse = summary.findings.obstacles.keys() - findings.obstacles.keys()
         is_lost_anyway = self._context.is_survey or bool(findings.obstacles) or effort.probing
-        if is_worse and unrolled_steps < _CERTAIN_STEPS and not (is_lost_anyway and summary.findings.is_complete):
+        if (
+            is_worse
+            and unrolled_steps < _CERTAIN_STEPS
+            and not (is_lost_anyway and summary.findings.is_complete)
+        ):
             self._failures += 1
             return False
         if (summary.findings.approximations or is_stated) and not may_be_loose:
@@ -136,6 +144,8 @@ class LoopVisit:
         header = self._loop.header
         self._effort.probing += 1
         try:
-            return summarise(lambda state: self._pass({header: state}), self._context, header, previous, current, count)
+            return summarise(
+                lambda state: self._pass({header: state}), self._context, header, previous, current, count
+            )
         finally:
             self._effort.probing -= 1

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 Successors = Mapping[int, tuple[int, ...]]
+_MOST_CANDIDATES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ def nest(entry: int, successors: Successors) -> tuple[int | Loop, ...]:
                 continue
             inside = frozenset(group)
             entries = tuple(block for block in sorted(group) if not inside.issuperset(predecessors[block]))
-            header = entries[0]
+            header = entries[0] if len(entries) == 1 else _best_header(inside, entries, successors)
             yield Loop(
                 header,
                 inside,
@@ -51,6 +52,18 @@ def nest(entry: int, successors: Successors) -> tuple[int | Loop, ...]:
     return tuple(ordered(frozenset(successors), (entry,)))
 
 
+def _best_header(members: frozenset[int], entries: tuple[int, ...], successors: Successors) -> int:
+    """The block that most of its cycles pass, so that a pass is one turn of the source's loop."""
+
+    def blocks_still_in_cycles(header: int) -> int:
+        rest = members - {header}
+        groups = _strong_components(rest, tuple(sorted(rest)), successors)
+        return sum(len(group) for group in groups if len(group) > 1 or group[0] in successors[group[0]])
+
+    others = sorted(members.difference(entries)) if len(members) <= _MOST_CANDIDATES else []
+    return min((*entries, *others), key=blocks_still_in_cycles)
+
+
 def all_loops(order: tuple[int | Loop, ...]) -> Iterator[Loop]:
     """Outer ones first."""
     for part in order:
@@ -59,7 +72,9 @@ def all_loops(order: tuple[int | Loop, ...]) -> Iterator[Loop]:
             yield from all_loops(part.order)
 
 
-def _strong_components(members: frozenset[int], starts: tuple[int, ...], successors: Successors) -> list[list[int]]:
+def _strong_components(
+    members: frozenset[int], starts: tuple[int, ...], successors: Successors
+) -> list[list[int]]:
     """Tarjan's, without recursion. Each comes before those that lead to it."""
     number: dict[int, int] = {}
     lowest: dict[int, int] = {}

@@ -36,6 +36,7 @@ class Walker:
         context = self.context
         callers = context.calls
         context.calls = (*callers, entry)
+        context.findings.entered.add(entry)
         try:
             while True:
                 frame, pending = Frame(self.graphs.of(entry), state.registers[LR]), {entry: state.copy()}
@@ -117,6 +118,8 @@ class Walker:
             self.arrive(pending, op.end, state)
 
     def _jump(self, target: int, state: State, pending: Pending) -> None:
+        if self.context.program.is_entry(target):  # a tail call
+            self.context.findings.entered.add(target)
         jump_to(target, state, self.context)
         self.arrive(pending, target, state)
 
@@ -164,7 +167,9 @@ class Walker:
         self, frame: Frame, block: Block, state: State, pending: Pending, needs_thumb_bit: bool
     ) -> None:
         target = state.registers[PC]
-        leaves_handler = len(self.context.calls) == 1 and range_of(target, state.facts).unsigned[0] >= _EXCEPTION_RETURN
+        leaves_handler = (
+            len(self.context.calls) == 1 and range_of(target, state.facts).unsigned[0] >= _EXCEPTION_RETURN
+        )
         if target == frame.returns_to or frame.graph.is_switch_helper or leaves_handler:
             self.arrive(pending, RETURNED, state)
         else:

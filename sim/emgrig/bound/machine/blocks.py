@@ -33,7 +33,11 @@ class Block:
     def steps(self) -> list[tuple[Step | None, Instruction, int]]:
         """With the word that each fetches when it is reached in line, or 0."""
         return [
-            (_STEPS.get(op.name), op, op.address if not op.address & 2 else op.address + 2 if op.size > 2 else 0)
+            (
+                _STEPS.get(op.name),
+                op,
+                op.address if not op.address & 2 else op.address + 2 if op.size > 2 else 0,
+            )
             for op in self.instructions
         ]
 

@@ -40,7 +40,9 @@ def _adder(subtracts: bool, immediate: bool = False, keeps: bool = True, carries
     def step(state: State, _: Context, op: Instruction) -> None:
         registers = state.registers
         carry = carry_of(state.flags, state.facts) if carries else int(subtracts)
-        result = _arithmetic(state, registers[op.n], op.imm if immediate else registers[op.m], carry, subtracts)
+        result = _arithmetic(
+            state, registers[op.n], op.imm if immediate else registers[op.m], carry, subtracts
+        )
         if keeps:
             registers[op.d] = result
 
@@ -80,7 +82,10 @@ def _shift(direction: str, immediate: bool) -> Step:
             result = operations.rotate_right(value, amount, facts)
             carry = Bit(result, 31) if bits else None if most else carry
         elif bits != most:
-            result, carry = operations.shift_by_unknown(value, (min(bits, 32), min(most, 32)), direction, facts), None
+            result, carry = (
+                operations.shift_by_unknown(value, (min(bits, 32), min(most, 32)), direction, facts),
+                None,
+            )
         elif not bits:
             result = value
         elif direction == "LSL":
@@ -114,7 +119,9 @@ STEPS: dict[str, Step] = {
     "MOV_HIGH": _plain(lambda state, op: read(state, op.m, op)),
     "ADR": _plain(lambda state, op: op.imm),
     "ADD_SP": _plain(lambda state, op: add(read(state, SP, op), op.imm)),
-    "ADD_HIGH": _plain(lambda state, op: shortened(add(state.registers[op.d], read(state, op.m, op)), state.facts)),
+    "ADD_HIGH": _plain(
+        lambda state, op: shortened(add(state.registers[op.d], read(state, op.m, op)), state.facts)
+    ),
     "ADD_REG": _adder(False),
     "ADD_IMM": _adder(False, immediate=True),
     "ADC": _adder(False, carries=True),

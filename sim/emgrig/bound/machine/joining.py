@@ -42,7 +42,9 @@ def join(a: State, b: State, miss_cycles: int) -> State:
     masked = a.masked_cycles, b.masked_cycles
     debts = _join_caches(a, b, miss_cycles) if a.lines != b.lines else (0, 0)
     if max(masked) >= 0:
-        a.masked_since = a.cycles - max(own + debt for own, debt in zip(masked, debts, strict=True) if own >= 0)
+        a.masked_since = a.cycles - max(
+            own + debt for own, debt in zip(masked, debts, strict=True) if own >= 0
+        )
     return a
 
 

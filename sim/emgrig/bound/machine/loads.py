@@ -3,7 +3,7 @@
 from emgrig.bound.machine import cache
 from emgrig.bound.machine.cells import DOUBTED, PLAIN, Cell, Cells
 from emgrig.bound.machine.context import ALL_RAM, Context
-from emgrig.bound.machine.hardware import FLASH_END, LINE_BITS, RAM_END, SYSTEM
+from emgrig.bound.machine.hardware import FLASH_END, LINE_BITS, RAM_END
 from emgrig.bound.machine.places import place_of
 from emgrig.bound.machine.state import State
 from emgrig.bound.values.facts import choices_of, range_of
@@ -32,7 +32,9 @@ def load(
             value = _at(state, context, other[0], size, bool(burst))
         else:
             _wait_for_uncertain(state, context, address, other, bool(burst))
-            if other[1] < FLASH_END + 0x1_0000 and (entry := _from_table(state, context, address, size, is_signed)):
+            if other[1] < FLASH_END + 0x1_0000 and (
+                entry := _from_table(state, context, address, size, is_signed)
+            ):
                 return entry[0]
             holds_pointer = stack and _holds_stack_address(state.memories[0], stack, size)
             value = any_of_size(size, state.has_leaked or bool(holds_pointer))
@@ -47,12 +49,10 @@ def _at(state: State, context: Context, address: int, size: int, is_burst: bool)
         word = context.program.constant(address, size)
         return any_of_size(size) if word is None else word
     state.cycles += context.hardware.wait(address, False, is_burst)
-    if address >= SYSTEM and (cell := state.memories[2].get(address)) and size == 4:
+    if address >= RAM_END and (cell := state.memories[2].get(address)) and size == 4:
         return cell.value
     if not SRAM <= address < RAM_END or (context.shared and context.is_shared(address, size)):
         return any_of_size(size, state.has_leaked)
-    if state.memories[1].overlapping(address, address + size):
-        context.findings.remembered.add(address & ~3)
     return _from_cells(state, state.memories[1], address, size)
 
 
@@ -62,9 +62,7 @@ def _from_stack(state: State, context: Context, offsets: tuple[int, int], size: 
         cell = state.memories[0].get(low)
         if pops and cell and cell.kind != PLAIN:
             return cell.value
-        is_exposed = low >= state.exposed_from
-        context.findings.exposes_stack |= is_exposed
-        if not (is_exposed and ALL_RAM in context.shared):
+        if low < state.exposed_from or ALL_RAM not in context.shared:
             return _from_cells(state, state.memories[0], low, size)
     return any_of_size(size, state.has_leaked or _holds_stack_address(state.memories[0], offsets, size))
 
@@ -105,7 +103,9 @@ def _from_cells(state: State, cells: Cells, address: int, size: int) -> Value:
     return value
 
 
-def _from_table(state: State, context: Context, address: Sum, size: int, is_signed: bool) -> tuple[Value] | None:
+def _from_table(
+    state: State, context: Context, address: Sum, size: int, is_signed: bool
+) -> tuple[Value] | None:
     addresses = choices_of(address, state.facts, _LARGEST_TABLE)
     words = {context.program.constant(each, size) for each in addresses or ()}
     if not words or None in words:

@@ -41,7 +41,8 @@ class Program:
         self._constants = [
             (start, start + len(data), data)
             for start, data in firmware.segments
-            if start < FLASH_END and not any(each.address == start and not each.executable for each in writable)
+            if start < FLASH_END
+            and not any(each.address == start and not each.executable for each in writable)
         ]
 
     def instruction(self, address: int) -> Instruction:

@@ -11,28 +11,33 @@ from emgrig.bound.values.sums import within
 from emgrig.chip.peripherals import nvmctrl
 from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
 
-SVCALL, PENDSV, SYSTICK = 11, 14, 15
+NMI, SVCALL, PENDSV, SYSTICK = 2, 11, 14, 15
 NVM_COMMAND, NVM_SETTINGS = 0x4100_4000, 0x4100_4004
 CPU_DIVISOR, LP_DIVISOR, BACKUP_DIVISOR = 0x4000_0404, 0x4000_0405, 0x4000_0406
 SRAM_PRIORITY = 0x4100_8114
-DMAC = 0x4400_0400
-SYST_CSR, ISER, IPR, ICSR = 0xE000_E010, 0xE000_E100, 0xE000_E400, 0xE000_ED04
+SLEEP_MODE, NMI_CONTROL, DMAC = 0x4000_0001, 0x4000_2401, 0x4400_0400
+SYST_CSR, SYST_RVR, ISER, IPR, ICSR = 0xE000_E010, 0xE000_E014, 0xE000_E100, 0xE000_E400, 0xE000_ED04
 VTOR, AIRCR, SCR, SHPR2, SHPR3 = 0xE000_ED08, 0xE000_ED0C, 0xE000_ED10, 0xE000_ED1C, 0xE000_ED20
 
 PRIORITY_WORDS = {SHPR2: 8, SHPR3: 12} | {IPR + irq: FIRST_IRQ_EXCEPTION + irq for irq in range(0, 32, 4)}
 """The first of the four exceptions in each."""
-_NOTED = {address & ~3 for address in (NVM_SETTINGS, CPU_DIVISOR, SRAM_PRIORITY, DMAC, VTOR, SCR)}
+_SETTINGS = (NVM_SETTINGS, CPU_DIVISOR, SRAM_PRIORITY, SLEEP_MODE, NMI_CONTROL, DMAC, SYST_RVR, VTOR, SCR)
+_NOTED = {address & ~3 for address in (*_SETTINGS, *PRIORITY_WORDS)}
+_AFTER_RESET = dict.fromkeys((*PRIORITY_WORDS, SCR), 0) | {NVM_SETTINGS: 0x80}
+"""Those that firmware changes a field at a time, and that nothing else changes."""
 _STALLING = (nvmctrl.ERASE_ROW, nvmctrl.WRITE_PAGE, nvmctrl.ERASE_USER, nvmctrl.WRITE_USER)
 _RESET_REQUEST = 0x05FA_0004
 _ENABLED_IRQS, _ENABLED_SYSTEM = 0, 4  # Cells that no load reaches.
 
 
 def set_as_after_reset(state: State) -> None:
-    for address in (*PRIORITY_WORDS, _ENABLED_IRQS, _ENABLED_SYSTEM):
-        state.memories[2].put(address, Cell(0, 4))
+    for address, word in (_AFTER_RESET | {_ENABLED_IRQS: 0, _ENABLED_SYSTEM: 0}).items():
+        state.memories[2].put(address, Cell(word, 4))
 
 
-def write_register(state: State, context: Context, at: int, address: int, cell: Cell, is_certain: bool) -> None:
+def write_register(
+    state: State, context: Context, at: int, address: int, cell: Cell, is_certain: bool
+) -> None:
     value = range_of(cell.value, state.facts)
     if address & ~3 in _NOTED:
         context.findings.register_writes.add(RegisterWrite(address, cell.size, value))
@@ -40,6 +45,11 @@ def write_register(state: State, context: Context, at: int, address: int, cell: 
         commands = with_bits(value.ones & 0x7F, value.free & 0x7F)
         if any(map(commands.holds, _STALLING)):
             context.obstacle("flash-write", at)
+    if address & ~3 in (NVM_SETTINGS, SCR):
+        if state.memories[2].get(address & ~3):
+            state.memories[2].remove([address & ~3])
+        if is_certain and cell.size == 4:
+            state.memories[2].put(address, cell)
     if address & ~7 == NVM_COMMAND:
         state.forget_cache()
     elif address == AIRCR and is_certain and value.ones & 0xFFFF_0004 == _RESET_REQUEST:

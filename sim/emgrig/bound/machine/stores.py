@@ -18,7 +18,9 @@ def store(
 ) -> None:
     """`at` is the instruction's address, and `words_before` is given in a burst."""
     hardware, size = context.hardware, cell.size
-    stack, other = (None, (address, address)) if isinstance(address, int) else place_of(address, state, context)
+    stack, other = (
+        (None, (address, address)) if isinstance(address, int) else place_of(address, state, context)
+    )
     low, high = other or (hardware.stack_address,) * 2
     if other is None:
         state.cycles += hardware.stack_waits[True]

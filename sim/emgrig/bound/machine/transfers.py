@@ -18,7 +18,11 @@ _LARGEST_STACK_BYTES = 0x1_0000
 
 def set_stack_pointer(state: State, context: Context, value: Value, at: int) -> None:
     firmware = context.program.firmware
-    if context.is_survey and isinstance(value, int) and abs(value - firmware.vector(0)) < _LARGEST_STACK_BYTES:
+    if (
+        context.is_survey
+        and isinstance(value, int)
+        and abs(value - firmware.vector(0)) < _LARGEST_STACK_BYTES
+    ):
         value = add(STACK, min(value - firmware.vector(0), 0))  # Start-up code sets it again.
     offset = subtract(value, STACK)
     range = range_of(offset, state.facts)
@@ -103,8 +107,16 @@ def _exchange(state: State, _: Context, op: Instruction) -> None:
 
 _SIZES = {"": 4, "H": 2, "B": 1}
 STEPS: dict[str, Step] = {
-    **{f"LDR{suffix}_{form}": _loader(size, form == "REG") for suffix, size in _SIZES.items() for form in ("IMM", "REG")},
-    **{f"STR{suffix}_{form}": _storer(size, form == "REG") for suffix, size in _SIZES.items() for form in ("IMM", "REG")},
+    **{
+        f"LDR{suffix}_{form}": _loader(size, form == "REG")
+        for suffix, size in _SIZES.items()
+        for form in ("IMM", "REG")
+    },
+    **{
+        f"STR{suffix}_{form}": _storer(size, form == "REG")
+        for suffix, size in _SIZES.items()
+        for form in ("IMM", "REG")
+    },
     "LDRSH_REG": _loader(2, True, is_signed=True),
     "LDRSB_REG": _loader(1, True, is_signed=True),
     "LDR_LITERAL": _load_literal,

@@ -7,10 +7,21 @@ from typing import Any, NamedTuple
 from emgrig.checks.amounts import Amount, parse_amount
 from emgrig.checks.names import suggestion
 from emgrig.errors import InputError
+from emgrig.toml_file import folded
 from emgrig.units import split_quantity
 
 Path = tuple[str, ...]
-_KEYS = ("loops", "recursion", "calls", "unreachable", "shared", "threads", "handlers", "wait_states", "clock")
+_KEYS = (
+    "loops",
+    "recursion",
+    "calls",
+    "unreachable",
+    "shared",
+    "threads",
+    "handlers",
+    "wait_states",
+    "clock",
+)
 _HANDLER_KEYS = ("priority", "period", "deadline")
 
 
@@ -55,11 +66,15 @@ class _Reader:
         table = self._table(written, (), _KEYS)
 
         def entries(key: str) -> list[tuple[str, Any, Path]]:
-            return [(name, value, (key, name)) for name, value in self._table(table.get(key, {}), (key,)).items()]
+            return [
+                (name, value, (key, name)) for name, value in self._table(table.get(key, {}), (key,)).items()
+            ]
 
         threads: dict[str, int | None]
         if isinstance(table.get("threads"), Mapping):
-            threads = {name: int(self._amount(size, path, "bytes").value) for name, size, path in entries("threads")}
+            threads = {
+                name: int(self._amount(size, path, "bytes").value) for name, size, path in entries("threads")
+            }
         else:
             threads = dict.fromkeys(self._names(table.get("threads", ()), ("threads",)))
         return Annotations(
@@ -87,6 +102,7 @@ class _Reader:
         name = ".".join(("bounds", *path))
         if not isinstance(written, Mapping):
             raise self._error(path, f"{name} must be a table. Write [{name}] on a line of its own.")
+        written = {folded(key): value for key, value in written.items()} if keys else written
         for key in written:
             if keys and key not in keys:
                 cure = f"{suggestion(key, keys)}The keys of {name} are: {', '.join(keys)}."
@@ -105,7 +121,9 @@ class _Reader:
     def _names(self, value: object, path: Path) -> tuple[str, ...]:
         names = [value] if isinstance(value, str) else value
         if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-            raise self._error(path, f'{path[-1]} is {value!r}. Give a list of names, as in: ["start", "stop"]')
+            raise self._error(
+                path, f'{path[-1]} is {value!r}. Give a list of names, as in: ["start", "stop"]'
+            )
         return tuple(names)
 
     def _amount(self, value: object, path: Path, *kinds: Any) -> Amount:

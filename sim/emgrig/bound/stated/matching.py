@@ -44,8 +44,15 @@ class Matcher:
         inner = {self._own(graph, each) for each in all_loops(loop.order)}
         outer = {self._own(graph, each) for each in all_loops(graph.order) if each.members > loop.members}
         direct = [graph.blocks[part] for part in loop.order if isinstance(part, int)]
-        chains = [self.around(op.address) for block in direct for op in block.instructions if self._has_line(op.address)]
-        chain = next(chain for address in self._controls(graph, loop) if own in (chain := self.around(address)))
+        chains = [
+            self.around(op.address)
+            for block in direct
+            for op in block.instructions
+            if self._has_line(op.address)
+        ]
+        chain = next(
+            chain for address in self._controls(graph, loop) if own in (chain := self.around(address))
+        )
         others = []
         # An outer statement with no loop of its own may be the one that this loop goes round for.
         for statement in reversed(chain[: chain.index(own)]):
@@ -89,7 +96,11 @@ class Matcher:
     def _controls(self, graph: Graph, loop: Loop) -> list[int]:
         blocks = {*loop.exiting, *loop.latches}
         lasts = (graph.blocks[block].last for block in sorted(blocks))
-        return [op.address for op in lasts if (op.name in CONDITIONS or op.name == "B") and self._has_line(op.address)]
+        return [
+            op.address
+            for op in lasts
+            if (op.name in CONDITIONS or op.name == "B") and self._has_line(op.address)
+        ]
 
     def _has_line(self, address: int) -> bool:
         return self.positions(address)[-1].line > 0
@@ -119,7 +130,9 @@ class Matcher:
 
     def _runs_own_code(self, graph: Graph, loop: Loop, own: Statement) -> bool:
         addresses = (op.address for block in loop.members for op in graph.blocks[block].instructions)
-        return any(own in self.around(address) and not self._inlined_into(own, address) for address in addresses)
+        return any(
+            own in self.around(address) and not self._inlined_into(own, address) for address in addresses
+        )
 
     def _has_goto(self, own: Statement) -> bool:
         source = self.source(own.position.file)
@@ -140,7 +153,9 @@ class Matcher:
             return False
         for op in graph.blocks[loop.header].instructions:
             accesses = op.name[:2] in ("LD", "ST") and op.name != "LDR_LITERAL" and op.n != SP
-            lines = [each.line for each in self.positions(op.address) if each.instance == own.position.instance]
+            lines = [
+                each.line for each in self.positions(op.address) if each.instance == own.position.instance
+            ]
             is_body = bool(lines) and own.loop.holds(lines[0]) and lines[0] not in own.loop.control_lines
             if is_body and (accesses or op.name in ("BL", "BLX")):
                 return True

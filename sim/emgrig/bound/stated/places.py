@@ -1,6 +1,7 @@
 """Places in the source, as the user names them and as instructions have them."""
 
 import re
+from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -45,10 +46,14 @@ class Place(NamedTuple):
         return bool(self.file) and f"/{path}".replace("\\", "/").endswith(f"/{self.file}")
 
     def is_function(self, name: str) -> bool:
-        return bool(self.function) and any(is_called(each, self.function) for each in (name, name.partition(".")[0]))
+        return bool(self.function) and any(
+            is_called(each, self.function) for each in (name, name.partition(".")[0])
+        )
 
     def holds(self, position: Position) -> bool:
-        return self.is_function(position.function) or (self.line == position.line and self.is_in_file(position.file))
+        return self.is_function(position.function) or (
+            self.line == position.line and self.is_in_file(position.file)
+        )
 
 
 def read_place(firmware: Firmware, written: str) -> Place:
@@ -62,17 +67,35 @@ def read_place(firmware: Firmware, written: str) -> Place:
             return place
         if files:
             raise InputError(f"{written} could be in {' or '.join(sorted(files))}. Give more of the path.")
-        cure = "Check its name." if firmware.debug.lines else "Build it with -g, or name the function instead."
+        cure = (
+            "Check its name." if firmware.debug.lines else "Build it with -g, or name the function instead."
+        )
         raise InputError(f"{firmware.name} has no code from {place.file}, which [bounds] names. {cure}")
-    place, inlined = Place(function=written), list(firmware.debug.inlined)
-    for call in inlined:
-        inlined += call.children
-    names = (*(call.name for call in inlined), *(each.source_name for each in firmware.functions))
-    return place if any(map(place.is_function, names)) else Place(function=function_names(firmware, written)[0])
+    place = Place(function=written)
+    names = (*_inlined_names(firmware), *(each.source_name for each in firmware.functions))
+    return (
+        place if any(map(place.is_function, names)) else Place(function=function_names(firmware, written)[0])
+    )
+
+
+def is_inlined(firmware: Firmware, name: str) -> bool:
+    return any(map(Place(function=name).is_function, _inlined_names(firmware)))
+
+
+@lru_cache(maxsize=4)
+def _inlined_names(firmware: Firmware) -> frozenset[str]:
+    calls = list(firmware.debug.inlined)
+    for call in calls:
+        calls += call.children
+    return frozenset(call.name for call in calls if not call.is_rest)
 
 
 def function_names(firmware: Firmware, name: str) -> list[str]:
-    return [symbol.source_name for entry in function_entries(firmware, name) if (symbol := firmware.function_at(entry))]
+    return [
+        symbol.source_name
+        for entry in function_entries(firmware, name)
+        if (symbol := firmware.function_at(entry))
+    ]
 
 
 def function_entries(firmware: Firmware, name: str) -> list[int]:

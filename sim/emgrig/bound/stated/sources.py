@@ -139,7 +139,9 @@ class _Parser:
         control = self._tokens[start : self._index]
         loop.control_lines = range(control[0].line, control[-1].line + 1)
         condition = " ".join(token.text for token in control[2:-1]).split(";")[word == "for" :][:1]
-        loop.is_endless = bool(condition) and not re.search(r"[a-z]", re.sub(r"true|\b\d\w*", "", condition[0]))
+        loop.is_endless = bool(condition) and not re.search(
+            r"[a-z]", re.sub(r"true|\b\d\w*", "", condition[0])
+        )
         if not loop.tests_last:
             self._statement(loop)
         elif condition == ["0"]:

@@ -30,14 +30,23 @@ class Stated:
         self._matcher = Matcher(firmware)
         self._loops = [(read_place(firmware, name), name, most) for name, most in annotations.loops.items()]
         self._depths = {
-            entry: most for name, most in annotations.recursion.items() for entry in function_entries(firmware, name)
+            entry: most
+            for name, most in annotations.recursion.items()
+            for entry in function_entries(firmware, name)
         }
         self._calls = [
-            (read_place(firmware, place), [entry for name in names for entry in function_entries(firmware, name)])
+            (
+                read_place(firmware, place),
+                [entry for name in names for entry in function_entries(firmware, name)],
+            )
             for place, names in annotations.calls.items()
         ]
-        self._unreachable = {entry for name in annotations.unreachable for entry in function_entries(firmware, name)}
+        self._unreachable = {
+            entry for name in annotations.unreachable for entry in function_entries(firmware, name)
+        }
         self._known: dict[Loop, LoopStatement] = {}
+        self.used: set[str] = set()
+        """The places under `[bounds.loops]` that some loop has answered to."""
         self.seen: dict[int, tuple[Graph, Loop]] = {}
         """Each loop that was asked about, by its header."""
 
@@ -51,7 +60,9 @@ class Stated:
     def targets(self, address: int) -> list[int] | None:
         positions = self._matcher.positions(address)
         found = [
-            entries for place, entries in self._calls if place.address == address or any(map(place.holds, positions))
+            entries
+            for place, entries in self._calls
+            if place.address == address or any(map(place.holds, positions))
         ]
         return sorted({entry for entries in found for entry in entries}) if found else None
 
@@ -73,7 +84,7 @@ class Stated:
             return LoopStatement(symbol.name, most, most, is_users=False)
         for place, name, most in self._loops:
             if place.address == loop.header:
-                return LoopStatement(name, most, most)
+                return self._as_written(name, most)
         match = self._matcher.match(graph, loop)
         if match is None:
             return self._without_source(graph, loop)
@@ -84,8 +95,14 @@ class Stated:
         name = short(match.statements[0].position)
         if others:
             return LoopStatement(name, own, (own + 1) * prod(most + 1 for most in others))
-        is_body_first = match.starts_with_body or (match.statements[0].loop.tests_last and len(loop.entries) == 1)
+        is_body_first = match.starts_with_body or (
+            match.statements[0].loop.tests_last and len(loop.entries) == 1
+        )
         return LoopStatement(name, own, max(own - is_body_first, 0))
+
+    def _as_written(self, name: str, most: int) -> LoopStatement:
+        self.used.add(name)
+        return LoopStatement(name, most, most)
 
     def _bound_of(self, statement: Statement) -> int | None:
         """By line, else by pragma, else by function."""
@@ -93,10 +110,17 @@ class Stated:
         source = self._matcher.source(position.file)
         assert source
         lines = {loop.first_line, *loop.control_lines}
-        by_line = [most for place, _, most in self._loops if place.line in lines and place.is_in_file(position.file)]
-        by_function = [most for place, _, most in self._loops if place.is_function(position.function)]
+        by_line = {
+            name: most
+            for place, name, most in self._loops
+            if place.line in lines and place.is_in_file(position.file)
+        }
+        by_function = {
+            name: most for place, name, most in self._loops if place.is_function(position.function)
+        }
+        self.used.update(by_line, by_function)
         pragma = [loop.pragma] if self._reads_pragmas and loop.pragma is not None else []
-        return max(by_line or pragma or by_function, default=None)
+        return max(by_line.values() or pragma or by_function.values(), default=None)
 
     def _without_source(self, graph: Graph, loop: Loop) -> LoopStatement:
         """Assembly, a macro, a `goto`, or a file that is not here: only what cannot be mistaken counts."""
@@ -107,16 +131,20 @@ class Stated:
         if is_simple and latch not in tests and loop.header in loop.exiting:
             tests = [graph.blocks[loop.header].last.address]
         lines = {positions(address)[-1] for address in tests}
-        others = (each for each in all_loops(graph.order) if each.members > loop.members or each.members < loop.members)
+        others = (
+            each
+            for each in all_loops(graph.order)
+            if each.members > loop.members or each.members < loop.members
+        )
         taken = {positions(address)[-1] for each in others for address in self._matcher.deciders(graph, each)}
         name = f"0x{loop.header:X}"
         if is_simple and len(lines) == 1 and not lines & taken and (position := min(lines)).line:
             name = short(position)
             for place, written, most in self._loops:
                 if place.line and place.holds(position):
-                    return LoopStatement(written, most, most)
+                    return self._as_written(written, most)
         functions = {positions(address)[-1].function for address in (*tests, latch)}
         for place, written, most in self._loops if is_simple else ():
             if all(map(place.is_function, functions)):
-                return LoopStatement(written, most, most)
+                return self._as_written(written, most)
         return LoopStatement(name)

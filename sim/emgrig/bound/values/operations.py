@@ -132,7 +132,9 @@ def shift_by_unknown(a: Value, amounts: tuple[int, int], direction: str, facts: 
         low, high = own.unsigned
         zeros = _lowest_bit(own.ones | own.free) << least
         return opaque(between(low << least, high << most, 0, -zeros & WORD), a)
-    corners = [end >> bits for end in (own.signed if direction == "ASR" else own.unsigned) for bits in amounts]
+    corners = [
+        end >> bits for end in (own.signed if direction == "ASR" else own.unsigned) for bits in amounts
+    ]
     return opaque(between(min(corners), max(corners)), a)
 
 
@@ -151,4 +153,6 @@ def _moved_into(a: Sum, bits: int, keeps_sign: bool, facts: Facts) -> Value | No
     """`extend`, where that takes the same multiple of 2^bits off every member."""
     own, half = range_of(a, facts), keeps_sign << bits - 1
     turns = (own.low + half) >> bits
-    return add(a, -(turns << bits)) if turns == (own.high + half) >> bits and own.high - own.low < SIGN else None
+    return (
+        add(a, -(turns << bits)) if turns == (own.high + half) >> bits and own.high - own.low < SIGN else None
+    )

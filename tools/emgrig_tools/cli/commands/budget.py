@@ -41,6 +41,10 @@ ClockOption = Annotated[
 VcdOption = Annotated[
     bool | None, typer.Option("--vcd/--no-vcd", help="Write run.vcd; else only for a run of up to 3 minutes.")
 ]
+ProofOption = Annotated[
+    bool,
+    typer.Option("--proof/--no-proof", help="Show the bounds for every input beside the measured figures."),
+]
 AllOption = Annotated[bool, typer.Option("--all", help="Print every check and table, not one screen.")]
 
 
@@ -57,6 +61,7 @@ def command(
     confirm_clock: ClockOption = True,
     vcd: VcdOption = None,
     everything: AllOption = False,
+    with_proof: ProofOption = True,
 ) -> None:
     """Measure cycles, stack and memory, and hold them against limits and a baseline.
 
@@ -94,14 +99,14 @@ def command(
     for note in run.other_notes:
         print(f"Note: {printable(note)}", file=sys.stderr)
     budget, boot = (
-        assess(run, chosen, earlier),
+        assess(run, chosen, earlier, with_proof=with_proof),
         partial(boot_like, run, session.unescaped(described.send or "")),
     )
     if (search or (handler, trials, seed) != (None, None, None)) and not run.fault:
         found = search_worst_input(
             budget.run, handler, boot=boot, trials=trials or DEFAULT_TRIALS, seed=seed or 0
         )
-        budget = assess(run, chosen, earlier, found)
+        budget = assess(run, chosen, earlier, found, with_proof=with_proof)
     if confirm_clock:
         clocks_mhz = CPU_MHZ if described.firmware in app_names() else ()
         rebuilds = {mhz * 1e6: partial(described.run, "functions", cpu_mhz=mhz) for mhz in clocks_mhz}

@@ -16,6 +16,8 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
     and with --strict on a finding.
     """
     from emgrig.budget.corners import CornerVerdict, further_findings
+    from emgrig.budget.limits import Limits
+    from emgrig.budget.stated_loops import check_stated_loops
     from emgrig.checks import run_is_sound
     from emgrig.checks.soundness import why_unsound
     from emgrig.checks.verdict import require
@@ -46,7 +48,7 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
     if run.fault:
         raise FirmwareFault(run.fault)
     run_is_sound(run)
-    require(verdict.check for verdict in verdicts)
+    require([*check_stated_loops(run, Limits())[0], *(verdict.check for verdict in verdicts)])
 
 
 def _uart_excerpt(data: bytes) -> str:
