@@ -15,7 +15,7 @@ _MESSAGES: dict[str, str] = {
     "recursion": "It calls itself, and no depth is stated.",
     "call": "The target of this call is not known.",
     "jump": "The target of this jump is not known.",
-    "stack-pointer": "The stack pointer moves by an amount that has no bound, as for an array of variable length.",
+    "stack-pointer": "The stack pointer moves without a bound, as for an array of variable length.",
     "stack-switch": "It changes to the process stack.",
     "sleep": "It sleeps, for as long as nothing wakes it.",
     "svc": "It makes a supervisor call, after which another thread may run.",
@@ -69,7 +69,7 @@ def reason_for(firmware: Firmware, stated: Stated, kind: str, address: int) -> R
 def premises(firmware: Firmware, stated: Stated, findings: Findings) -> Iterator[str]:
     for header in sorted(findings.stated_loops):
         statement = stated.of_loop(*stated.seen[header])
-        if statement.is_users:
+        if statement.is_users and statement.passes is not None:
             yield f"The loop at {statement.name} makes at most {statement.passes} passes."
     for kind, address in sorted(findings.stated_uses):
         place = firmware.place(address)

@@ -37,7 +37,7 @@ class PathLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Bound:
-    """A function's covers what `Board.call` counts. A handler's covers what `max_cycles` counts, and its frame."""
+    """A function's covers what `Board.call` counts. A handler's covers `max_cycles`, and its frame."""
 
     name: str
     cycles: int | None
@@ -47,7 +47,7 @@ class Bound:
     deepest_calls: tuple[str, ...] = ()
     find_path: Callable[[], tuple[PathLine, ...]] = field(default=tuple, repr=False, compare=False)
     relies_on: tuple[str, ...] = ()
-    """Each statement of the user's that it rests on, and each place where a path was left because it faults."""
+    """The user's statements that it rests on, and each place where a path was left because it faults."""
     is_function: bool = False
     """Else it is a handler or a thread."""
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from emgrig.bound.exploration import Exploration, Explorer
 from emgrig.bound.machine import registers
 from emgrig.bound.machine.context import ALL_RAM
-from emgrig.bound.machine.findings import RegisterWrite, Span
+from emgrig.bound.machine.findings import Obstacle, RegisterWrite, Span
 from emgrig.bound.machine.hardware import Hardware
 from emgrig.bound.settings import field_values, slowed_by
 from emgrig.bound.stated.annotations import Annotations
@@ -88,7 +88,7 @@ class Survey:
             )
         return names[name]
 
-    def gaps_in(self, thread: Exploration) -> list[tuple[str, int]]:
+    def gaps_in(self, thread: Exploration) -> list[tuple[Obstacle, int]]:
         """Once the threads are named, the change to their stacks hides nothing."""
         known = ("stack-switch",) if self._annotations.threads else ()
         return [gap for gap in thread.findings.gaps if gap[0] not in known]

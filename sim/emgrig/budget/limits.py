@@ -107,7 +107,7 @@ class _Reader:
                     allowed |= read_allowances(names if isinstance(names, list | tuple) else str(names))
             except InputError as error:
                 raise self._error((written,), str(error)) from error
-        stated = next((table for written, table in tables.items() if folded(written) == "bounds"), {})
+        stated: object = next((table for written, table in tables.items() if folded(written) == "bounds"), {})
         annotations = read_annotations(stated, self._places.of)
         return Limits(entries, str(self._path or ""), allowed, self._is_strict(tables), annotations)
 

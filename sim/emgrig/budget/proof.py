@@ -81,7 +81,8 @@ def find_proof(
 ) -> Proof:
     """Of the handlers, `main`, the threads and those functions, with no checks yet.
 
-    Both mappings are by exception. `timed_periods` are a run's. With them, functions count the handlers that empty the cache under them.
+    Both mappings are by exception. `timed_periods` are a run's. With them, a function's bound also counts
+    the handlers that may empty the cache under it.
     """
     survey, firmware = analysis.survey, analysis.firmware
     exceptions = sorted({*survey.own_handlers, *survey.priorities})

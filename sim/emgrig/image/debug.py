@@ -104,6 +104,17 @@ class DebugInfo:
             candidates = found.children
         return chain
 
+    def subprogram_at(self, address: int) -> Entry | None:
+        """The record of the function that begins there."""
+        return self._subprograms.get(address)
+
+    @cached_property
+    def _subprograms(self) -> dict[int, Entry]:
+        def starts(unit: Unit) -> Iterator[tuple[int, Entry]]:
+            return ((ranges[0][0], each) for _, each in _subprograms(unit) if (ranges := code_ranges(each)))
+
+        return dict(self._from_each_unit(starts))
+
     def variable(self, expression: str) -> Variable:
         """A global or static variable, or a part of one: `state.taps[3]`."""
         if expression not in self._variables:

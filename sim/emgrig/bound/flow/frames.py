@@ -19,6 +19,8 @@ RETURNED, RESET = -1, -2
 class Frame:
     graph: Graph
     returns_to: Value
+    most_bytes: int | None = None
+    """Of a routine of the C library that takes a length."""
     postponed: list[tuple[int, State, Unknown]] = field(default_factory=list)
     """Blocks from which to go on once for each word that the unknown can be."""
 

@@ -8,7 +8,8 @@ from emgrig.bound.machine.blocks import Block
 from emgrig.bound.machine.program import Instruction, Program
 from emgrig.bound.machine.state import LR, PC
 
-CONDITIONS = {f"B{name}": n for n, name in enumerate(["EQ", "NE", "CS", "CC", "MI", "PL", "VS", "VC", "HI", "LS", "GE", "LT", "GT", "LE"])}
+_NAMES = ("EQ", "NE", "CS", "CC", "MI", "PL", "VS", "VC", "HI", "LS", "GE", "LT", "GT", "LE")
+CONDITIONS = {f"B{name}": number for number, name in enumerate(_NAMES)}
 
 
 @dataclass(frozen=True, eq=False)

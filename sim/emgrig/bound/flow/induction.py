@@ -84,7 +84,7 @@ def _after(current: State, back: State | None, exits: Exits, done: Sum, most: in
         passes = range_of(done, state.facts)
         times = min(passes.unsigned[1], most) if most <= WORD else min(most, FOREVER)
         state.postpone(current.cycles + (times * back.cycles if back else 0))
-        state.trail = Trail(Trail(current.trail, back and back.trail, times), state.trail, 1)
+        state.trail = Trail(Trail(current.trail, back.trail if back else None, times), state.trail, 1)
         if not passes.free:
             state.settle(done.terms[0][0], passes.low)
     return exits

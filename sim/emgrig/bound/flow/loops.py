@@ -3,6 +3,7 @@
 from emgrig.bound.flow.counting import Count, ExitTest, guess_counts
 from emgrig.bound.flow.frames import Frame, Walking
 from emgrig.bound.flow.induction import Exits, Summary, summarise
+from emgrig.bound.flow.library import passes_over
 from emgrig.bound.flow.nesting import Loop
 from emgrig.bound.machine.state import FOREVER, State
 
@@ -17,6 +18,9 @@ class LoopVisit:
         self._walker, self._frame, self._loop, self._pending = walker, frame, loop, pending
         self._context, self._effort = walker.context, walker.effort
         self._stated = walker.stated.returns_to_header(frame.graph, loop)
+        if frame.most_bytes is not None:
+            passes = passes_over(frame.most_bytes, frame.graph, loop)
+            self._stated = passes if self._stated is None else min(passes, self._stated)
         self._passes, self._first_step = 0, walker.effort.steps
         self._has_left = False
         self._has_end_in_sight = False

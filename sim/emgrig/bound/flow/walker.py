@@ -4,6 +4,7 @@ from emgrig.bound.flow.calls import Calls
 from emgrig.bound.flow.effort import JOIN_STEPS, Effort
 from emgrig.bound.flow.frames import RESET, RETURNED, Frame, Statements
 from emgrig.bound.flow.graphs import CONDITIONS, Graphs, jumps_by_register
+from emgrig.bound.flow.library import most_bytes_of
 from emgrig.bound.flow.loops import LoopVisit
 from emgrig.bound.flow.nesting import Loop
 from emgrig.bound.flow.targets import targets_of
@@ -37,9 +38,10 @@ class Walker:
         callers = context.calls
         context.calls = (*callers, entry)
         context.findings.entered.add(entry)
+        most_bytes = most_bytes_of(context.program, entry, state)
         try:
             while True:
-                frame, pending = Frame(self.graphs.of(entry), state.registers[LR]), {entry: state.copy()}
+                frame, pending = Frame(self.graphs.of(entry), state.registers[LR], most_bytes), {entry: state.copy()}
                 try:
                     self.walk(frame, frame.graph.order, pending)
                     self._walk_postponed(frame, pending)

@@ -16,7 +16,7 @@ def read_at(state: State, address: int, hardware: Hardware) -> None:
 
 
 def eviction_cycles(state: State, low: int, high: int, hardware: Hardware) -> int:
-    """A load at an uncertain address evicts one line at most. The later miss is paid now, and the line kept."""
+    """A load at an uncertain address evicts one line at most. The later miss is paid now."""
     if low >= FLASH_END or not hardware.keeps_lines:
         return 0
     first, last, lines = low >> LINE_BITS, min(high, FLASH_END) >> LINE_BITS, state.lines

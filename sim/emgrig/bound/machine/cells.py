@@ -6,7 +6,7 @@ from typing import NamedTuple
 from emgrig.bound.values.sums import Value
 
 PLAIN, PUSHED, DOUBTED = range(3)
-"""A store to an uncertain address leaves a pushed word DOUBTED: only POP, which restores it, still knows it."""
+"""A store to an uncertain address leaves a pushed word DOUBTED: only the POP that restores it knows it."""
 
 _PAGE_BITS = 6
 

@@ -1,5 +1,7 @@
 """What the branches of a path have revealed about its unknowns."""
 
+from math import gcd
+
 from emgrig.bound.values.ranges import (
     ANY,
     CIRCLE,
@@ -33,6 +35,10 @@ def range_of(value: Value, facts: Facts) -> Range:
             key, sign = _key(terms)
             if known := facts.get(key):
                 total = common(total, times(known, sign)) or total
+            # An index that was tested, and then multiplied by the size of an element.
+            if len(terms) > 1 and (size := gcd(*[factor for _, factor in key])) > 1:
+                if known := facts.get(tuple([(each, factor // size) for each, factor in key])):
+                    total = common(total, times(known, sign * size)) or total
     return plus(total, exactly(value.offset)) if value.offset and total is not ANY else total
 
 

@@ -14,7 +14,7 @@ from emgrig.bound.values.sums import (
     within,
 )
 
-MOST_TERMS = 4
+MOST_TERMS = 6
 
 
 def opaque(range: Range, a: Value, b: Value = 0) -> Value:
