@@ -1,7 +1,30 @@
 """Random C functions whose paths depend on their arguments and on memory, and that always end."""
 
 TYPES = ("int", "unsigned", "short", "unsigned short", "signed char", "unsigned char")
-CONSTANTS = (0, 1, 2, 3, 5, 7, 8, 15, 16, 31, 100, 127, 128, 255, 256, 1000, 32767, 65535, -1, -2, -128, 2**31 - 1)
+CONSTANTS = (
+    0,
+    1,
+    2,
+    3,
+    5,
+    7,
+    8,
+    15,
+    16,
+    31,
+    100,
+    127,
+    128,
+    255,
+    256,
+    1000,
+    32767,
+    65535,
+    -1,
+    -2,
+    -128,
+    2**31 - 1,
+)
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 HELPERS = 3
 PRELUDE = """
@@ -48,7 +71,9 @@ class Writer:
     def loop(self, depth):
         rng, self.loops = self.rng, self.loops + 1
         name, kind = f"i{self.loops}", rng.choice(TYPES)
-        most = rng.choice((str(rng.randint(1, 40 if depth == 1 else 6)), f"({self.value(1)} & {rng.choice((3, 7))})"))
+        most = rng.choice(
+            (str(rng.randint(1, 40 if depth == 1 else 6)), f"({self.value(1)} & {rng.choice((3, 7))})")
+        )
         self.names.append(name)
         jump = f"if {self.test()} {rng.choice(('break', 'continue', 'return 3'))};" * (rng.random() < 0.4)
         body = f"{{ {self.block(depth - 1, 1)} {jump} {self.block(depth - 1, 1)} }}"
@@ -70,9 +95,15 @@ class Writer:
                 return f"if {self.test()} {{ {self.block(depth - 1)} }} else {{ {self.block(depth - 1, 1)} }}"
             if choice < 0.56:
                 return self.loop(depth)
-            cases = "".join(f"case {n}: {self.block(0, 1)} {rng.choice(('break;', 'break;', ''))}" for n in range(6))
-            return f"switch ({self.value(1)} {rng.choice(('& 7', '', '- 2'))}) {{ {cases} default: sink = 1; }}"
-        call = rng.choice([*self.callees, f"calls[{self.value(1)} & 1]"] if len(self.callees) == HELPERS else [""])
+            cases = "".join(
+                f"case {n}: {self.block(0, 1)} {rng.choice(('break;', 'break;', ''))}" for n in range(6)
+            )
+            return (
+                f"switch ({self.value(1)} {rng.choice(('& 7', '', '- 2'))}) {{ {cases} default: sink = 1; }}"
+            )
+        call = rng.choice(
+            [*self.callees, f"calls[{self.value(1)} & 1]"] if len(self.callees) == HELPERS else [""]
+        )
         return rng.choice(
             [
                 *[f"{target} = {self.value()};"] * 6,
@@ -98,7 +129,9 @@ class Writer:
         start = f"{kinds[0]} x = a; {kinds[1]} y = {self.constant()}; int local[8] = {{1, b, 3}}; {out}"
         body = "\n".join(self.statement(depth) for _ in range(depth + 1))
         third = "" if out else ", int *out"
-        return f"{qualifiers} int {name}(int a, int b{third}) {{ {start}\n{body}\nreturn x + y + local[1]; }}\n"
+        return (
+            f"{qualifiers} int {name}(int a, int b{third}) {{ {start}\n{body}\nreturn x + y + local[1]; }}\n"
+        )
 
 
 def random_source(rng):

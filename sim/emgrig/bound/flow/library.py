@@ -32,7 +32,9 @@ def most_bytes_of(program: Program, entry: int, state: State) -> int | None:
 def passes_over(most_bytes: int, graph: Graph, loop: Loop) -> int:
     """Each pass deals with a byte at least, and with all that it stores."""
     ops = graph.blocks[loop.header].instructions
-    stored = sum(4 * (op.m if op.name == "STM" else 1) for op in ops if op.name in _WORD_STORES and op.n != SP)
+    stored = sum(
+        4 * (op.m if op.name == "STM" else 1) for op in ops if op.name in _WORD_STORES and op.n != SP
+    )
     return most_bytes // max(stored, 1)
 
 

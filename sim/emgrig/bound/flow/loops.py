@@ -6,11 +6,12 @@ from emgrig.bound.flow.induction import Exits, Summary, summarise
 from emgrig.bound.flow.library import passes_over
 from emgrig.bound.flow.nesting import Loop
 from emgrig.bound.machine.state import FOREVER, State
+from emgrig.bound.values.facts import range_of
 
 _PATIENCE_PASSES = 70  # A 64-bit word has been shifted out by then.
 _PATIENCE_STEPS, _CERTAIN_STEPS = 60_000, 2_000_000
 _CHEAP_STEPS, _HURRIED_CHEAP_STEPS = 30_000, 250
-_MOST_UNROLLED_PASSES = 20_000
+_MOST_UNROLLED_PASSES, _MOST_NARROWING_PASSES = 20_000, 4096
 
 
 class LoopVisit:
@@ -24,6 +25,8 @@ class LoopVisit:
         self._passes, self._first_step = 0, walker.effort.steps
         self._has_left = False
         self._has_end_in_sight = False
+        self._is_narrowing = False
+        self._choices_left: dict[int, int] = {}
         self._failures = 0
 
     def run(self) -> None:
@@ -45,6 +48,7 @@ class LoopVisit:
                 self._context.findings.stated_loops.add(loop.header)
                 return
             tests = {block: test for block in loop.exiting if (test := self._exit_test(block))}
+            self._is_narrowing = _is_narrowing(tests, back, self._choices_left)
             if previous and (self._passes >= next_look or effort.is_hurried > was_hurried or self._is_lost()):
                 counts = guess_counts(earlier_tests, tests, back.facts)
                 if self._finish(previous, back, counts, effort.steps - steps_before):
@@ -72,7 +76,7 @@ class LoopVisit:
     def _is_lost(self) -> bool:
         """Whether unrolling has gone on for too long without an end in sight."""
         effort, loop = self._effort, self._loop
-        if self._has_end_in_sight:
+        if self._has_end_in_sight or (self._is_narrowing and not effort.probing):
             return False
         if loop.header in effort.hopeless or not loop.exiting:
             return True
@@ -105,7 +109,7 @@ class LoopVisit:
                     return self._consider(summary, isinstance(option, int), may_be_loose, passes * pass_steps)
             self._failures += 1
             self._has_end_in_sight = passes <= _MOST_UNROLLED_PASSES
-        is_waiting = self._context.is_survey and current.masked_since is None
+        is_waiting = self._context.is_survey and not self._is_narrowing and current.masked_since is None
         if not is_waiting and not self._is_lost():
             return False
         self._give_up(previous, current)
@@ -153,3 +157,12 @@ class LoopVisit:
             )
         finally:
             self._effort.probing -= 1
+
+
+def _is_narrowing(tests: dict[int, ExitTest], back: State, choices_left: dict[int, int]) -> bool:
+    """Whether a test that could end the loop has few cases left, and fewer than a pass ago."""
+    before = choices_left.copy()
+    for block, test in tests.items():
+        if test.flags.result is not None:
+            choices_left[block] = range_of(test.flags.result, back.facts).most_members
+    return any(left < before.get(block, 0) <= _MOST_NARROWING_PASSES for block, left in choices_left.items())

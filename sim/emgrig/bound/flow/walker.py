@@ -41,7 +41,10 @@ class Walker:
         most_bytes = most_bytes_of(context.program, entry, state)
         try:
             while True:
-                frame, pending = Frame(self.graphs.of(entry), state.registers[LR], most_bytes), {entry: state.copy()}
+                frame, pending = (
+                    Frame(self.graphs.of(entry), state.registers[LR], most_bytes),
+                    {entry: state.copy()},
+                )
                 try:
                     self.walk(frame, frame.graph.order, pending)
                     self._walk_postponed(frame, pending)

@@ -10,7 +10,7 @@ from emgrig.bound.values.conditions import Arithmetic, Bit, Flags, carry_of
 from emgrig.bound.values.facts import Facts, range_of
 from emgrig.bound.values.operations import extend, shortened
 from emgrig.bound.values.ranges import WORD
-from emgrig.bound.values.sums import Value, add, invert, scale, subtract
+from emgrig.bound.values.sums import Value, add, invert, subtract
 
 Step = Callable[[State, Context, Instruction], None]
 
@@ -27,7 +27,7 @@ def _arithmetic(state: State, a: Value, b: Value, carry: Value, subtracts: bool)
     if isinstance(a, int) and isinstance(b, int) and isinstance(carry, int):
         result = (a + (~b if subtracts else b) + carry) & WORD
     else:
-        result = subtract(a, b) if subtracts else add(a, b)
+        result = operations.summed(a, b, subtracts, state.facts)
         if carry != subtracts:
             result = add(result, subtract(carry, int(subtracts)))
         result = shortened(result, state.facts)
@@ -60,7 +60,11 @@ def _negate(state: State, _: Context, op: Instruction) -> None:
 def _logic(operation: Callable[[Value, Value, Facts], Value], keeps: bool = True) -> Step:
     def step(state: State, _: Context, op: Instruction) -> None:
         registers, flags = state.registers, state.flags
-        result = operation(registers[op.n], registers[op.m], state.facts)
+        a, b = registers[op.n], registers[op.m]
+        if operation is operations.bitwise_and and not (isinstance(a, int) and isinstance(b, int)):
+            result = state.result_of({a, b}, lambda: operation(a, b, state.facts))
+        else:
+            result = operation(a, b, state.facts)
         state.flags = Flags(result, flags.carry, flags.overflow)
         if keeps:
             registers[op.d] = result
@@ -89,7 +93,10 @@ def _shift(direction: str, immediate: bool) -> Step:
         elif not bits:
             result = value
         elif direction == "LSL":
-            result, carry = scale(value, 1 << bits), Bit(value, 32 - bits) if bits <= 32 else Bit(0, 0)
+            result, carry = (
+                operations.scaled(value, 1 << bits, facts),
+                Bit(value, 32 - bits) if bits <= 32 else Bit(0, 0),
+            )
         else:
             result = operations.shift_right(value, min(bits, 32), direction == "ASR", facts)
             carry = Bit(value, min(bits, 32) - 1) if bits <= 32 or direction == "ASR" else Bit(0, 0)
@@ -106,7 +113,11 @@ def _plain(result: Callable[[State, Instruction], Value]) -> Step:
 
 
 def _extender(bits: int, keeps_sign: bool) -> Step:
-    return _plain(lambda state, op: extend(state.registers[op.m], bits, keeps_sign, state.facts))
+    def result(state: State, op: Instruction) -> Value:
+        value = state.registers[op.m]
+        return state.result_of((value, bits, keeps_sign), lambda: extend(value, bits, keeps_sign, state.facts))
+
+    return _plain(result)
 
 
 def _reversed(state: State, op: Instruction, order: tuple[int, ...]) -> Value:
@@ -120,7 +131,9 @@ STEPS: dict[str, Step] = {
     "ADR": _plain(lambda state, op: op.imm),
     "ADD_SP": _plain(lambda state, op: add(read(state, SP, op), op.imm)),
     "ADD_HIGH": _plain(
-        lambda state, op: shortened(add(state.registers[op.d], read(state, op.m, op)), state.facts)
+        lambda state, op: shortened(
+            operations.summed(state.registers[op.d], read(state, op.m, op), False, state.facts), state.facts
+        )
     ),
     "ADD_REG": _adder(False),
     "ADD_IMM": _adder(False, immediate=True),

@@ -37,6 +37,8 @@ def join(a: State, b: State, miss_cycles: int) -> State:
     if a.flags != b.flags:
         a.flags = Flags()
     a.facts = values.facts
+    if a.recent is not b.recent:
+        a.recent = tuple([each for each in a.recent if each in b.recent])
     a.has_leaked |= b.has_leaked
     a.exposed_from = min(a.exposed_from, b.exposed_from)
     masked = a.masked_cycles, b.masked_cycles

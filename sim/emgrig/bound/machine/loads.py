@@ -8,8 +8,8 @@ from emgrig.bound.machine.places import place_of
 from emgrig.bound.machine.state import State
 from emgrig.bound.values.facts import choices_of, range_of
 from emgrig.bound.values.operations import any_of_size, extend
-from emgrig.bound.values.ranges import between, signed
-from emgrig.bound.values.sums import Sum, Value, is_from_stack, one_of
+from emgrig.bound.values.ranges import WORD, between, signed
+from emgrig.bound.values.sums import Sum, Value, add, is_from_stack, one_of, scale, unknown
 from emgrig.chip.parts import SRAM
 
 MOST_CASES = 64
@@ -88,6 +88,10 @@ def _from_cells(state: State, cells: Cells, address: int, size: int) -> Value:
         value = any_of_size(size, state.has_leaked)
         cells.put(address, Cell(value, size))
         return value
+    if len(parts) == 1 and cell and cell.kind != DOUBTED and size == 4 and not state.has_leaked:
+        # Compilers load a whole word for a narrow variable.
+        above = unknown(between(0, WORD >> 8 * cell.size))
+        return add(_from_cells(state, cells, address, cell.size), scale(above, 1 << 8 * cell.size))
     ones = known = 0
     for start, part in parts:
         if part.kind != DOUBTED:

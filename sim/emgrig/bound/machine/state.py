@@ -1,6 +1,6 @@
 """All that is known at one point of the code, over some of the paths that lead there."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Union
 
 from emgrig.bound.machine.cells import Cells
@@ -17,7 +17,7 @@ FOREVER = 1 << 80
 """The passes of a loop that has no bound. Any figure this large is none."""
 NOT_EXPOSED = 1 << 32
 
-_MOST_FACTS = 96
+_MOST_FACTS, _MOST_RECENT = 96, 4
 
 
 class Trail(NamedTuple):
@@ -40,6 +40,7 @@ class State:
         "lines",
         "masked_since",
         "memories",
+        "recent",
         "registers",
         "trail",
     )
@@ -49,6 +50,8 @@ class State:
         self.registers += [add(STACK, stack_offset), unknown(), 0, unknown(between(0, 1)), 0]
         self.flags = Flags()
         self.facts: Facts = {}
+        self.recent: tuple[tuple[object, Value], ...] = ()
+        """The last results that were no sum, each after its operation: compilers compute some twice."""
         self.memories = (Cells(), Cells(), Cells())
         """The stack by offset from STACK, the rest of the RAM, and the NVIC's registers."""
         self.has_leaked = False
@@ -68,7 +71,17 @@ class State:
         twin.memories = (stack.copy(), ram.copy(), system.copy())
         twin.has_leaked, twin.exposed_from, twin.lines = self.has_leaked, self.exposed_from, self.lines.copy()
         twin.cycles, twin.masked_since, twin.trail = self.cycles, self.masked_since, self.trail
+        twin.recent = self.recent
         return twin
+
+    def result_of(self, operation: object, compute: Callable[[], Value]) -> Value:
+        for earlier, result in self.recent:
+            if earlier == operation:
+                return result
+        result = compute()
+        if not isinstance(result, int):
+            self.recent = ((operation, result), *self.recent[: _MOST_RECENT - 1])
+        return result
 
     @property
     def stack_offset(self) -> int:

@@ -9,7 +9,7 @@ from emgrig.bound.machine.program import Instruction
 from emgrig.bound.machine.state import PC, SLACK, SP, State
 from emgrig.bound.machine.stores import store
 from emgrig.bound.values.facts import range_of
-from emgrig.bound.values.operations import shortened
+from emgrig.bound.values.operations import shortened, summed
 from emgrig.bound.values.sums import STACK, Value, add, is_from_stack, subtract
 from emgrig.chip.parts import SRAM
 
@@ -35,7 +35,7 @@ def set_stack_pointer(state: State, context: Context, value: Value, at: int) -> 
 
 
 def _address(state: State, op: Instruction, by_register: bool) -> Value:
-    return add(state.registers[op.n], state.registers[op.m] if by_register else op.imm)
+    return summed(state.registers[op.n], state.registers[op.m] if by_register else op.imm, False, state.facts)
 
 
 def _loader(size: int, by_register: bool, is_signed: bool = False) -> Step:
@@ -94,7 +94,7 @@ def _adjust_stack(state: State, context: Context, op: Instruction) -> None:
 def _write_any_register(state: State, context: Context, op: Instruction) -> None:
     value = read(state, op.m, op)
     if op.name == "ADD_SPECIAL":
-        value = shortened(add(read(state, op.n, op), value), state.facts)
+        value = shortened(summed(read(state, op.n, op), value, False, state.facts), state.facts)
     if op.d == SP:
         set_stack_pointer(state, context, value, op.address)
     else:

@@ -1,7 +1,5 @@
 """What the branches of a path have revealed about its unknowns."""
 
-from math import gcd
-
 from emgrig.bound.values.ranges import (
     ANY,
     CIRCLE,
@@ -34,11 +32,8 @@ def range_of(value: Value, facts: Facts) -> Range:
         if facts:
             key, sign = _key(terms)
             if known := facts.get(key):
-                total = common(total, times(known, sign)) or total
-            # An index that was tested, and then multiplied by the size of an element.
-            if len(terms) > 1 and (size := gcd(*[factor for _, factor in key])) > 1:
-                if known := facts.get(tuple([(each, factor // size) for each, factor in key])):
-                    total = common(total, times(known, sign * size)) or total
+                known = times(known, sign)
+                total = common(total, known) or known  # No run has both, so either will do.
     return plus(total, exactly(value.offset)) if value.offset and total is not ANY else total
 
 
@@ -86,6 +81,8 @@ def assume(value: Value, allowed: Range, facts: Facts) -> bool:
         facts[key] = times(after, sign)
         return _assume_of_parts(value.terms, after, facts)
     facts[first] = after = times(after, factor)
+    if first.wraps:
+        return _assume_of_wrapped(first, after, facts)
     return first.choices is None or any(map(after.holds, first.choices))
 
 
@@ -104,6 +101,29 @@ def _key(terms: Terms) -> tuple[Terms, int]:
     negated = scale(Sum(terms, 0), -1)
     assert isinstance(negated, Sum)
     return negated.terms, -1
+
+
+def _assume_of_wrapped(counter: Unknown, allowed: Range, facts: Facts) -> bool:
+    """Once a test has ruled out that it wrapped, or that it did not, its old range holds again."""
+    cases = [
+        (origin, left)
+        for origin, window in counter.wraps
+        if (inside := common(range_of(origin, facts), window)) and (left := common(inside, allowed))
+    ]
+    if len(cases) != 1:
+        return bool(cases)
+    origin, facts[counter] = cases[0]
+    return assume(origin, facts[counter], facts)
+
+
+def carry_over(result: Value, known: Range, facts: Facts) -> None:
+    """What is known of a sum as a whole does not follow from its parts, and so not for a sum made of it."""
+    if isinstance(result, Sum) and len(result.terms) > 1 and known is not ANY:
+        assume(result, known, facts)
+
+
+def has_own_range(value: Value, facts: Facts) -> bool:
+    return isinstance(value, Sum) and len(value.terms) > 1 and _key(value.terms)[0] in facts
 
 
 def _assume_of_parts(terms: Terms, total: Range, facts: Facts) -> bool:

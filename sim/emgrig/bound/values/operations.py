@@ -1,7 +1,7 @@
 """The operations whose result is no sum of their operands."""
 
-from emgrig.bound.values.facts import Facts, range_of, settled
-from emgrig.bound.values.ranges import ANY, CIRCLE, SIGN, WORD, Range, between, signed, with_bits
+from emgrig.bound.values.facts import Facts, carry_over, has_own_range, range_of, settled
+from emgrig.bound.values.ranges import ANY, CIRCLE, SIGN, WORD, Range, between, plus, signed, times, with_bits
 from emgrig.bound.values.sums import (
     STACK,
     Sum,
@@ -32,11 +32,25 @@ def shortened(value: Value, facts: Facts) -> Value:
     return add(subtract(value, rest), opaque(range_of(rest, facts), rest))
 
 
+def scaled(a: Value, factor: int, facts: Facts) -> Value:
+    result = scale(a, factor)
+    if factor & WORD and has_own_range(a, facts):
+        carry_over(result, times(range_of(a, facts), signed(factor & WORD)), facts)
+    return result
+
+
+def summed(a: Value, b: Value, subtracts: bool, facts: Facts) -> Value:
+    result = subtract(a, b) if subtracts else add(a, b)
+    if isinstance(a, Sum) and isinstance(b, Sum) and (has_own_range(a, facts) or has_own_range(b, facts)):
+        carry_over(result, plus(range_of(a, facts), times(range_of(b, facts), 1 - 2 * subtracts)), facts)
+    return result
+
+
 def multiply(a: Value, b: Value, facts: Facts) -> Value:
     if isinstance(a, int):
-        return scale(b, a)
+        return scaled(b, a, facts)
     if isinstance(b, int):
-        return scale(a, b)
+        return scaled(a, b, facts)
     x, y = range_of(a, facts), range_of(b, facts)
     if not x.free or not y.free:
         return scale(a, y.low) if x.free else scale(b, x.low)
@@ -102,11 +116,19 @@ def extend(a: Value, bits: int, keeps_sign: bool, facts: Facts) -> Value:
     mask, half = (1 << bits) - 1, keeps_sign << bits - 1
     if isinstance(a, int):
         return (((a + half) & mask) - half) & WORD
+    if any(not factor & mask for _, factor in a.terms):
+        terms = tuple([term for term in a.terms if term[1] & mask])
+        return extend(Sum(terms, a.offset) if terms else a.offset, bits, keeps_sign, facts)
     if (exact := _moved_into(a, bits, keeps_sign, facts)) is not None:
         return exact
     own = range_of(a, facts)
     ones, free = ((((part + half) & mask) - half) & WORD for part in (own.ones, own.free))
-    return opaque(between(-half, mask - half, ones, free), a)
+    value = opaque(between(-half, mask - half, ones, free), a)
+    turns = (own.low + half) >> bits
+    if isinstance(value, Sum) and (own.high + half) >> bits == turns + 1:
+        origins = (Sum(a.terms, (a.offset - (each << bits)) & WORD) for each in (turns, turns + 1))
+        value.terms[0][0].wraps = tuple((origin, between(-half, mask - half)) for origin in origins)
+    return value
 
 
 def rotate_right(a: Value, amount: Value, facts: Facts) -> Value:
