@@ -22,6 +22,13 @@ The Small Model Judges Every Window And Misses No Sample
     RAM Use Should Be At Most    6 kB
     Flash Use Should Be At Most    12 kB
 
+No Input Can Miss A Sample Or Overflow The Stack
+    [Documentation]    Proven from the machine code.
+    Boot Firmware    contaminant
+    Worst Case Should Be Proven
+    Proven Cycles Should Be At Most    TC0_Handler    100 %
+    Proven Stack Should Be At Most    75 %
+
 The Paper's 50 Units Judge What Fits, In The Background
     Boot Firmware    contaminant    model=lstm-50
     Feed Contaminated Recording    bursts    mains    -20 dB    to=1 s    by=conversion

@@ -56,12 +56,14 @@ The UART Sends At 115200 Baud, Ten Bits A Byte
     Should Be True    abs(numpy.median(numpy.diff($run.uart_times)) * 11520 - 1) < 0.01
 
 The UART Yields To The Sample Clock
-    [Documentation]    A core that is awake spares the 1.2 us of waking. The UART's handler would take longer than that.
+    [Documentation]    At 8 MHz the UART's handler takes longer than the 5 us that a sample may be off.
     [Tags]    builtin
+    Boot Firmware    gate    model=tree    cpu_mhz=8
+    Run For    10 ms
     Feed Recording    rest    to=1 s
     Send Garbage To UART    6000
     Run For    0.5 s
-    Sample Rate Should Be    2000 Hz    jitter=1.5 us
+    Sample Rate Should Be    2000 Hz    jitter=5 us
 
 The Core Sleeps While It Waits For The Line Or The Flash
     [Documentation]    Sampling takes 15 % of the time. Waiting awake would take the rest.

@@ -37,6 +37,15 @@ The Rates Are Set Right Without A Glitch, While The Gate Drives And Streams
     ${lost} =    Streamed Samples Should Be The ADCs
     Should Be Equal As Integers    ${lost}    0
 
+The Baud Rate Is Not Changed While Bytes Leave
+    [Documentation]    Two words of each sample keep the line busy for most of the time.
+    [Tags]    builtin
+    Boot With An Error Of    +2 %
+    Feed Recording    bursts    to=4 s
+    ${stream} =    Stream Over Link    3.6 s    filtered    decision    every=1
+    Should Be Equal As Integers    ${stream.lost}    0
+    Baud Rate Should Be    115200    within=0.1 %    since=3.5 s
+
 The Baud Rate Is Not Changed While Bytes Arrive
     [Tags]    builtin
     Boot With An Error Of    -3 %

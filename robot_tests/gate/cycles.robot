@@ -13,6 +13,14 @@ Every Sample Is Done Before The Next
     Interrupt Should Take At Most    TC0_Handler    24000 cycles
     Interrupt Should Meet Its Deadlines    TC0_Handler
 
+No Input Can Miss A Sample Or Overflow The Stack
+    [Documentation]    Proven from the machine code, for a model of each kind.
+    [Template]    Every Input Should Fit
+    model=gru-40
+    model=rnn-21x40
+    model=tree
+    model=stft
+
 The Tree Leaves The Core Asleep For Most Of Each Period
     Run On Contractions And Artifacts    model=tree
     Interrupt Should Take At Most    TC0_Handler    5 %
@@ -28,6 +36,13 @@ Each Stage Is Cheaper Than Published
 
 
 *** Keywords ***
+Every Input Should Fit
+    [Arguments]    &{settings}
+    Boot Firmware    gate    &{settings}
+    Worst Case Should Be Proven
+    Proven Cycles Should Be At Most    TC0_Handler    100 %
+    Proven Stack Should Be At Most    75 %
+
 Run On Contractions And Artifacts
     [Arguments]    &{settings}
     Boot Firmware    gate    &{settings}

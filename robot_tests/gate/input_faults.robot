@@ -37,7 +37,8 @@ The Drive Stays Idle For 100 ms After The ADC Recovers
     DAC Should Stay Above    113    from=101 ms
 
 An ADC That Is Railed At Power-On Does Not Shorten The Settling Time
-    [Setup]    Boot Firmware    gate
+    [Documentation]    With a model that decides sooner than the filters settle.
+    [Setup]    Boot Firmware    gate    model=tree    n_slope=0    delay_ms=0
     Stick ADC    high
     Run For    20 ms
     Feed A Contraction

@@ -20,6 +20,12 @@ A Sample Takes Little Of Its Period
     Interrupt Should Take At Most    TC0_Handler    2.5 %
     Interrupt Should Meet Its Deadlines    TC0_Handler
 
+No Input Can Miss A Sample Or Overflow The Stack
+    [Documentation]    Proven from the machine code.
+    Worst Case Should Be Proven
+    Proven Cycles Should Be At Most    TC0_Handler    100 %
+    Proven Stack Should Be At Most    75 %
+
 A Window Costs A Tenth Of What It Does On The Paper's Arduino
     [Tags]    builtin
     Function Should Take At Most    gesture_classify    13600 cycles

@@ -4,6 +4,7 @@ EMGRIG_RANDOM_PROGRAMS=FIRST:END tries other seeds.
 """
 
 import os
+import re
 import struct
 from random import Random
 
@@ -16,9 +17,9 @@ from support import random_programs
 from support.bounds import bound_of, cycles_and_stack, resting
 from support.compilers import compile_with
 from support.programs import build_asm
-from support.random_c import CONSTANTS, random_source
+from support.random_c import CONSTANTS, MOST_PASSES, random_source
 
-SEEDS = range(*map(int, os.environ.get("EMGRIG_RANDOM_PROGRAMS", "0:16").split(":")))
+SEEDS = range(*map(int, os.environ.get("EMGRIG_RANDOM_PROGRAMS", "0:40").split(":")))
 BUILDS = [(compiler, level) for level in ("-O2", "-Os", "-O0", "-O3", "-O1") for compiler in ("gcc", "clang")]
 
 
@@ -49,7 +50,13 @@ def random_timing(rng):
 def assert_no_call_passes_its_bound(image, rng, followed, calls, scramble):
     wait_states, timing = rng.choice((0, 1, 2, 7)), random_timing(rng)
     bound = bound_of(image, "top", wait_states, timing)
-    assert bound.cycles, [reason.place for reason in bound.reasons]
+    if bound.reasons:  # Some loops need a statement. These bounds must be sound too.
+        assert {reason.kind for reason in bound.reasons} <= {"loop", "effort"}
+        names = {
+            each.name for each in load_firmware(image).functions if re.fullmatch(r"top|helper\d+", each.name)
+        }
+        bound = bound_of(image, "top", wait_states, timing, loops=dict.fromkeys(names, MOST_PASSES))
+    assert bound.cycles, bound.reasons
     reached = set()
     with resting(image, wait_states, timing=timing) as board:
         code = [
@@ -86,10 +93,11 @@ def test_compiled_c(seed, tmp_path, followed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_instructions_and_conditions(seed, followed):
     rng = Random(seed)
-    words = ", ".join(map(str, [word for word in random_programs.block(rng, 150)]))
+    words = ", ".join(map(str, random_programs.block(rng, 150)))
     known = "".join(f"ldr r{n}, ={random_word(rng)}; " for n in range(2, 8) if rng.random() < 0.7)
     image = build_asm(
-        f""".bss; .balign 4; .type data, %object; data: .space {random_programs.DATA_BYTES}; .size data, . - data
+        f""".bss; .balign 4; .type data, %object; data: .space {random_programs.DATA_BYTES}
+        .size data, . - data
         function top
         push {{r4-r7, lr}}; mov r4, r9; mov r5, r10; mov r6, r11; push {{r4-r6}}; sub sp, #4
         ldr r2, =data; mov r9, r2; {known} b 1f; .ltorg

@@ -1,6 +1,7 @@
 """Random C functions whose paths depend on their arguments and on memory, and that always end."""
 
 TYPES = ("int", "unsigned", "short", "unsigned short", "signed char", "unsigned char")
+MOST_PASSES = 41  # Of any loop.
 CONSTANTS = (
     0,
     1,
@@ -26,6 +27,7 @@ CONSTANTS = (
     2**31 - 1,
 )
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+REGISTERS = ("0x40000800", "0x42002009", "0x41004014")
 HELPERS = 3
 PRELUDE = """
 typedef unsigned size_t;
@@ -78,13 +80,14 @@ class Writer:
         jump = f"if {self.test()} {rng.choice(('break', 'continue', 'return 3'))};" * (rng.random() < 0.4)
         body = f"{{ {self.block(depth - 1, 1)} {jump} {self.block(depth - 1, 1)} }}"
         self.names.pop()
+        step = rng.choice((1, 1, 2, 3))
         return rng.choice(
             [
-                f"for ({kind} {name} = 0, end = {most}; {name} < end; {name} += {rng.choice((1, 1, 2, 3))}) {body}",
+                f"for ({kind} {name} = 0, end = {most}; {name} < end; {name} += {step}) {body}",
                 f"for ({kind} {name} = {most}; {name}--;) {body}",
                 f"{{ {kind} {name} = {most} + 1; do {body} while (--{name}); }}",
                 f"for (unsigned {name} = {self.value(1)} & 0x3F; {name}; {name} >>= 1) {body}",
-                f"for (int *p = ram, *end = p + ({most} & 31), {name}; p != end && ({name} = *p++, 1);) {body}",
+                f"for (int *p = ram, *e = p + ({most} & 31), {name}; p != e && ({name} = *p++, 1);) {body}",
             ]
         )
 
@@ -101,6 +104,7 @@ class Writer:
             return (
                 f"switch ({self.value(1)} {rng.choice(('& 7', '', '- 2'))}) {{ {cases} default: sink = 1; }}"
             )
+        size = rng.choice((5, 32, f"{target} & 31"))
         call = rng.choice(
             [*self.callees, f"calls[{self.value(1)} & 1]"] if len(self.callees) == HELPERS else [""]
         )
@@ -112,9 +116,9 @@ class Writer:
                 f"{rng.choice(('local', 'out'))}[{self.value(1)} & 7] = {self.value(1)};",
                 f"{rng.choice(('local', 'out'))}[{rng.randrange(8)}] = {self.value(1)};",
                 f"{rng.choice(('sink', 'count'))} = {self.value(1)};",
-                f"{target} += *(volatile unsigned char *){rng.choice(('0x40000800', '0x42002009', '0x41004014'))};",
+                f"{target} += *(volatile unsigned char *){rng.choice(REGISTERS)};",
                 f"memset(bytes + ({self.value(1)} & 7), {target}, {self.value(1)} & 31);",
-                f"memcpy(bytes, (char *)table + ({self.value(1)} & 3), {rng.choice((5, 32, f'{target} & 31'))});",
+                f"memcpy(bytes, (char *)table + ({self.value(1)} & 3), {size});",
                 f"{target} = (int)((float)(short){target} {rng.choice('*/+')} 1.7f);",
                 f"{target} = {target} / (({self.value(1)} & 255) + 1);",
             ]

@@ -4,6 +4,7 @@ import sys
 from dataclasses import dataclass
 from typing import Literal
 
+from emgrig.bound.arguments import typed_arguments
 from emgrig.bound.flow.effort import CAREFUL_STEPS, MOST_STEPS, Effort, TooMuchWorkError
 from emgrig.bound.flow.frames import RETURNED
 from emgrig.bound.flow.graphs import Graphs
@@ -11,14 +12,11 @@ from emgrig.bound.flow.walker import Walker
 from emgrig.bound.machine.blocks import jump_to
 from emgrig.bound.machine.context import Context
 from emgrig.bound.machine.findings import Findings, Span
-from emgrig.bound.machine.hardware import RAM_END, Hardware
+from emgrig.bound.machine.hardware import Hardware
 from emgrig.bound.machine.program import Program
 from emgrig.bound.machine.registers import set_as_after_reset
 from emgrig.bound.machine.state import FOREVER, PRIMASK, State, Trail
-from emgrig.bound.pointers import data_pointer_registers
 from emgrig.bound.stated.statements import Stated
-from emgrig.bound.values.ranges import between
-from emgrig.bound.values.sums import unknown
 
 Role = Literal["function", "handler", "reset", "thread"]
 _PYTHON_FRAMES = 20_000
@@ -84,7 +82,7 @@ class Explorer:
             state.registers[PRIMASK] = 0
         if role == "reset":
             set_as_after_reset(state)
-        for number in data_pointer_registers(self.program.firmware, entry) if role == "function" else ():
-            state.registers[number] = pointer = unknown(between(0, RAM_END))
-            pointer.terms[0][0].is_data_pointer = True
+        if role == "function":
+            for number, value in typed_arguments(self.program.firmware, entry).items():
+                state.registers[number] = value
         return state

@@ -32,7 +32,7 @@ def periods_of(analysis: Analysis) -> dict[int, int]:
     survey, note, periods = analysis.survey, analysis.firmware.build, {}
     reloads = [write.value for write in survey.writes if write.address == registers.SYST_RVR]
     least = min((each.low for each in reloads if each.low), default=0)
-    if least and survey.is_complete and not any(each.free for each in reloads):
+    if least and not any(each.free for each in reloads):
         periods[registers.SYSTICK] = least + 1
     if note.sample_handler and note.least_period_cycles:
         periods[survey.exception_of(note.sample_handler)] = note.least_period_cycles

@@ -21,7 +21,7 @@ _SIGNED = {"__aeabi_idiv": False, "__divsi3": False, "__aeabi_idivmod": True}
 
 
 def most_bytes_of(program: Program, entry: int, state: State) -> int | None:
-    """The length that one of the C library's routines has been given. One whose source is here is the user's."""
+    """The length given to one of the C library's routines. One whose source is here is the user's own."""
     function = program.firmware.function_at(entry)
     if function is None or function.address != entry or function.name not in _WITH_A_LENGTH:
         return None

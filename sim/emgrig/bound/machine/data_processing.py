@@ -115,7 +115,9 @@ def _plain(result: Callable[[State, Instruction], Value]) -> Step:
 def _extender(bits: int, keeps_sign: bool) -> Step:
     def result(state: State, op: Instruction) -> Value:
         value = state.registers[op.m]
-        return state.result_of((value, bits, keeps_sign), lambda: extend(value, bits, keeps_sign, state.facts))
+        return state.result_of(
+            (value, bits, keeps_sign), lambda: extend(value, bits, keeps_sign, state.facts)
+        )
 
     return _plain(result)
 

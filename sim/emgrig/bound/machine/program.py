@@ -79,7 +79,9 @@ class Program:
 
     def function_table(self, base: int, stride: int) -> list[int]:
         """The functions in a constant table, and in any that adjoin it: `table[i - 1]` looks like those."""
-        found = []
+        found: list[int] = []
+        if not any(0 <= base - start < stride for start, _ in self._tables):
+            return found  # An offset has been taken off the base, which may now lie in another table.
         for step in stride, -stride:
             address = base if step == stride else base - stride
             while self.is_table(address) and (word := self.constant(address, 4)) is not None:

@@ -157,6 +157,7 @@ class Matcher:
                 each.line for each in self.positions(op.address) if each.instance == own.position.instance
             ]
             is_body = bool(lines) and own.loop.holds(lines[0]) and lines[0] not in own.loop.control_lines
-            if is_body and (accesses or op.name in ("BL", "BLX")):
+            stores = accesses and op.name[:2] == "ST" and bool(lines) and own.loop.holds(lines[0])
+            if (is_body and (accesses or op.name in ("BL", "BLX"))) or (stores and own.loop.tests_purely):
                 return True
         return False

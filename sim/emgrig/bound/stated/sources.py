@@ -12,6 +12,7 @@ _TOKEN = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 _LOOPBOUND = re.compile(r"""(?:"|\s*#\s*pragma)\s*loopbound\s+(?:min\s+\d+\s+)?max\s+(\d+)\b""")
+_SIDE_EFFECT = re.compile(r"\+ \+|- -|[\w>)\]] \(|< < =|> > =|(?<![=!<>] )=(?! =)|:")  # Tokens are spaced.
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
 
 
@@ -24,6 +25,8 @@ class SourceLoop:
     tests_last: bool = False
     is_endless: bool = False
     """Its own condition never ends it."""
+    tests_purely: bool = False
+    """Its condition neither stores nor calls."""
     pragma: int | None = None
     parent: "SourceLoop | None" = None
 
@@ -142,6 +145,7 @@ class _Parser:
         loop.is_endless = bool(condition) and not re.search(
             r"[a-z]", re.sub(r"true|\b\d\w*", "", condition[0])
         )
+        loop.tests_purely = bool(condition) and not _SIDE_EFFECT.search(condition[0])
         if not loop.tests_last:
             self._statement(loop)
         elif condition == ["0"]:

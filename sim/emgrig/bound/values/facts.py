@@ -11,6 +11,7 @@ from emgrig.bound.values.ranges import (
     narrowed,
     plus,
     times,
+    with_bits,
 )
 from emgrig.bound.values.sums import Sum, Terms, Unknown, Value, scale
 
@@ -81,6 +82,9 @@ def assume(value: Value, allowed: Range, facts: Facts) -> bool:
         facts[key] = times(after, sign)
         return _assume_of_parts(value.terms, after, facts)
     facts[first] = after = times(after, factor)
+    if first.masks:
+        origin, mask = first.masks
+        return assume(origin, with_bits(after.ones & mask, after.free | WORD ^ mask), facts)
     if first.wraps:
         return _assume_of_wrapped(first, after, facts)
     return first.choices is None or any(map(after.holds, first.choices))
@@ -118,12 +122,12 @@ def _assume_of_wrapped(counter: Unknown, allowed: Range, facts: Facts) -> bool:
 
 def carry_over(result: Value, known: Range, facts: Facts) -> None:
     """What is known of a sum as a whole does not follow from its parts, and so not for a sum made of it."""
-    if isinstance(result, Sum) and len(result.terms) > 1 and known is not ANY:
+    if isinstance(result, Sum) and known is not ANY:
         assume(result, known, facts)
 
 
 def has_own_range(value: Value, facts: Facts) -> bool:
-    return isinstance(value, Sum) and len(value.terms) > 1 and _key(value.terms)[0] in facts
+    return isinstance(value, Sum) and _key(value.terms)[0] in facts
 
 
 def _assume_of_parts(terms: Terms, total: Range, facts: Facts) -> bool:

@@ -71,7 +71,17 @@ def bitwise_and(a: Value, b: Value, facts: Facts) -> Value:
             return subtract(value, within(with_bits(own.ones & cleared, own.free & cleared)))
     ones = x.ones & y.ones
     free = (x.ones | x.free) & (y.ones | y.free) & ~ones
-    return opaque(between(0, min(x.unsigned[1], y.unsigned[1]), ones, free), a, b) if a != b else a
+    if a == b:
+        return a
+    # The other operand takes away no more than the bits that it may clear.
+    least = max(
+        0, *(own.unsigned[0] - ((own.ones | own.free) & ~mask.ones) for own, mask in ((x, y), (y, x)))
+    )
+    result = opaque(between(least, min(x.unsigned[1], y.unsigned[1]), ones, free), a, b)
+    for value, mask in (a, y), (b, x):
+        if isinstance(result, Sum) and isinstance(value, Sum) and not mask.free:
+            result.terms[0][0].masks = value, mask.ones
+    return result
 
 
 def bitwise_or(a: Value, b: Value, facts: Facts) -> Value:

@@ -14,7 +14,7 @@ _serials = count()
 class Unknown:
     """One word of a run. It never changes, so what a branch reveals of it stays true."""
 
-    __slots__ = ("choices", "from_stack", "is_data_pointer", "range", "serial", "table", "wraps")
+    __slots__ = ("choices", "from_stack", "is_data_pointer", "masks", "range", "serial", "table", "wraps")
 
     def __init__(self, range: Range, from_stack: bool) -> None:
         self.serial = next(_serials)
@@ -27,7 +27,9 @@ class Unknown:
         self.table: tuple[int, int] | None = None
         """The base and the stride of the table in flash that it was read from."""
         self.wraps: tuple[tuple[Sum, Range], ...] = ()
-        """If it is a counter cut to 8 or 16 bits: it equals one of these sums, the one that is in its range."""
+        """If it is a counter cut to 8 or 16 bits: it equals the one of these sums that is in its range."""
+        self.masks: tuple[Sum, int] | None = None
+        """If it is some bits of a sum: that, and the mask."""
 
 
 Terms = tuple[tuple[Unknown, int], ...]
