@@ -13,8 +13,8 @@ from importlib.resources import files
 from unittest.mock import patch
 
 import numpy as np
-from command_speed import emgrig
 
+from command_speed import emgrig
 from emgrig import Board, Run
 from emgrig.budget import probes, proof_of, search_worst_input
 from emgrig.run.stacks import stack_figures

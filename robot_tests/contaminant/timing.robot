@@ -25,6 +25,8 @@ The Small Model Judges Every Window And Misses No Sample
 No Input Can Miss A Sample Or Overflow The Stack
     [Documentation]    Proven from the machine code.
     Boot Firmware    contaminant
+    Feed Recording    bursts
+    Run For    50 ms
     Worst Case Should Be Proven
     Proven Cycles Should Be At Most    TC0_Handler    100 %
     Proven Stack Should Be At Most    75 %

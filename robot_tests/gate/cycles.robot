@@ -39,6 +39,8 @@ Each Stage Is Cheaper Than Published
 Every Input Should Fit
     [Arguments]    &{settings}
     Boot Firmware    gate    &{settings}
+    Feed Recording    bursts
+    Run For    50 ms
     Worst Case Should Be Proven
     Proven Cycles Should Be At Most    TC0_Handler    100 %
     Proven Stack Should Be At Most    75 %

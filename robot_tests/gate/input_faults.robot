@@ -36,10 +36,10 @@ The Drive Stays Idle For 100 ms After The ADC Recovers
     DAC Should Stay At    113    to=99 ms
     DAC Should Stay Above    113    from=101 ms
 
-An ADC That Is Railed At Power-On Does Not Shorten The Settling Time
-    [Documentation]    With a model that decides sooner than the filters settle.
-    [Setup]    Boot Firmware    gate    model=tree    n_slope=0    delay_ms=0
-    Stick ADC    high
+An ADC That Is Stuck At Power-On Does Not Shorten The Settling Time
+    [Documentation]    Stuck just off centre, so that the model does not take its return for an artifact.
+    [Setup]    Boot Firmware    gate    delay_ms=0
+    Stick ADC    1.86 V
     Run For    20 ms
     Feed A Contraction
     Run For    0.3 s

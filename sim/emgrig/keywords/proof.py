@@ -1,4 +1,4 @@
-"""Bounds for every input. They need a booted firmware, and no run."""
+"""Bounds for every input. They need only a booted firmware, but what has run must be sound."""
 
 from dataclasses import replace
 from html import escape
@@ -7,6 +7,7 @@ from typing import Any
 from robot.api import logger
 from robotlibcore import keyword
 
+from emgrig.checks.soundness import sound_so_far
 from emgrig.checks.verdict import require
 from emgrig.keywords.base import KeywordGroup
 
@@ -51,5 +52,6 @@ class ProofKeywords(KeywordGroup):
         proof = proof_of(run.firmware, functions, chosen, timing=run.timing)
         proof = replace(proof, checks=proof.checks[-1:]) if alone else proof
         logger.info(f"<pre>{escape(proof_text(proof, not functions))}</pre>", html=True)
-        require(proof.checks)
+        with sound_so_far(run):
+            require(proof.checks)
         return proof.document()

@@ -27,7 +27,8 @@ def taking_session(without: Collection[str] = ()) -> Callable[[Command], Command
         own = dict(list(inspect.signature(function).parameters.items())[1:])
         parameters = {name: fields[name] for name in _ARGUMENTS} | own
         parameters |= {field.name: field for field in fields.values() if field.name not in parameters}
-        signature = inspect.Signature(list(parameters.values()), return_annotation=None)
+        in_order = sorted(parameters.values(), key=lambda each: each.kind)  # Keyword-only ones go last.
+        signature = inspect.Signature(in_order, return_annotation=None)
 
         @functools.wraps(function)
         def command(*arguments: object, **keywords: object) -> None:

@@ -61,6 +61,7 @@ def command(
     confirm_clock: ClockOption = True,
     vcd: VcdOption = None,
     everything: AllOption = False,
+    *,
     with_proof: ProofOption = True,
 ) -> None:
     """Measure cycles, stack and memory, and hold them against limits and a baseline.
