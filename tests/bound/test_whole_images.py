@@ -3,6 +3,7 @@
 import pytest
 
 from emgrig import Board
+from emgrig.bound.flow.effort import STEPS_AFTER_A_GAP
 from emgrig.budget import budget_of, proof_of
 from support.programs import build_c
 
@@ -130,3 +131,24 @@ def test_a_thread_is_held_against_its_own_stack():
     needed = proof("1 kB").bounds["worker"].stack_bytes
     assert 120 + 32 + 32 < needed < 240
     assert (proof(needed).passed, proof(needed - 1).passed) == (True, False)
+
+
+def test_little_work_is_spent_once_no_bound_can_come_of_it():
+    """As with printf: a call through a pointer, and then a great deal of code."""
+    levels = "".join(
+        f"__attribute__((noinline)) void f{n}(int x) {{ f{n - 1}(2 * x); f{n - 1}(2 * x + 1); sink = x; }}"
+        for n in range(1, 21)
+    )
+    source = f"""volatile int sink; void (*volatile hook)(void);
+    __attribute__((noinline)) void f0(int x) {{ sink = x; }} {levels}
+    int main(void) {{ hook = *(void (*volatile *)(void))0x42000028; hook(); f20(1); for (;;) {{}} }}"""
+    proof = proof_of(build_c(source))
+    assert [reason.kind for reason in proof.stack.reasons] == ["call"]
+    assert proof.analysis.survey.threads[""].steps < 3 * STEPS_AFTER_A_GAP
+
+
+@pytest.mark.parametrize("statement", ["hook();", "__builtin_trap();"])
+def test_firmware_that_can_only_fault_is_not_proven(statement):
+    source = "void (*volatile hook)(void); int main(void) {{ if ({}) {} for (;;) {{}} }}"
+    assert "ends in a fault" in proof_of(build_c(source.format(1, statement))).failures[0]
+    assert proof_of(build_c(source.format("*(volatile int *)0x42000028", statement))).passed

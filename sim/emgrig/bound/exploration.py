@@ -58,7 +58,11 @@ class Explorer:
     def _explore(self, entry: int, role: Role, hardware: Hardware, shared: frozenset[Span]) -> Exploration:
         context = Context(self.program, hardware, shared, is_survey=role in ("reset", "thread"))
         careful_steps = 0 if context.is_survey else min(CAREFUL_STEPS, self._most_steps // 2)
-        findings, effort = context.findings, Effort(self._most_steps, careful_steps)
+        findings = context.findings
+        # Naming the threads closes the gap that a change of stack leaves.
+        effort = Effort(
+            self._most_steps, careful_steps, lambda: any(kind != "stack-switch" for kind, _ in findings.gaps)
+        )
         state = self._start(entry, role, hardware)
         jump_to(entry, state, context)
         ends = {}
@@ -68,7 +72,8 @@ class Explorer:
             else:
                 context.obstacle("jump", entry)
         except (TooMuchWorkError, RecursionError):
-            findings.obstacles["effort", entry] = None
+            if not effort.is_giving_up:
+                findings.obstacles["effort", entry] = None
         slowest = max(ends.values(), key=lambda end: end.cycles, default=None)
         if RETURNED in ends and ends[RETURNED].masked_since is not None and role == "handler":
             findings.longest_masked = FOREVER, entry

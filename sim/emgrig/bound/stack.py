@@ -6,7 +6,7 @@ from itertools import product
 from emgrig.bound.analysis import FRAME_BYTES, Analysis
 from emgrig.bound.exploration import Exploration
 from emgrig.bound.reasons import moved_vectors
-from emgrig.bound.results import Bound, StackBound
+from emgrig.bound.results import Bound, Reason, StackBound
 
 CONTEXT_BYTES = 36
 """What a kernel stores on a thread's stack beside the frame: r4 to r11, and RIOT the return code too."""
@@ -25,7 +25,7 @@ def stack_bound(analysis: Analysis) -> StackBound:
     gaps += [gap for found in survey.threads.values() for gap in survey.gaps_in(found)]
     reasons = (*analysis.reasons_for(gaps), *moved_vectors(analysis.firmware, survey.writes))
     if reasons or main.stack_bytes is None:
-        return StackBound(None, main, (), threads, reasons)
+        return StackBound(None, main, (), threads, reasons or main.reasons)
     levels = sorted({level for each in survey.priorities.values() for level in each}, reverse=True)
     by_depth = sorted(handlers, key=lambda exception: -(handlers[exception].stack_bytes or 0))
     candidates = [
@@ -44,5 +44,8 @@ def stack_bound(analysis: Analysis) -> StackBound:
 
 def _stack_of(analysis: Analysis, name: str, found: Exploration, more_bytes: int) -> Bound:
     reasons = analysis.reasons_for(analysis.survey.gaps_in(found))
+    if found.findings.traps and found.cycles is None and not found.findings.obstacles:
+        place = analysis.firmware.place(min(found.findings.traps))
+        reasons = (Reason("fault", place, f"Every path of {name} ends in a fault, such as here."),)
     stack_bytes = None if reasons else more_bytes - found.findings.lowest_offset
     return replace(analysis.bound_of(name, found), cycles=None, stack_bytes=stack_bytes, reasons=reasons)
