@@ -14,6 +14,7 @@ from emgrig.errors import CheckError, InputError, NotMeasuredError
 from support.timed import run_of, sampling, spinning, ticking
 
 SAMPLE = Path(__file__).parent / "samples" / "limits-1.toml"
+PROVEN_SAMPLE = SAMPLE.with_name("limits-1-proven.toml")
 TICK = "SysTick_Handler"
 
 
@@ -31,7 +32,10 @@ def test_the_stored_sample_is_just_met():
     with Board(spinning(10), "builtin", timing="0.1") as board:  # Its latency leaves no time to wake.
         run = board.run("10 ms")
     assert len(budget_holds(run, SAMPLE).checks) == 21
-    written = {(limit.group, limit.key) for limit in read_limits(SAMPLE).entries}
+    assert sum("roven" in check.name for check in budget_holds(run, PROVEN_SAMPLE).checks) == 5
+    written = {
+        (each.group, each.key) for path in (SAMPLE, PROVEN_SAMPLE) for each in read_limits(path).entries
+    }
     written |= {("sampling", "jitter"), ("baseline", "load")}
     assert written == {(group, key) for group, keys in KEYS.items() for key in keys}
 

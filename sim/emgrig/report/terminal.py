@@ -10,7 +10,7 @@ from emgrig.report.tables import busiest_functions, checks_table, interrupts_tab
 from emgrig.report.text import Table, printable, table_lines
 from emgrig.run.findings import unwaived
 
-_MOST_FAILURES, _MOST_INTERRUPTS, _MOST_FUNCTIONS, _MOST_FINDINGS = 8, 6, 6, 3
+_MOST_FAILURES, _MOST_INTERRUPTS, _MOST_FUNCTIONS, _MOST_FINDINGS = 8, 6, 4, 3
 
 
 def budget_screen(budget: Budget) -> str:
