@@ -66,6 +66,7 @@ def compare() -> list[Comparison]:
         minute, six_minutes, hour = (recording(Path(name), duration_s) for duration_s in (60, 360, 3600))
         emgrig("run", "gate", "--duration", "1ms")
         commands = {"run": ("run", "gate", minute), "budget": ("budget", "gate", minute, "--estimate-clock")}
+        commands["budget without proof"] = (*commands["budget"], "--no-proof")
         if find_renode():
             commands |= {f"{key} on Renode": (*c, "--engine", "renode") for key, c in commands.items()}
         times_s = fastest_of({key: lambda c=command: emgrig(*c)[0] for key, command in commands.items()})
@@ -81,6 +82,12 @@ def compare() -> list[Comparison]:
             "emgrig budget: speed against Renode counting cycles",
             times_s.get("budget on Renode"),
             budget_s,
+            at_least=20,
+        ),
+        Comparison(
+            "The same, both with --no-proof",
+            times_s.get("budget without proof on Renode"),
+            times_s["budget without proof"],
             at_least=20,
         ),
         *profiled,

@@ -199,8 +199,11 @@ def _with_deadlines(stats: InterruptStats, clock: Trace, period: Trace | None) -
     if period is not None and period.values.any():
         requested_s = started_s
         if "latency" in stats.measured:
-            waited_cycles = np.maximum(stats.latency_cycles.astype(np.int64) - stats.overhead_cycles, 0)
-            requested_s = started_s - waited_cycles / stats.clock_hz
+            # In place: an hour has millions.
+            requested_s = np.subtract(stats.latency_cycles, stats.overhead_cycles, dtype=np.float64)
+            np.maximum(requested_s, 0, out=requested_s)
+            requested_s /= -stats.clock_hz
+            requested_s += started_s
         deadlines_s = timer_deadlines_s(period, requested_s, started_s, requested_s + stats.responses_s)
     if not np.any(deadlines_s):
         busy_s = stats.cycles / stats.clock_hz if is_timed else stats.responses_s

@@ -73,7 +73,8 @@ def _lost_requests(run: Run, stats: InterruptStats) -> Iterator[Lapse]:
     if stats.exception in (SVC, PENDSV) and not stats.budget_cycles:  # A scheduler may idle in these.
         return
     deadlines_s, responses_s = _deadlines_s(stats), stats.responses_s
-    is_lost = responses_s > np.where(deadlines_s > 0, _periods(run, 2, 0) * deadlines_s, PATIENCE_S)
+    distinct_s = deadlines_s if deadlines_s.strides[0] else deadlines_s[:1]  # Spares a long run two copies.
+    is_lost = responses_s > np.where(distinct_s > 0, _periods(run, 2, 0) * distinct_s, PATIENCE_S)
     # Start-up code may start a timer long before it lets the first interrupt in.
     firsts = np.searchsorted(stats.times, [run.start_s, *(reset.time_s for reset in run.resets)])
     is_lost[firsts[firsts < stats.count]] = False
