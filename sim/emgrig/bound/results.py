@@ -101,7 +101,3 @@ class Response:
     """Before it can start: waking, a masked stretch, or another handler of its priority."""
     blocked_by: str = ""
     reasons: tuple[Reason, ...] = ()
-
-    @property
-    def is_met(self) -> bool:
-        return self.cycles is not None and self.cycles <= self.deadline_cycles

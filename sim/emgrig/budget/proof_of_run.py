@@ -28,9 +28,7 @@ QUICK_STEPS = 150_000
 
 def analysis_for(run: Run, limits: Limits, is_thorough: bool) -> Analysis:
     annotations = replace(limits.annotations, clock_hz=limits.annotations.clock_hz or run.cpu_hz or None)
-    return _analysis(
-        run.firmware, _Keyed(annotations), run.timing, MOST_STEPS if is_thorough else QUICK_STEPS
-    )
+    return _analysis(run.firmware, annotations, run.timing, MOST_STEPS if is_thorough else QUICK_STEPS)
 
 
 def proof_of_run(run: Run, limits: Limits, is_thorough: bool) -> Proof:
@@ -85,20 +83,7 @@ def _past_their_bounds(run: Run, proof: Proof) -> Iterator[str]:
         yield f"the stack took {number(stack.used_bytes)} bytes of {number(total)}"
 
 
-class _Keyed:
-    """Annotations hold dicts, which cannot be a cache's key."""
-
-    def __init__(self, annotations: Annotations) -> None:
-        self.annotations = annotations
-
-    def __hash__(self) -> int:
-        return hash(repr(self.annotations))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Keyed) and self.annotations == other.annotations
-
-
 @lru_cache(maxsize=2)
-def _analysis(firmware: Firmware, key: _Keyed, timing: Timing, most_steps: int) -> Analysis:
+def _analysis(firmware: Firmware, annotations: Annotations, timing: Timing, most_steps: int) -> Analysis:
     """A budget is assessed again after a search."""
-    return Analysis(firmware, key.annotations, timing, most_steps=most_steps)
+    return Analysis(firmware, annotations, timing, most_steps=most_steps)

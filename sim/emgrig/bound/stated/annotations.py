@@ -36,19 +36,19 @@ class HandlerFacts(NamedTuple):
 class Annotations:
     """A place is `file.c:12`, a function's name, or an address such as `0x1F4`."""
 
-    loops: Mapping[str, int] = field(default_factory=dict)
+    loops: Mapping[str, int] = field(default_factory=dict, hash=False)
     """By place: the most times that the body runs on one visit to the loop."""
-    recursion: Mapping[str, int] = field(default_factory=dict)
+    recursion: Mapping[str, int] = field(default_factory=dict, hash=False)
     """By function: the most calls of it that are unfinished at once."""
-    calls: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    calls: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     """By place: the functions that a call through a pointer may reach."""
     unreachable: tuple[str, ...] = ()
     """Functions that are never called, such as that of a failed assertion."""
     shared: tuple[str, ...] = ()
     """Variables that something outside the image may change at any moment."""
-    threads: Mapping[str, int | None] = field(default_factory=dict)
+    threads: Mapping[str, int | None] = field(default_factory=dict, hash=False)
     """Entry functions, each with the bytes of its stack if they are given."""
-    handlers: Mapping[str, HandlerFacts] = field(default_factory=dict)
+    handlers: Mapping[str, HandlerFacts] = field(default_factory=dict, hash=False)
     wait_states: int | None = None
     clock_hz: float | None = None
 
