@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "python.md"
 MODULES = (
     "emgrig",
-    *(f"emgrig.{part}" for part in ("checks", "budget", "report", "signals")),
+    *(f"emgrig.{part}" for part in ("checks", "devices", "budget", "report", "signals")),
     *(f"emgrig.{part}" for part in ("public_sets", "serve", "renode")),
     *(f"emgrig_tools.{application}" for application in ("gate", "contaminant", "gesture")),
 )

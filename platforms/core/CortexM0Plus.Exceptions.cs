@@ -22,6 +22,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The cause, and r0 to r15 where it happened.
         public event Action<string, uint[]> Faulted;
 
+        // The debugger's end of BKPT 0xAB, given r0 to r15. Without one that is a HardFault, as on a board.
+        public Action<uint[]> Semihosting;
+
         public bool OnProcessStack => (QuickRegister(StackSelector) & ProcessStackBit) != 0;
 
         public uint QuickRegister(int number) => GetRegisterValue32(number);
@@ -62,6 +65,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 }
                 break;
             case TlibException.Breakpoint:
+                if(Semihosting != null && Bus.ReadWord(PC.RawValue) == SemihostingCall)
+                {
+                    Semihosting(CoreRegisters()); // Renode steps over it.
+                    break;
+                }
                 RaiseFault("a BKPT with no debugger");
                 break;
             case TlibException.InvalidState:
@@ -148,6 +156,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private bool IsCode(uint vector) => (vector & 1) != 0 && Bus.IsMemory(vector);
 
+        private const ushort SemihostingCall = 0xBEAB;
         private const uint ThumbBit = 1 << 24;
         private const uint SramBase = 0x20000000;
 

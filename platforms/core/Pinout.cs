@@ -1,3 +1,4 @@
+using System;
 using System.Linq;
 
 namespace Antmicro.Renode.Peripherals.SAML21
@@ -14,12 +15,13 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public static readonly int[] PlusInputs = { 6, 41, 5 };
         public static readonly int[] MinusInputs = { 2, 37, 38 };
 
-        // `fed` is the fed signal's voltage. An open pin reads 0.
-        internal static double Microvolts(Chip chip, int pin, double fed, bool isNegative = false)
+        // `fed` is the fed voltage of each pin. An open pin reads 0.
+        internal static double Microvolts(Chip chip, int pin, Func<int, double> fed, bool isNegative = false)
         {
             if(chip.Wiring == null)
             {
-                return isNegative ? chip.SupplyMicrovolts / 2 : fed;
+                var signals = chip.All<Adc>().Single().Fed;
+                return signals.HasOwn(pin) ? fed(pin) : isNegative ? chip.SupplyMicrovolts / 2 : signals.IsByPin ? 0 : fed(pin);
             }
             if(chip.Port.Function(pin) != Analog)
             {
@@ -27,7 +29,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
             if(chip.Wiring.SignalPins.Contains(pin))
             {
-                return fed;
+                return fed(pin);
             }
             if(chip.Wiring.HeldMicrovolts.ContainsKey(pin))
             {

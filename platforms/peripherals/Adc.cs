@@ -43,19 +43,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
         public event Action Overran;
 
         // Time zero of the recording: the start of the first conversion after it was fed. -1 until then.
-        public long RecordingStartPs { get; private set; } = -1;
+        public long RecordingStartPs => Fed.StartPs;
 
-        // Whether the latest conversion's input carries the fed signal.
-        public bool SeesSignal { get; private set; }
+        // The pins whose signals the latest conversion's input carries; FedSignals.AllPins for a common one.
+        public int[] SeenPins { get; private set; } = { };
+
+        public readonly FedSignals Fed = new FedSignals();
 
         public override long RequestPeriodPs =>
             Running && ctrlc[Freerun] && ClockHz > 0 ? (long)Math.Round(Conversions * ConversionPs) : 0;
 
-        // The pin follows the file in virtual time.
-        public void FeedByTime(ReadFilePath resd) => Feed(resd, false);
+        // The pin follows the file in virtual time. PAn is pin n, PBn is 32 + n; with none, all pins do.
+        public void FeedByTime(ReadFilePath resd, int pin = FedSignals.AllPins) => Feed(resd, pin, false);
 
         // Every conversion of result n sees value n, whatever the file's rate.
-        public void FeedByConversion(ReadFilePath resd) => Feed(resd, true);
+        public void FeedByConversion(ReadFilePath resd, int pin = FedSignals.AllPins) => Feed(resd, pin, true);
 
         public override void Reset()
         {
@@ -106,15 +108,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
-        private void Feed(string path, bool conversionByConversion)
+        private void Feed(string path, int pin, bool byConversion)
         {
             var loaded = new Recording(path);
             lock(chip.Timeline)
             {
-                recording = loaded;
-                byConversion = conversionByConversion;
-                resultsStarted = 0;
-                RecordingStartPs = -1;
+                Fed.Feed(pin, loaded, byConversion);
             }
         }
 
@@ -139,37 +138,35 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var muxpos = inputctrl.Field(0, 5);
             reference = refctrl.Field(0, 4) == 0 ? chip.Supc.ReferenceMicrovolts : refctrl.Field(0, 4);
             isDummy = reference != settledReference && !ctrlc[Freerun] && muxpos >= 0x18 && muxpos < 0x1E && muxpos != 0x1C;
-            if(recording != null && RecordingStartPs < 0 && !isDummy)
+            if(Fed.IsFed && Fed.StartPs < 0 && !isDummy)
             {
-                RecordingStartPs = NowPs;
+                Fed.StartPs = NowPs;
             }
             var stepPs = ConversionPs;
             var input = Difference();
-            SeesSignal = ReferenceMicrovolts > 0 && input(0) != input(chip.SupplyMicrovolts);
+            SeenPins = ReferenceMicrovolts > 0 ? Fed.SeenBy(input, chip.SupplyMicrovolts) : new int[0];
             var sum = 0;
-            if(recording == null || byConversion || isDummy)
+            if(!Fed.IsFed || Fed.ByConversion || isDummy)
             {
-                sum = Conversions * Convert(input(recording == null
-                    ? chip.SupplyMicrovolts / 2 : OnSupply(recording[resultsStarted])));
+                sum = Conversions * Convert(input(Fed.At(NowPs, chip.SupplyMicrovolts)));
             }
             else
             {
                 for(var i = 0; i < Conversions; i++)
                 {
-                    sum += Convert(input(OnSupply(recording.At(NowPs - RecordingStartPs + (long)(i * stepPs)))));
+                    sum += Convert(input(Fed.At(NowPs + (long)(i * stepPs), chip.SupplyMicrovolts)));
                 }
             }
-            resultsStarted += isDummy ? 0 : 1;
+            if(!isDummy)
+            {
+                Array.ForEach(Fed.IsByPin ? SeenPins : new[] { FedSignals.AllPins }, Fed.MoveOn);
+            }
             startPs = NowPs;
             coming = sum >> Math.Max(SampleNum - 4, 0) >> avgctrl.Field(4, 3);
             finished.At(NowPs + (long)Math.Round(Conversions * stepPs));
         }
 
-        // The front end is biased from the supply, so a signal that was made for 3.3 V rides on half of it.
-        private double OnSupply(double fed) =>
-            Math.Max(0, Math.Min(fed + (chip.SupplyMicrovolts - 3300000) / 2, chip.SupplyMicrovolts));
-
-        private Func<double, double> Difference()
+        private Func<Func<int, double>, double> Difference()
         {
             var positive = Input();
             var muxneg = inputctrl.Field(8, 5);
@@ -177,37 +174,37 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 return positive;
             }
-            return pin => positive(pin) - Pinout.Microvolts(chip, Pinout.AdcInputs[muxneg < 8 ? muxneg : 0], pin, true);
+            return fed => positive(fed) - Pinout.Microvolts(chip, Pinout.AdcInputs[muxneg < 8 ? muxneg : 0], fed, true);
         }
 
-        // The positive input's voltage, as a function of the fed signal's.
-        private Func<double, double> Input()
+        // The positive input's voltage, as a function of the fed signals'.
+        private Func<Func<int, double>, double> Input()
         {
             var muxpos = inputctrl.Field(0, 5);
             switch(muxpos)
             {
             case 0x19:
-                return pin => chip.Supc.ReferenceMicrovolts;
+                return fed => chip.Supc.ReferenceMicrovolts;
             case 0x1A:
-                return pin => CoreMicrovolts / 4;
+                return fed => CoreMicrovolts / 4;
             case 0x1B:
-                return pin => chip.SupplyMicrovolts / 4;
+                return fed => chip.SupplyMicrovolts / 4;
             case 0x1C:
-                return pin => dac.OutputMicrovolts(0);
+                return fed => dac.OutputMicrovolts(0);
             case 0x1E:
             case 0x1F:
                 var amplifier = muxpos == 0x1F ? 2 : opamp.FeedsAdc(1) && !opamp.FeedsAdc(0) ? 1 : 0;
                 if(!opamp.FeedsAdc(amplifier))
                 {
-                    return pin => 0;
+                    return fed => 0;
                 }
-                return pin => opamp.OutputMicrovolts(amplifier, pin);
+                return fed => opamp.OutputMicrovolts(amplifier, fed);
             default:
                 if(muxpos >= 0x18)
                 {
                     Warn($"ADC.INPUTCTRL asks for input 0x{muxpos:X2}, which is not modelled");
                 }
-                return pin => Pinout.Microvolts(chip, Pinout.AdcInputs[muxpos < Pinout.AdcInputs.Length ? muxpos : 0], pin);
+                return fed => Pinout.Microvolts(chip, Pinout.AdcInputs[muxpos < Pinout.AdcInputs.Length ? muxpos : 0], fed);
             }
         }
 
@@ -285,9 +282,6 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Ground = 0x18;
         private const double CoreMicrovolts = 1.2e6;
 
-        private Recording recording;
-        private bool byConversion;
-        private long resultsStarted;
         private long startPs;
         private int coming;
         private bool isDummy;

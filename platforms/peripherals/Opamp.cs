@@ -24,8 +24,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         internal bool FeedsAdc(int amplifier) => IsOn(amplifier) && control[amplifier][Anaout];
 
-        // `pin` is the fed signal's voltage.
-        internal double OutputMicrovolts(int amplifier, double pin)
+        // `fed` is the fed voltage of each pin.
+        internal double OutputMicrovolts(int amplifier, Func<int, double> fed)
         {
             if(!IsOn(amplifier))
             {
@@ -34,8 +34,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             // The difference of the inputs is linear in the output. Negative feedback makes it zero;
             // without any the amplifier is a comparator.
             var supply = chip.SupplyMicrovolts;
-            var atZero = Positive(amplifier, pin, 0) - Negative(amplifier, pin, 0);
-            var atSupply = Positive(amplifier, pin, supply) - Negative(amplifier, pin, supply);
+            var atZero = Positive(amplifier, fed, 0) - Negative(amplifier, fed, 0);
+            var atSupply = Positive(amplifier, fed, supply) - Negative(amplifier, fed, supply);
             if(atSupply >= atZero)
             {
                 return atZero > 0 ? supply - HeadroomMicrovolts : HeadroomMicrovolts;
@@ -46,54 +46,54 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private bool IsOn(int amplifier) => ctrla[Enable] && control[amplifier][Enable];
 
-        private double Positive(int amplifier, double pin, double output)
+        private double Positive(int amplifier, Func<int, double> fed, double output)
         {
             switch(control[amplifier].Field(16, 3))
             {
             case 1:
-                return Tap(amplifier, pin, output);
+                return Tap(amplifier, fed, output);
             case 2:
-                return Upstream(amplifier, pin);
+                return Upstream(amplifier, fed);
             case 3:
                 return 0;
             case 6:
-                return Tap(0, pin, amplifier == 0 ? output : OutputMicrovolts(0, pin));
+                return Tap(0, fed, amplifier == 0 ? output : OutputMicrovolts(0, fed));
             case 4:
-                return Plus(0, pin);
+                return Plus(0, fed);
             case 5:
-                return Plus(1, pin);
+                return Plus(1, fed);
             default:
-                return Plus(amplifier, pin);
+                return Plus(amplifier, fed);
             }
         }
 
-        private double Negative(int amplifier, double pin, double output)
+        private double Negative(int amplifier, Func<int, double> fed, double output)
         {
             var muxneg = control[amplifier].Field(20, 3);
             if(muxneg == (amplifier == 2 ? 5 : 3))
             {
                 return dac.OutputMicrovolts(0);
             }
-            return muxneg == 1 ? Tap(amplifier, pin, output) : muxneg == 2 ? output
-                : Minus(amplifier == 2 && muxneg > 2 ? (muxneg - 3) % 2 : amplifier, pin);
+            return muxneg == 1 ? Tap(amplifier, fed, output) : muxneg == 2 ? output
+                : Minus(amplifier == 2 && muxneg > 2 ? (muxneg - 3) % 2 : amplifier, fed);
         }
 
-        private double Plus(int amplifier, double pin) => Pinout.Microvolts(chip, Pinout.PlusInputs[amplifier], pin);
+        private double Plus(int amplifier, Func<int, double> fed) => Pinout.Microvolts(chip, Pinout.PlusInputs[amplifier], fed);
 
-        private double Minus(int amplifier, double pin) => Pinout.Microvolts(chip, Pinout.MinusInputs[amplifier], pin, true);
+        private double Minus(int amplifier, Func<int, double> fed) => Pinout.Microvolts(chip, Pinout.MinusInputs[amplifier], fed, true);
 
-        private double Upstream(int amplifier, double pin)
+        private double Upstream(int amplifier, Func<int, double> fed)
         {
-            return amplifier == 0 ? dac.OutputMicrovolts(0) : OutputMicrovolts(amplifier - 1, pin);
+            return amplifier == 0 ? dac.OutputMicrovolts(0) : OutputMicrovolts(amplifier - 1, fed);
         }
 
         // Between R1, which RES1MUX connects, and R2, which goes to the output or the supply.
-        private double Tap(int amplifier, double pin, double output)
+        private double Tap(int amplifier, Func<int, double> fed, double output)
         {
             var settings = control[amplifier];
             var res1mux = settings.Field(11, 2);
-            var bottom = res1mux == 0 ? Plus(amplifier, pin) : res1mux == 1 ? Minus(amplifier, pin) : res1mux == 2
-                ? Upstream(amplifier, pin) : 0;
+            var bottom = res1mux == 0 ? Plus(amplifier, fed) : res1mux == 1 ? Minus(amplifier, fed) : res1mux == 2
+                ? Upstream(amplifier, fed) : 0;
             if(!settings[Res2out] && !settings[Res2vcc])
             {
                 return bottom;

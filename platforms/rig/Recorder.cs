@@ -15,7 +15,8 @@ namespace Antmicro.Renode.Emgrig
             this.counter = counter;
             core = chip.Core;
             var adc = chip.All<Adc>().Single();
-            adc.Converted += (startPs, result) => Note(Kind.Adc, startPs, result, adc.SeesSignal ? 0 : 1);
+            adc.Converted += (startPs, result) => Note(Kind.Adc, startPs, result,
+                adc.SeenPins.Length == 0 ? 1 : 0, adc.SeenPins.Where(pin => pin >= 0).Sum(pin => 1L << pin));
             adc.Overran += () => Note(Kind.Overrun, NowPs);
             var dac = chip.All<Dac>().Single();
             dac.Written += (channel, code) => Note(Kind.Dac, NowPs, code, channel);

@@ -34,6 +34,7 @@ namespace Antmicro.Renode.Emgrig
                 }
             };
             core.Stuck += Stuck;
+            core.Semihosting = registers => Stop("", registers, "semihosting");
             core.AddHook(ReturnAddress, (cpu, address) => { });
             core.ClaimsBreakpoint = ReachedReturnAddress;
             counter = countCycles ? new CycleCounter(core, chip.All<Port>().Single()) : null;
@@ -82,11 +83,17 @@ namespace Antmicro.Renode.Emgrig
             case "stacks":
                 reply.Numbers = follower.Stacks.Tables();
                 break;
+            case "unfeed":
+                adc.Fed.Clear();
+                break;
             case "feed by time":
-                adc.FeedByTime(request.Text);
+                adc.FeedByTime(request.Text, (int)n[0]);
                 break;
             case "feed by conversion":
-                adc.FeedByConversion(request.Text);
+                adc.FeedByConversion(request.Text, (int)n[0]);
+                break;
+            case "answer":
+                core.SetRegister(0, (uint)n[0]);
                 break;
             case "send":
                 undelivered.AddRange(request.Data);

@@ -1,24 +1,28 @@
 """One test's board, recording and latest Run: what the Robot library and the pytest fixture share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from emgrig.board.board import Board
 from emgrig.board.board_file import BoardSource
+from emgrig.board.inputs import Routes
 from emgrig.board.run_to_end import note_place_in_recording, play
 from emgrig.checks.dac import on_dac_channel
+from emgrig.checks.drive_pin import on_drive_pin
+from emgrig.chip.pins import pin_number
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.engines.registry import engine_name
 from emgrig.engines.timing import TimingSource
 from emgrig.errors import InputError
 from emgrig.run.corners import Corner, read_corner
+from emgrig.run.drive import read_drive
 from emgrig.run.findings import Finding, unwaived
 from emgrig.run.record import Run
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed, PinSignal
 from emgrig.signals.read import open_recording
-from emgrig.signals.recording import Channel
+from emgrig.signals.recording import Channel, Recording
 from emgrig.units import Duration, seconds
 
 NO_CORNER_USED = "The test used no board of the rig in this corner, so it says nothing about the corner."
@@ -68,6 +72,7 @@ class Rig:
         self.labels: tuple[Stretch, ...] = ()
         self.dac_channel: int | None = None
         """Leaves the other channel's writes out of `run`, until the next boot."""
+        self._drive_pin: tuple[str, str | None] | None = None
         self._board: Board | None = None
         self._fed: tuple[PinSignal, Feed] | None = None
         self._is_fresh = False
@@ -84,6 +89,7 @@ class Rig:
         strict: bool | None = None,
         corner: str | Corner | None = None,
         timing: TimingSource = None,
+        load_address: int | str | None = None,
         **settings: object,
     ) -> Board:
         """Power a new board. No time passes yet; an application's own variables are watched.
@@ -98,6 +104,7 @@ class Rig:
             strict: As for `Board`; else the rig's.
             corner: As for `Board`; else the rig's.
             timing: As for `Board`; else the rig's.
+            load_address: As for `Board`.
             settings: What an application is built with.
         """
         self.close()
@@ -114,6 +121,7 @@ class Rig:
             board=board or self.board_file,
             strict=self.is_strict if strict is None else strict,
             corner=corner or self.corner,
+            load_address=load_address,
         )
         for name in self.board.firmware.build.watch:
             self.board.watch(name)
@@ -143,6 +151,7 @@ class Rig:
         self._untold, self._told_count = self.take_findings(), 0
         board, self._board = self._board, None
         self.labels, self.dac_channel, self._fed, self._is_fresh = (), None, None, False
+        self._drive_pin = None
         if board is not None:
             board.discard()
 
@@ -160,23 +169,39 @@ class Rig:
 
     def feed(
         self,
-        recording: str | Path | Channel,
+        recording: str | Path | Channel | Recording | Mapping[str, Channel],
         gain: float | None = None,
         by: Feed = "time",
         front_end: FrontEnd | None = None,
+        *,
+        pins: Routes | None = None,
     ) -> PinSignal:
         """Feed the board. The recording's labels become `labels`.
 
         Args:
-            recording: A channel, a file with one channel of EMG, or a shipped recording's name.
+            recording: A file, a shipped recording's name, a recording, a channel, or a channel for each pin.
             gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
             by: `time`, or `conversion` to give result n the value n.
             front_end: `flat` or `sensor`; else the application's own when fed by time, and `flat` otherwise.
+            pins: As for `Board.feed`.
         """
-        channel = recording if isinstance(recording, Channel) else open_recording(recording).channel()
-        signal = self.board.feed(channel, gain, by, front_end)
-        self.labels, self._fed, self._is_fresh = channel.labels, (signal, by), True
+        source = open_recording(recording) if isinstance(recording, str | Path) else recording
+        if isinstance(source, Recording):
+            source, pins = self.board.channels_for(source, pins), None
+        signal = self.board.feed(source, gain, by, front_end, pins=pins)
+        first = source if isinstance(source, Channel) else next(iter(source.values()))
+        self.labels, self._fed, self._is_fresh = first.labels, (signal, by), True
         return signal
+
+    def select_drive_pin(self, pin: str, idle: str | None = None) -> None:
+        """Makes a PWM pin the drive of `run`, until the next boot.
+
+        Args:
+            pin: Such as `PA08`.
+            idle: As for `checks.on_drive_pin`.
+        """
+        pin_number(read_drive(pin, idle).pin, self.board.part)
+        self._drive_pin, self.dac_channel = (pin, idle), None
 
     def run_for(self, duration: Duration) -> Run:
         """After a feed this is time of the recording: the wait for its first conversion comes on top.
@@ -203,4 +228,6 @@ class Rig:
     def run(self) -> Run:
         """Everything since power-on."""
         run = self.board.snapshot()
-        return run if self.dac_channel is None else on_dac_channel(run, self.dac_channel)
+        if self.dac_channel is not None:
+            return on_dac_channel(run, self.dac_channel)
+        return on_drive_pin(run, *self._drive_pin) if self._drive_pin else run

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from vcd import VCDWriter
-from vcd.reader import TokenKind, tokenize
+from vcd.reader import tokenize
 
 from emgrig.budget.checks import budget_of
 from emgrig.errors import InputError
@@ -28,6 +28,7 @@ from emgrig.report.waveform import waveform_svg
 from emgrig.signals.labels import Stretch
 from support.programs import build_c
 from support.timed import ODD_NAME, oddly_named, run_of, sampling, spinning
+from support.waveforms import changes_in_vcd
 
 CODES = (100, 200, 4000, 300)
 
@@ -147,24 +148,6 @@ def test_lcov_counts_lines_branches_and_functions():
         "BRF:2",
         "BRH:1",
     } <= rows
-
-
-def changes_in_vcd(run, name):
-    stream = io.BytesIO()
-    vcd.write_vcd(run, stream)
-    stream.seek(0)
-    identifier, now, changes = None, 0, []
-    for token in tokenize(stream):
-        if token.kind is TokenKind.VAR and token.data.reference == name:
-            identifier = token.data.id_code
-        elif token.kind is TokenKind.CHANGE_TIME:
-            now = token.data
-        elif (
-            token.kind in (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR)
-            and token.data.id_code == identifier
-        ):
-            changes.append((now, token.data.value))
-    return changes
 
 
 @pytest.mark.parametrize("chunk", [1, 7, 10_000])

@@ -141,6 +141,8 @@ def test_every_bkpt_svc_and_wait(place, rng):
     cpus, cases = laid_out(place, encodings(Kind.SYSTEM), rng)
     for pc, op in cases:
         registers = operands_for(op, rng)
+        if op == BKPT | 0xAB:  # semihosting
+            continue
         if op >> 8 == BKPT >> 8:
             assert cpus.faults_of_ours(pc, registers) == {"BKPT with no debugger attached"}
             assert cpus.qemu.run(pc | 1, 1) is Stop.BREAKPOINT

@@ -18,7 +18,7 @@ FAULTS = {
     "((void (*)(void))address)()": "HardFault: jump to 0x20001000 without the Thumb bit",
     "((void (*)(void))0x40000001)()": "HardFault: jump to 0x40000000, where no code can run",
     'DO("movs r0, #64; mov sp, r0; svc #0; nop")': "Lock-up: the stack pointer 0x00000040 is outside the RAM",
-    "REG(0x42003400) = 1": "AES is not modelled",
+    "REG(0x43001400) = 1": "PTC is not modelled",
     "note(REG(0xE000E000))": "The core register at 0xE000E000 is reserved",
     "while (!(REG(0x40000C0C) & 1)) {}": "Hang: the firmware polls OSCCTRL.STATUS, which will never change",
     'DO("cpsid i"); TICK_EVERY(100); for (;;) {}': "Hang: an endless loop with interrupts masked",

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from emgrig.chip.wiring import Wiring
+from emgrig.devices import I2cEeprom, SpiEeprom
 from emgrig.errors import RuleError
 from emgrig.rules.catalogue import RULES
 from support.registers import Bench, address_of
@@ -650,6 +651,85 @@ def a_locked_clock_channel(chip, wrong):
     chip.set("GCLK.PCHCTRL27", 0)
 
 
+# Buses
+
+
+def spi_eeprom(chip, miso="PA19", **settings):
+    chip.attach(SpiEeprom("PA17", "PA16", miso, "PA18"))
+    chip.start_spi(**settings)
+
+
+@rule("spi-mode")
+def the_other_clock_edge(chip, wrong):
+    spi_eeprom(chip, CPHA=wrong)
+    chip.spi("05 00")
+
+
+@rule("spi-select")
+def deselecting_at_dre(chip, wrong):
+    spi_eeprom(chip)
+    chip.put("PORT.OUTCLR0", 1 << 18)
+    chip.put("SERCOM1.SPIM.DATA", 6)
+    chip.wait_for("SERCOM1.SPIM.INTFLAG", "DRE" if wrong else "TXC")
+    chip.put("PORT.OUTSET0", 1 << 18)
+
+
+@rule("spi-byte-lost")
+def three_bytes_into_two_places(chip, wrong):
+    chip.start_spi()
+    for byte in range(2 + wrong):
+        chip.put("SERCOM1.SPIM.DATA", byte)
+
+
+@rule("bus-unwired")
+def data_in_on_another_pad(chip, wrong):
+    spi_eeprom(chip, miso="PA14" if wrong else "PA19")
+    chip.spi("05 00")
+
+
+@rule("bus-too-fast")
+def a_slow_client(chip, wrong):
+    device = I2cEeprom("PA16", "PA17")
+    device.fastest_hz = 100e3
+    chip.attach(device)
+    chip.start_i2c(baud=5 if wrong else 15)
+    chip.i2c(0x50)
+
+
+@rule("i2c-sequence")
+def an_address_on_a_bus_of_unknown_state(chip, wrong):
+    chip.start_i2c(is_idle=not wrong)
+    chip.put("SERCOM1.I2CM.ADDR", 0xA0)
+
+
+@rule("device-misused")
+def a_write_that_was_not_enabled(chip, wrong):
+    spi_eeprom(chip)
+    chip.spi("04" if wrong else "06")
+    chip.spi("02 00 00 55")
+
+
+@rule("tcc-feature")
+def a_long_period_in_16_bits(chip, wrong):
+    chip.put("TCC2.PER" if wrong else "TCC1.PER", 79_999)
+
+
+@rule("usb-clock")
+def attaching_at_4_mhz(chip, wrong):
+    run_at_48_mhz(chip)
+    chip.put("GCLK.GENCTRL1", SRC=OSC16M, GENEN=1)
+    chip.clock("USB", generator=wrong)
+    chip.set("USB.CTRLA", ENABLE=1)
+    chip.put("USB.CTRLB", DETACH=0)
+
+
+@rule("result-not-ready")
+def a_random_word_too_soon(chip, wrong):
+    chip.put("TRNG.CTRLA", ENABLE=1)
+    chip.advance("10 us" if wrong else "22 us")
+    chip.get("TRNG.DATA")
+
+
 # Errata
 
 
@@ -726,7 +806,8 @@ def test_a_run_ends_only_for_the_rules_that_say_so(name, steps, wiring):
 
 
 def test_every_rule_has_a_case():
-    assert {case.values[0] for case in CASES} == set(RULES)
+    needs_a_core = {"semihosting"}  # tests/engine/test_semihosting.py
+    assert {case.values[0] for case in CASES} == set(RULES) - needs_a_core
 
 
 def test_a_byte_that_a_reset_cuts_off_is_a_note():

@@ -13,7 +13,7 @@ from emgrig.errors import ChipError
 from support.registers import register_map
 
 PAGE = next((Path(__file__).parents[2] / "docs").rglob("adding-a-peripheral.md"))
-TRNG_ADDRESS, AC_ADDRESS = 0x4200_3800, 0x4300_1000
+TRNG_ADDRESS, AC_ADDRESS, MTB_ADDRESS = 0x4200_3800, 0x4300_1000, 0x4100_6000
 
 
 @pytest.fixture(scope="module")
@@ -55,13 +55,13 @@ def test_an_event_goes_from_one_new_peripheral_to_another(bench, add, manual):
         CTRLA = Register(0x00, 8, ENABLE=1)
 
         def build(self):
-            self.event_inputs = {EventUser.AC_SOC_0: levels.append}
+            self.event_inputs = {EventUser.MTB_START: levels.append}
 
-    with pytest.raises(ChipError, match=r"EVSYS\.USER33 is not modelled"):
-        bench.route(EventGenerator.TRNG_READY, EventUser.AC_SOC_0)
+    with pytest.raises(ChipError, match=r"EVSYS\.USER\d+ is not modelled"):
+        bench.route(EventGenerator.TRNG_READY, EventUser.MTB_START)
     add(manual["Trng"], "TRNG", TRNG_ADDRESS, irq=Irq.TRNG)
-    add(Listener, "AC", AC_ADDRESS)
-    bench.route(EventGenerator.TRNG_READY, EventUser.AC_SOC_0)
+    add(Listener, "MTB", MTB_ADDRESS)
+    bench.route(EventGenerator.TRNG_READY, EventUser.MTB_START)
     bench.put("TRNG.EVCTRL", DATARDYEO=1)
     bench.put("TRNG.CTRLA", ENABLE=1)
     bench.advance("21 us")

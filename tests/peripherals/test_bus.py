@@ -28,7 +28,7 @@ def test_a_narrow_write_does_not_repeat_the_other_bytes_of_a_strobe(bench):
 @pytest.mark.parametrize(
     ("address", "message"),
     [
-        (0x42001400, "TCC0 is not modelled"),
+        (0x43001400, "PTC is not modelled"),
         (0x42002800, "has no TC2.*--chip ATSAML21J18B"),
         (0x60000098, "has no PORT group B"),
         (0x43000C30, "ADC has no modelled register at offset 0x30"),
@@ -48,8 +48,8 @@ def test_bus_errors(bench, address, size):
 
 
 def test_unmodelled_modes_are_named(bench):
-    with pytest.raises(ChipError, match=r"SERCOM0.CTRLA.MODE = 3 \(SPI master\) is not modelled"):
-        bench.put("SERCOM0.CTRLA", MODE=3)
+    with pytest.raises(ChipError, match=r"USB.CTRLA.MODE = 1 \(host\) is not modelled"):
+        bench.put("USB.CTRLA", MODE=1, ENABLE=1)
     with pytest.raises(ChipError, match=r"DAC.CTRLB.DIFF is not modelled"):
         bench.put("DAC.CTRLB", DIFF=1)
 

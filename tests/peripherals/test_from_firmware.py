@@ -1,7 +1,5 @@
 """Small programs that use the peripherals through interrupts, sleep and DMA, or get them wrong."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -10,22 +8,10 @@ from emgrig.checks.soundness import lapses
 from emgrig.run.record import FirmwareFault
 from emgrig.signals.pin import PinSignal
 from support.engines import ENGINES
-from support.programs import build_c
+from support.named_registers import build_with_registers as build
 from support.registers import register_map
 
 PYTHON_ENGINES = ["builtin", "qemu"]
-TYPES = {1: "char", 2: "short", 4: "int"}
-
-
-def build(source, *flags):
-    """`$TC0.CC0` is that register. The lines keep their numbers."""
-
-    def register(match):
-        address, layout = register_map()[match[1]]
-        return f"(*(volatile unsigned {TYPES[layout.size]} *){address:#x})"
-
-    macros = "-DISER=(*(volatile unsigned *)0xE000E100)", '-DWFI=__asm volatile("wfi")'
-    return build_c(re.sub(r"\$([\w.]+)", register, source), *macros, *flags)
 
 
 def ramp(count):
@@ -151,7 +137,7 @@ def test_polling_sees_a_pin_and_a_flag_that_a_read_clears(engine):
         ("$MCLK.APBCMASK = 0;", "$TC0.WAVE = 1;", "bus clock of TC0 is off"),
         ("$TC0.CTRLA = 2;", "while ($TC0.SYNCBUSY) {}", "polls TC0.SYNCBUSY.*channel 27, is off"),
         ("", "while (!($OSC32KCTRL.STATUS & 1)) {}", "no 32 kHz oscillator is starting"),
-        ("", "*(volatile int *)0x42001400 = 1;", "TCC0 is not modelled"),
+        ("", "*(volatile int *)0x43001400 = 1;", "PTC is not modelled"),
         ("", "*(volatile char *)0x8000 = 1;", "HardFault.*byte was stored to flash"),
     ],
 )
@@ -177,11 +163,11 @@ def test_a_run_that_ends_while_a_crystal_starts_says_so(engine):
     firmware = build("""int main(void) {
         $OSC32KCTRL.XOSC32K = 0x40E; $OSCCTRL.DPLLRATIO = 1464; $OSCCTRL.DPLLCTRLA = 2;
         while (!$OSCCTRL.DPLLSTATUS) {}
-        *(volatile unsigned *)0x42001400 = 1;
+        *(volatile unsigned *)0x43001400 = 1;
     }""")
     with Board(firmware, engine=engine) as board:
         board.advance("1.5 s")
         assert "XOSC32K needs 2 s to start" in "".join(board.snapshot().notes)
-        with pytest.raises(FirmwareFault, match="TCC0 is not modelled"):
+        with pytest.raises(FirmwareFault, match="PTC is not modelled"):
             board.advance("1.5 s")
         assert not board.snapshot().notes

@@ -88,15 +88,15 @@ def test_each_peripheral_has_its_own_triggers_and_events(peripherals):
     for name, peripheral in peripherals.items():
         assert set(peripheral.triggers.values()) == set(numbers_of(peripheral, DmaTrigger).values()), name
         assert set(peripheral.event_inputs) == set(numbers_of(peripheral, EventUser).values()), name
-        if name not in ("EIC", "DMAC"):  # their events do not follow a flag
+        if name not in ("EIC", "DMAC", "AC", "CCL"):  # their events do not follow a flag
             assert set(peripheral.events.values()) == set(numbers_of(peripheral, EventGenerator).values()), (
                 name
             )
 
 
 def test_each_trigger_and_event_follows_the_flag_of_its_name(peripherals):
-    flag_names = {"RX": "RXC", "TX": "DRE", "ACCERR": "ERR"}
-    for peripheral in peripherals.values():
+    flag_names = {"RX": "RXC", "TX": "DRE", "ACCERR": "ERR", "READY": "DATARDY"}
+    for peripheral in (each for name, each in peripherals.items() if name != "AES"):  # its requests have none
         for table, by_flag in (DmaTrigger, peripheral.triggers), (EventGenerator, peripheral.events):
             for flag, number in by_flag.items():
                 what = "".join(table(number).name.split("_")[1:])

@@ -6,10 +6,11 @@ from xml.etree import ElementTree
 import pytest
 
 from emgrig.chip.bus import NOT_MODELLED
-from support.registers import Bench
+from support.registers import SERCOM_VIEWS, Bench
 
 PERIPHERALS = [peripheral.name for peripheral in Bench().chip.peripherals]
 PERIPHERALS.remove("HMATRIXHS")  # only the data sheet has it
+PERIPHERALS += [f"SERCOM0.{view}" for view in SERCOM_VIEWS.values()]
 # The SVD has zero where a running chip cannot, and where the value comes from the user row.
 RUNNING_VALUES = {
     "GCLK.GENCTRL0": 0x106,
@@ -21,7 +22,7 @@ RUNNING_VALUES = {
     "SUPC.STATUS": 0x525,
     "SUPC.BOD33": 0x6000A,
 }
-LEFT_OUT = re.compile(r"DSU\.(DCFG|ENTRY|END|MEMTYPE|[PC]ID).*|SUPC\.BKIN|SERCOM.\.BAUD_.*")
+LEFT_OUT = re.compile(r"DSU\.(DCFG|ENTRY|END|MEMTYPE|[PC]ID).*|SUPC\.BKIN|SERCOM.\.BAUD_.*|TCC.\..*_DITH.")
 
 
 def number(element, tag, default="0"):
@@ -36,10 +37,12 @@ def svd(data_dir):
 
 def described(svd, name):
     """(cluster, name, offset, element) of each register, with arrays spelled out."""
+    name, _, mode = name.partition(".")
+    wanted = {"SPIS": "SPI", "SPIM": "SPI"}.get(mode, mode or "USART")
     registers = svd[svd[name].get("derivedFrom", name)].find("registers")
     for group in [registers, *registers.findall("cluster")]:
         cluster = group.findtext("name")
-        if name.startswith("SERCOM") and cluster != "USART":
+        if cluster == "HOST" or (name.startswith("SERCOM") and cluster != wanted):
             continue
         for element in group.findall("register"):
             for index in range(number(element, "dim", "1")):
@@ -54,6 +57,13 @@ def field_masks(element):
     }
 
 
+def modelled(bench, name):
+    name, _, view = name.partition(".")
+    for mode in (mode for mode, each in SERCOM_VIEWS.items() if each == view):
+        bench.chip.sercoms[0].choose(mode, keeps_settings=False)
+    return next(each for each in bench.chip.peripherals if each.name == name)
+
+
 def counterpart(peripheral, cluster, name):
     found = [each for each in peripheral.registers if each.name == name and each.view in (None, cluster)]
     return found[0] if found else None
@@ -61,9 +71,9 @@ def counterpart(peripheral, cluster, name):
 
 @pytest.mark.parametrize("name", PERIPHERALS)
 def test_layout(svd, name):
-    peripheral = next(each for each in Bench().chip.peripherals if each.name == name)
-    assert peripheral.address == number(svd[name], "baseAddress")
-    lines = [number(line, "value") for line in svd[name].findall("interrupt")]
+    peripheral = modelled(Bench(), name)
+    assert peripheral.address == number(svd[peripheral.name], "baseAddress")
+    lines = [number(line, "value") for line in svd[peripheral.name].findall("interrupt")]
     assert peripheral.irq in lines or (not lines and peripheral.irq in (None, 0))
     theirs = {}
     for cluster, register_name, offset, element in described(svd, name):
@@ -76,7 +86,9 @@ def test_layout(svd, name):
             theirs.setdefault(register, {}).update(field_masks(element))
     for register in peripheral.registers:
         if name == "PORT" and register.offset >= 0x80:
-            continue  # group B, which this part lacks, repeats group A
+            continue  # groups B and C, which this part lacks, repeat group A
+        if (name[:-1], register.name) == ("SERCOM", "ADDR"):
+            continue  # of the other modes, and written by drivers before they choose one
         masks = theirs[register]
         for field, (_, mask) in register.fields.items():
             numbered = sum(bits for each, bits in masks.items() if re.fullmatch(rf"{field}\d+", each))
@@ -90,7 +102,7 @@ def test_layout(svd, name):
 @pytest.mark.parametrize("name", PERIPHERALS)
 def test_values_after_reset(svd, name):
     bench = Bench()
-    peripheral = next(each for each in bench.chip.peripherals if each.name == name)
+    peripheral = modelled(bench, name)
     for cluster, register_name, offset, element in described(svd, name):
         where = f"{name}.{register_name}"
         if register := counterpart(peripheral, cluster, register_name):
@@ -103,4 +115,4 @@ def test_every_other_peripheral_is_known_as_not_modelled(svd):
     on_bridges = {name: number(each, "baseAddress") for name, each in svd.items() if name not in PERIPHERALS}
     others = {name: address for name, address in on_bridges.items() if 0x40000000 <= address < 0x60000000}
     assert others.items() <= {name: span.start for name, span in NOT_MODELLED.items()}.items()
-    assert "USB" in others
+    assert "MTB" in others

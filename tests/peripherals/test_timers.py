@@ -82,17 +82,13 @@ def test_pwm_reaches_the_pin_and_takes_a_buffered_duty_at_the_wrap(bench):
     bench.put("TC4.CTRLA", MODE=1, PRESCALER=2)
     bench.put("TC4.WAVE", WAVEGEN=2)
     bench.put("TC4.COUNT8.PER", 99)
-    bench.set("TC4.COUNT8.CC1", 24)
+    bench.set("TC4.COUNT8.CC1", 25)
     bench.put("PORT.WRCONFIG0", PINMASK=1 << 15, PMUXEN=1, PMUX=4, WRPMUX=1, WRPINCFG=1)
     start_ps = bench.now_ps
     bench.set("TC4.CTRLA", MODE=1, PRESCALER=2, ENABLE=1)
-    bench.put("TC4.COUNT8.CCBUF1", 74)
+    bench.put("TC4.COUNT8.CCBUF1", 75)
     bench.advance("200 us")
-    edges = [
-        ((ps - start_ps) / 1e6, level)
-        for ps, level in zip(bench.log.pin_ps, bench.log.pin_levels, strict=True)
-    ]
-    assert edges == [(0, 0), (0, 1), (25, 0), (100, 1), (175, 0), (200, 1)]
+    assert bench.edges_us(15, start_ps) == [(0, 1), (25, 0), (100, 1), (175, 0), (200, 1)]
     assert set(bench.log.pin_numbers) == {15}
 
 

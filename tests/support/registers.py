@@ -7,10 +7,16 @@ import numpy as np
 from emgrig.chip.parts import LP_SRAM, RWWEE, SRAM, find_part
 from emgrig.chip.soc import Chip
 from emgrig.core._native import Timeline
+from emgrig.devices.rack import Rack
+from emgrig.run.pin_log import PinLog
 from emgrig.signals.pin import PinSignal
 from emgrig.units import PS_PER_S, seconds
 
-CHANNELS = {"EIC": 3, "SERCOM3": 21, "SERCOM0": 18, "TC0": 27, "TC1": 27, "TC4": 29, "ADC": 30, "DAC": 32}
+CHANNELS = {
+    "EIC": 3, "USB": 4, "SERCOM0": 18, "SERCOM1": 19, "SERCOM3": 21, "TCC0": 25, "TCC1": 25, "TCC2": 26,
+    "TC0": 27, "TC1": 27, "TC4": 29, "ADC": 30, "AC": 31, "DAC": 32, "CCL": 34,
+}  # fmt: skip
+SERCOM_VIEWS = {2: "SPIS", 3: "SPIM", 4: "I2CS", 5: "I2CM"}
 
 
 class RecordingHost:
@@ -76,8 +82,12 @@ def bare_chip(name, **board):
 @cache
 def register_map():
     """Address and layout by name. In another mode than that after reset, a name is "TC0.COUNT8.CC0"."""
-    found = {}
-    for peripheral in bare_chip("ATSAML21J18B").peripherals:
+    found, chip = {}, bare_chip("ATSAML21J18B")
+    for sercom in chip.sercoms:
+        for mode, view in SERCOM_VIEWS.items():
+            for register in (each := sercom.in_mode(mode)).registers:
+                found[f"{each.name}.{view}.{register.name}"] = each.address + register.offset, register
+    for peripheral in chip.peripherals:
         for register in peripheral.registers:
             entry = peripheral.address + register.offset, register
             if register.view:
@@ -155,6 +165,68 @@ class Registers:
         self.set(f"{name}.CTRLB", TXEN=1, RXEN=1)
         self.set(f"{name}.CTRLA", MODE=1, DORD=1, RXPO=1, ENABLE=1, **control)
 
+    def start_spi(self, baud=1, name="SERCOM1", second=None, **control):
+        """A host at 1 MHz by default. On SERCOM1: MOSI PA16, SCK PA17, MISO PA19; PA18 is an output, high."""
+        control = {"MODE": 3, "DIPO": 3, **control}
+        self.clock(name)
+        self.multiplex("C", *{"SERCOM0": (8, 9, 10, 11), "SERCOM1": (16, 17, 19)}[name])
+        self.put("PORT.OUTSET0", 1 << 18)
+        self.put("PORT.DIRSET0", 1 << 18)
+        self.set(f"{name}.SPIM.CTRLA", **control)
+        self.set(f"{name}.SPIM.BAUD", baud)
+        self.set(f"{name}.SPIM.CTRLB", RXEN=1, **second or {})
+        self.set(f"{name}.SPIM.CTRLA", ENABLE=1, **control)
+
+    def spi(self, data):
+        """One selection on SERCOM1, as a polling driver makes it. Returns what came in."""
+        received = bytearray()
+        self.put("PORT.OUTCLR0", 1 << 18)
+        for byte in bytes.fromhex(data) if isinstance(data, str) else data:
+            self.put("SERCOM1.SPIM.DATA", byte)
+            self.wait_for("SERCOM1.SPIM.INTFLAG", "RXC")
+            received.append(self.get("SERCOM1.SPIM.DATA"))
+        self.put("PORT.OUTSET0", 1 << 18)
+        return bytes(received)
+
+    def start_i2c(self, baud=15, is_idle=True, **second):
+        """A host on SERCOM1 at 100 kHz by default: SDA PA16, SCL PA17."""
+        self.clock("SERCOM1")
+        self.multiplex("C", 16, 17)
+        self.set("SERCOM1.I2CM.CTRLA", MODE=5)
+        self.set("SERCOM1.I2CM.BAUD", baud)
+        self.set("SERCOM1.I2CM.CTRLB", **second)
+        self.set("SERCOM1.I2CM.CTRLA", MODE=5, ENABLE=1)
+        self.set("SERCOM1.I2CM.STATUS", BUSSTATE=is_idle)
+
+    def i2c(self, address, write="", read=0):
+        """As a polling driver does it. Returns what was read; None if something was not acknowledged."""
+        host, received = "SERCOM1.I2CM", bytearray()
+
+        def is_taken(register, value):
+            self.put(f"{host}.{register}", value)
+            self.wait_for(f"{host}.INTFLAG")
+            return not self.get(f"{host}.STATUS", "RXNACK")
+
+        steps = [("ADDR", address << 1)] * bool(write or not read)
+        steps += [("DATA", byte) for byte in bytes.fromhex(write)] + [("ADDR", address << 1 | 1)] * bool(read)
+        is_complete = all(is_taken(*step) for step in steps)
+        for left in reversed(range(read * is_complete)):
+            received.append(self.get(f"{host}.DATA"))
+            if left:
+                self.put(f"{host}.CTRLB", CMD=2)
+                self.wait_for(f"{host}.INTFLAG", "SB")
+        self.put(f"{host}.CTRLB", CMD=3, ACKACT=1)
+        self.advance("50 us")
+        self.put(f"{host}.CTRLB", 0)
+        return bytes(received) if is_complete else None
+
+    def wait_for(self, name, field=None):
+        for _ in range(2000):
+            if self.get(name, field):
+                return
+            self.advance("1 us")
+        raise AssertionError(f"{name} {field or ''} stays clear")
+
     def start_timer(self, period_ticks, name="TC0", **control):
         self.clock(name)
         self.set(f"{name}.WAVE", WAVEGEN=1)
@@ -181,6 +253,23 @@ class Bench(Registers):
         self.chip = bare_chip(part, **board)
         self.host, self.log, self.warnings = self.chip.host, self.chip.log, self.chip.warnings
         self.connect = self.chip.feed
+        self.rack = Rack(self.chip)
+
+    def attach(self, device):
+        self.rack.attach(device)
+        return device
+
+    def edges_us(self, pin, zero_ps):
+        """From then on, with the level that the pin had then."""
+        log = self.log
+        is_own = np.array(log.pin_numbers) == pin
+        columns = np.array(log.pin_ps, np.int64)[is_own], np.array(log.pin_levels, np.uint8)[is_own]
+        edges = PinLog("", *columns, zero_ps, self.now_ps, *map(np.array, log.pin_waves.get(pin, ()))).edges()
+        first = max(np.searchsorted(edges.times, 1e-10) - 1, 0)
+        return [
+            (round(max(s, 0) * 1e6, 3), level)
+            for s, level in zip(edges.times[first:].tolist(), edges.values[first:].tolist(), strict=True)
+        ]
 
     @property
     def now_ps(self):

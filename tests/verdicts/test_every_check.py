@@ -48,6 +48,13 @@ CHECKS = [
 ]
 # These need other input, or a reset, and have tests of their own beside this file.
 ELSEWHERE = {"DAC Should Stay At", "DAC Should Be Proportional To Level", "Chip Should Have Been Reset By"}
+# And these in tests/devices.
+ELSEWHERE |= {
+    "Bus Should Have Sent",
+    "Bus Should Have Received",
+    "Console Should Contain",
+    "Firmware Should Exit",
+}
 
 
 @pytest.fixture(scope="module")

@@ -9,18 +9,21 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from emgrig.engines.protocol import Activations, Observations
+from emgrig.engines.protocol import Activations, Log, Observations
 from emgrig.errors import InputError
 from emgrig.image.firmware import Firmware
 from emgrig.image.names import ByName
 from emgrig.image.variables import Variable
+from emgrig.run.buses import BusLog, Kind
 from emgrig.run.conduct import Conduct
 from emgrig.run.deadlines import Each, in_force, regular_deadlines_s, timer_deadlines_s
 from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import Column, Deferred, Packed, resolved
+from emgrig.run.pin_log import PinLog
 from emgrig.run.record import Run
 from emgrig.run.signals import AdcLog, DacLog, Reset, Trace
+from emgrig.signals import bus_rows
 from emgrig.signals.pin import PinSignal
 from emgrig.units import PS_PER_S
 
@@ -68,7 +71,7 @@ def assemble_run(
 ) -> Run:
     zero_ps, allowed = seen.recording_start_ps or 0, identity.get("conduct", Conduct()).allowed
 
-    recent: deque[NDArray[Any]] = deque(maxlen=2)
+    recent: deque[Any] = deque(maxlen=2)
 
     def array(column: Column, convert: Conversion = np.asarray) -> Any:
         if isinstance(column, Packed) and column.blocks:
@@ -116,7 +119,13 @@ def assemble_run(
         name: Trace(seconds(log.times_ps), array(log.values, partial(_as_declared, variables[name])))
         for name, log in seen.watched.items()
     }
-    pins = {name: Trace(seconds(log.times_ps), array(log.values)) for name, log in seen.pins.items()}
+    pin_logs = {name: _pin_log(name, seen, zero_ps) for name in seen.pins}
+    pins: dict[str, Any] = {name: Deferred(log.edges, recent) for name, log in pin_logs.items()}
+    pulses: dict[str, Any] = {
+        name: Deferred(partial(getattr, log, "pulses"), recent) for name, log in pin_logs.items()
+    }
+    inputs = identity.get("inputs", {})
+    sampled = {name: seconds(seen.sampled_ps.get(name, np.empty(0, np.int64))) for name in inputs}
     resets = tuple(Reset(time_s(time_ps), cause) for time_ps, cause in seen.resets)
     return Run(
         firmware=firmware,
@@ -142,8 +151,14 @@ def assemble_run(
         ),
         watched=_Named(watched, "was not watched. Variables that were"),
         pins=_Named(pins, "was never an output. Pins that were"),
+        pulses=_Named(pulses, "was never an output. Pins that were"),
+        pin_logs=_Named(pin_logs, "was never an output. Pins that were"),
+        sampled=_Named(sampled, "has no channel of its own. Inputs that have"),
+        buses=_Named(dict(_buses(seen, zero_ps)), "had no traffic. Buses that had"),
+        console=seen.console,
+        exit_status=seen.exit_status,
         resets=resets,
-        notes=tuple(_notes(seen, firmware, signal, resets)),
+        notes=(*_input_notes(signal, inputs), *_notes(seen, firmware, signal, resets)),
         core_cycles=seen.core_cycles,
         stall_cycles=seen.stall_cycles,
         asleep_s=None if seen.asleep_ps is None else seen.asleep_ps / PS_PER_S,
@@ -170,6 +185,25 @@ def assemble_run(
         ),
         **identity,
     )
+
+
+def _pin_log(name: str, seen: Observations, zero_ps: int) -> PinLog:
+    levels, waves = seen.pins[name], seen.pin_waves.get(name, Log.of(()))
+    times_ps, states, origins_ps, numbers = (
+        _frozen(np.asarray(each)) for each in (levels.times_ps, levels.values, waves.times_ps, waves.values)
+    )
+    return PinLog(name, times_ps, states, zero_ps, seen.now_ps, origins_ps, numbers)
+
+
+def _buses(seen: Observations, zero_ps: int) -> Iterator[tuple[str, BusLog]]:
+    """A SERCOM that has been several kinds of bus has the kind in its name."""
+    hosts = [host for host, _ in seen.buses]
+    for (host, kind), rows in sorted(seen.buses.items(), key=lambda item: item[0]):
+        times_ps, bit_ps, data, marks = np.asarray(rows).reshape(-1, bus_rows.COLUMNS).T
+        received, sent = np.divmod(data, 1 << bus_rows.RECEIVED_SHIFT)
+        times_s = (times_ps - zero_ps) / PS_PER_S
+        log = BusLog(cast(Kind, kind), times_s, bit_ps / PS_PER_S, sent, received, marks, seen.device_names)
+        yield host if hosts.count(host) == 1 else f"{host} {kind}", log
 
 
 def _frozen(values: NDArray[Any]) -> NDArray[Any]:
@@ -213,13 +247,20 @@ def _with_deadlines(stats: InterruptStats, clock: Trace, period: Trace | None) -
     )
 
 
+def _input_notes(signal: PinSignal | None, inputs: Mapping[str, PinSignal]) -> list[str]:
+    if not inputs:
+        return list(signal.notes if signal else ())
+    routes = ", ".join(f"{each.channel} to {name}" for name, each in inputs.items() if each.channel)
+    notes = dict.fromkeys(f"{name}: {note}" for name, each in inputs.items() for note in each.notes)
+    return [*[f"Fed {routes}."] * bool(routes), *notes]
+
+
 def _notes(
     seen: Observations, firmware: Firmware, signal: PinSignal | None, resets: tuple[Reset, ...]
 ) -> Iterator[str]:
-    if signal is not None:
-        yield from signal.notes
-        if seen.recording_start_ps is None:
-            yield "The firmware has not started the ADC, so none of the recording was used."
+    if signal is not None and seen.recording_start_ps is None:
+        what = "started the ADC" if signal.scale == 1 else "read the electrodes of its front-end chip"
+        yield f"The firmware has not {what}, so none of the recording was used."
     for text, pc in seen.notes:
         yield text if pc is None else f"{text.rstrip('.')}. In {firmware.place(pc)}."
     if seen.why_unchecked:

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Self, cast, get_args
+from typing import Self, get_args
 
 from emgrig.apps import resolve_firmware
 from emgrig.board.assemble import assemble_run
+from emgrig.board.attachments import Attachments
 from emgrig.board.board_file import BoardSource, open_board_file, read_board
 from emgrig.board.calls import CallResult, place_arguments
-from emgrig.board.faults import Faults
 from emgrig.board.fit import check_fit
+from emgrig.board.inputs import pwm_drives
 from emgrig.board.logbook import Logbook
 from emgrig.board.memory import Location as Location
 from emgrig.board.supply import Supply
@@ -29,16 +30,15 @@ from emgrig.run.conduct import read_allowances
 from emgrig.run.corners import Corner, read_corner
 from emgrig.run.findings import Finding, listed_findings, unwaived, why_not_strict
 from emgrig.run.record import FirmwareFault, Run
-from emgrig.signals.front_end import FrontEnd, to_pin
-from emgrig.signals.pin import SUPPLY_UV, Feed, PinSignal
-from emgrig.signals.recording import Channel, Recording
+from emgrig.signals.pin import SUPPLY_UV
 from emgrig.units import PS_PER_S, Duration, seconds
 
 LONGEST_RUN_S = 7 * 24 * 3600
+EXIT_TIMEOUT = "60 s"
 CALL_LIMIT_CYCLES = 1_000_000_000
 
 
-class Board(Faults):
+class Board(Attachments):
     """A powered chip with firmware in its flash. Use it in a `with` block.
 
     Args:
@@ -54,6 +54,7 @@ class Board(Faults):
         board: A board file; else an application's own. With `none`, everything counts as wired.
         strict: A finding that is not allowed fails every check, and closing the board.
         corner: Oscillators at their limits and garbage in RAM, such as `slow:1`.
+        load_address: Where a BIN file begins in the flash, such as `0x2000`; else 0.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Board(Faults):
         board: BoardSource = None,
         strict: bool = False,
         corner: str | Corner | None = None,
+        load_address: int | str | None = None,
     ) -> None:
         self._logbook = Logbook(read_allowances(allow), strict)
         self.corner = read_corner(corner)
@@ -77,14 +79,13 @@ class Board(Faults):
         if profile not in (None, *get_args(ProfileLevel)):
             raise InputError(f"profile is {profile!r}. Choose one of: {', '.join(get_args(ProfileLevel))}.")
         self.part = find_part(chip or EngineOptions.chip)
-        self.firmware = load_firmware(resolve_firmware(firmware, settings))
+        self.firmware = load_firmware(resolve_firmware(firmware, settings), load_address)
         self.board_file = open_board_file(board, self.firmware)
         self.part, wiring = read_board(self.board_file, chip) if self.board_file else (self.part, None)
         self._supply = Supply(wiring.supply_uv if wiring else SUPPLY_UV)
         check_fit(self.firmware, self.part)
         self._why_not_measured = _why_not_measured(name, profile)
-        self._signal: PinSignal | None = None
-        self._fed_by: Feed = "time"
+        self._wiring = wiring
         self._snapshot: Run | None = None
         self._variables: dict[str, Variable] = {}
         self._elapsed_ps, self._wall_s = 0, 0.0
@@ -141,35 +142,6 @@ class Board(Faults):
         return self._engine
 
     # Inputs
-
-    def feed(
-        self,
-        signal: Channel | Recording | PinSignal,
-        gain: float | None = None,
-        by: Feed = "time",
-        front_end: FrontEnd | None = None,
-    ) -> PinSignal:
-        """Put a signal on the analog inputs, starting at the next conversion. Returns the pin's voltage.
-
-        Args:
-            signal: A channel, a recording with one channel of EMG, or a voltage at the pin.
-            gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
-            by: `time`, or `conversion` to give result n the value n.
-            front_end: `flat` or `sensor`; else the application's own when fed by time, and `flat` otherwise.
-        """
-        if by not in get_args(Feed):
-            raise InputError(f"A recording cannot be fed by {by!r}. Choose time or conversion.")
-        if isinstance(signal, Recording):
-            signal = signal.channel()
-        if isinstance(signal, Channel):
-            usual = cast(FrontEnd, (by == "time" and self.firmware.build.front_end) or "flat")
-            signal = to_pin(signal, gain, front_end or usual)
-        if not isinstance(signal, PinSignal):
-            raise InputError(f"Cannot feed a {type(signal).__name__}. Give read_recording(path).channel().")
-        self.engine.feed(signal, by)
-        self._signal, self._fed_by, self._zero_ps = signal, by, None
-        self._logbook.note_feed(self.engine.now_ps, is_recording=True)
-        return signal
 
     def send(self, data: bytes | str) -> None:
         """Queue bytes for the UART; they arrive at its baud rate once it listens.
@@ -231,6 +203,14 @@ class Board(Faults):
         self._advance_ps(round(duration_s * PS_PER_S))
         self._elapsed_ps += round(duration_s * PS_PER_S)
 
+    def run_until_exit(self, timeout: Duration = EXIT_TIMEOUT) -> Run:
+        """Run until the firmware exits by semihosting, which sets `Run.exit_status`.
+
+        Args:
+            timeout: In simulated time. After it `exit_status` is None.
+        """
+        return self.run(timeout)
+
     def _advance_ps(self, duration_ps: int) -> None:
         engine = self.engine
         until_ps = engine.now_ps + duration_ps
@@ -260,6 +240,8 @@ class Board(Faults):
             board_file=self.board_file,
             corner=self.corner,
             fed_by=self._fed_by,
+            inputs=self._signals,
+            pwm_drives=pwm_drives(self._wiring),
             wall_s=self._wall_s,
             leaves_out=engine.leaves_out,
             conduct=self._logbook.conduct(seen.recording_start_ps or 0),

@@ -6,13 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from emgrig.board.device_tables import read_device
 from emgrig.chip.parts import Part, find_part
 from emgrig.chip.pins import pin_name, pin_number
 from emgrig.chip.wiring import Wiring
+from emgrig.devices.device import Device
+from emgrig.devices.rack import inputs_of
 from emgrig.errors import InputError
 from emgrig.files import read_text
 from emgrig.image.firmware import Firmware
 from emgrig.run.board_file import BoardFile
+from emgrig.run.drive import read_drive
 from emgrig.toml_file import KeyPath, Places, folded, parse_toml
 from emgrig.units import hertz, parse_quantity, volts
 
@@ -23,7 +27,8 @@ SUPPLY_V = (1.62, 3.63)
 _TABLES: dict[str, tuple[str, ...] | None] = {
     "crystals": ("xosc32k", "xosc"),
     "signal": ("pin",),
-    "drive": ("pin",),
+    "channels": None,  # Its keys are pins, and inputs of devices.
+    "drive": ("pin", "idle"),
     "uart": ("tx", "rx", "baud"),
     "held": None,  # Its keys are pins.
 }
@@ -53,7 +58,7 @@ def open_board_file(source: BoardSource, firmware: Firmware | None = None) -> Bo
         return source
     if isinstance(source, str) and source.casefold() == NO_BOARD:
         return None
-    return BoardFile(str(source), read_text(Path(source)))
+    return BoardFile(str(source), read_text(Path(source)), Path(source).resolve().parent)
 
 
 def read_board(file: BoardFile, chip: str | None = None) -> Fitted:
@@ -68,7 +73,8 @@ class _Reader:
         self._uses: dict[int, str] = {}
         tables = parse_toml(file.text, file.name, 'supply = "3.3 V"')
         self._check_format(tables)
-        self._gather(tables, (), (*_AT_THE_TOP, *_TABLES))
+        self._folder = file.folder
+        self._gather(tables, (), (*_AT_THE_TOP, *_TABLES, "device"))
         named = self._need(("part",), lambda name: find_part(str(name)), '"ATSAML21E18B"')
         self._part = find_part(chip) if chip else named
 
@@ -82,18 +88,52 @@ class _Reader:
         if baud and tx is None and rx is None:
             raise self._error(("uart",), 'The UART has no pins. Add tx = "PA22", rx = "PA23" or the like.')
         held = [path for path in self._entries if path[:-1] == ("held",)]
+        devices = self._devices()
+        channels = self._channels(inputs_of(make() for make in devices))
+        own_pins = {pin_number(place, self._part) for place in channels if "." not in place}
+        self._get(("drive", "idle"), lambda idle: read_drive("PA00", str(idle)))
         wiring = Wiring(
             supply_uv,
             has_xosc32k=crystals_hz["xosc32k"] is not None,
             xosc_hz=crystals_hz["xosc"],
-            signal_pins=self._pins_of("signal", '"PA06"'),
+            signal_pins=self._pins_of("signal", '"PA06"') | own_pins,
             drive_pins=self._pins_of("drive", '"PA05"'),
             held_uv=dict(self._need(path, partial(self._held, path[1], supply_uv), "") for path in held),
             uart_tx_pin=tx,
             uart_rx_pin=rx,
             baud=baud,
+            channels=channels,
+            drive_idle=self._get(("drive", "idle"), str),
+            devices=devices,
         )
         return Fitted(self._part, wiring)
+
+    def _devices(self) -> tuple[Callable[[], Device], ...]:
+        written, tables = self._entries.get(("device",), ((), []))
+        makers = []
+        for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
+            try:
+                makers.append(read_device(table, self._part, self._folder))
+            except InputError as error:
+                raise self._error((), f"{written[0]} {number}: {error}") from error
+        return tuple(makers)
+
+    def _channels(self, inputs: list[str]) -> dict[str, str | int]:
+        def routes(place: str, channel: object) -> dict[str, str | int]:
+            if isinstance(channel, Mapping):  # afe.1 = "flexor"
+                return {k: v for n, each in channel.items() for k, v in routes(f"{place}.{n}", each).items()}
+            if "." in place and place not in inputs:
+                raise InputError(
+                    f"No device has the input {place}. They have: {', '.join(inputs) or 'none'}."
+                )
+            name = place if "." in place else pin_name(self._pin("the signal", place))
+            return {name: channel if type(channel) is int else str(channel)}
+
+        found: dict[str, str | int] = {}
+        for path, (written, _) in self._entries.items():
+            if path[:-1] == ("channels",):
+                found |= self._need(path, partial(routes, written[-1]), "")
+        return found
 
     def _check_format(self, tables: Mapping[str, Any]) -> None:
         """First, because a later format may have tables that this one lacks."""

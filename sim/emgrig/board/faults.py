@@ -1,6 +1,7 @@
 """Injecting faults into a board."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -20,6 +21,7 @@ class Faults(Memory):
     """A part of `Board`."""
 
     _supply: Supply
+    _signals: Mapping[str, PinSignal] = {}
     _zero_ps: int | None = None  # Kept while the input is stuck.
 
     @abstractmethod
@@ -58,7 +60,11 @@ class Faults(Memory):
             raise InputError(f"The input cannot stick at {level}. Give high, low or 0 to 3.3 V.")
         if self._zero_ps is None:
             self._zero_ps = self.engine.observe().recording_start_ps or 0
-        self.engine.feed(PinSignal(np.full(1, microvolts, np.int32), 1.0), "conversion")
+        stuck = PinSignal(np.full(1, microvolts, np.int32), 1.0)
+        if self._signals:
+            self.engine.feed_each(dict.fromkeys(self._signals, stuck), "conversion")
+        else:
+            self.engine.feed(stuck, "conversion")
         self._logbook.note_feed(self.engine.now_ps, is_recording=False)
         self._logbook.note("stuck input", self.engine.now_ps)
 

@@ -38,7 +38,8 @@ def replayed(run: Run, timing: Timing, landmarks: Landmarks | None = None) -> Ru
     if any(action.kind == "stuck input" for action in run.conduct.actions):
         seen = replace(seen, recording_start_ps=run.zero_ps)
     kept = {
-        name: getattr(run, name) for name in ("engine", "chip", "fed_by", "wall_s", "leaves_out", "conduct")
+        name: getattr(run, name)
+        for name in ("engine", "chip", "fed_by", "wall_s", "leaves_out", "conduct", "inputs")
     }
     again = assemble_run(seen, run.firmware, run.input, {}, run.why_not_measured, **kept)
     return replace(again, fault=fault)

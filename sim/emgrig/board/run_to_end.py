@@ -1,11 +1,12 @@
 """Running a board for as long as its recording lasts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from emgrig.board.board import Board
 from emgrig.engines.protocol import Observations
+from emgrig.run.packing import Column
 from emgrig.signals.pin import Feed, PinSignal
 from emgrig.units import PS_PER_S
 
@@ -56,9 +57,14 @@ def _run_until(
 
 def _convert_all(board: Board, count: int, patience_s: float, on_progress: Progress) -> None:
     """The firmware sets the pace, so the end is approached in ever shorter steps."""
-    earlier, done = len(board.engine.observe().adc.values), 1
-    while seen := _run_until(board, lambda seen: len(seen.adc.values) - earlier > done, patience_s):  # noqa: B023
-        times_ps = np.asarray(seen.adc.times_ps)[earlier:]
+    first = next(iter(board.fed)) if isinstance(board.fed, Mapping) else None
+
+    def sampled_ps(seen: Observations) -> Column:
+        return seen.sampled_ps.get(first, np.empty(0)) if first else seen.adc.times_ps
+
+    earlier, done = len(sampled_ps(board.engine.observe())), 1
+    while seen := _run_until(board, lambda seen: len(sampled_ps(seen)) - earlier > done, patience_s):  # noqa: B023
+        times_ps = np.asarray(sampled_ps(seen))[earlier:]
         done = int(np.count_nonzero(times_ps >= (seen.recording_start_ps or 0)))
         earlier += len(times_ps) - done  # One may have been under way at the feed.
         period_ps = float(np.median(np.diff(times_ps[-1000:])))

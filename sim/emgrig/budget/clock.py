@@ -102,7 +102,7 @@ def _dividers(run: Run) -> list[int]:
 def _run_divided(run: Run, boot: Boot | None, factor: int) -> Run:
     with boot() if boot else boot_like(run) as board:
         if run.input:
-            board.feed(run.input, by=run.fed_by)
+            board.feed(run.inputs or run.input, by=run.fed_by)
         _slow_down(board, run, factor)
         return board.run(max(run.simulated_s - board.time_s, 0))
 

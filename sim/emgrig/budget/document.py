@@ -8,6 +8,7 @@ from typing import Any
 from emgrig.budget.figures import Figures
 from emgrig.run.findings import Finding
 from emgrig.run.record import Run
+from emgrig.signals.pin import PinSignal
 
 FORMAT = 1
 
@@ -34,13 +35,11 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
             "compiler": firmware.compiler,
             "settings": dict(firmware.build.settings),
         },
-        "input": signal
-        and {
-            "sha256": hashlib.sha256(signal.microvolts.astype("<i4", order="C", copy=False).data).hexdigest(),
-            "duration_s": signal.duration_s,
-            "rate_hz": signal.rate_hz,
-            "gain": signal.gain,
+        "input": signal and _input_document(signal),
+        "inputs": {
+            name: {"channel": each.channel, **_input_document(each)} for name, each in run.inputs.items()
         },
+        "exit_status": run.exit_status,
         "fault": run.fault,
         "allowed": sorted(run.conduct.allowed),
         "strict": run.conduct.is_strict,
@@ -51,6 +50,15 @@ def run_document(run: Run, figures: Figures) -> dict[str, Any]:
         "notes": list(run.notes),
         "resets": [asdict(reset) for reset in run.resets],
         **asdict(figures),
+    }
+
+
+def _input_document(signal: PinSignal) -> dict[str, Any]:
+    return {
+        "sha256": hashlib.sha256(signal.microvolts.astype("<i4", order="C", copy=False).data).hexdigest(),
+        "duration_s": signal.duration_s,
+        "rate_hz": signal.rate_hz,
+        "gain": signal.gain,
     }
 
 

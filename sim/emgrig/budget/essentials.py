@@ -13,6 +13,7 @@ from emgrig.run.record import Run
 from emgrig.run.sample_handler import sample_handler
 from emgrig.run.slowest_activation import where_it_went
 from emgrig.run.stacks import StackFigures, describe_overflow
+from emgrig.units import PS_PER_S
 
 _TITLES = {
     "watchdog-reset": "Watchdog resets",
@@ -91,6 +92,7 @@ def _last_sign_of_life(run: Run) -> list[str]:
     if main is None or not main.is_periodic or not main.budget_cycles:
         return []
     others = [stats.times for stats in run.interrupts.values() if stats is not main]
-    logs = (run.adc.times, run.dac.times, run.uart_times, *(pin.times for pin in run.pins.values()), *others)
+    others += [(pin.times_ps[-1:] - run.zero_ps) / PS_PER_S for pin in run.pin_logs.values()]
+    logs = (run.adc.times, run.dac.times, run.uart_times, *(bus.times for bus in run.buses.values()), *others)
     quiet_s = float(main.times[-1]) + 3 * main.budget_cycles / run.cpu_hz
     return [] if any(len(times) and times[-1] > quiet_s for times in logs) else [main.name]

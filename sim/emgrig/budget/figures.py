@@ -10,6 +10,7 @@ from emgrig.run.interrupts import InterruptStats
 from emgrig.run.profile import FunctionStats
 from emgrig.run.record import Run
 from emgrig.run.sample_handler import is_timed, sample_handler
+from emgrig.run.signals import Times
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,12 @@ def _function_figures(run: Run, stats: FunctionStats) -> FunctionFigures:
 
 
 def _sampling_figures(run: Run) -> SamplingFigures:
-    times = run.adc.times
+    """Of several inputs, those of the one with the most jitter."""
+    each = [_figures_of_samples(run, run.sample_times(name)) for name in run.inputs or [None]]
+    return max(each, key=lambda figures: figures.jitter_s or 0)
+
+
+def _figures_of_samples(run: Run, times: Times) -> SamplingFigures:
     intervals = np.diff(times)
     # Start-up code takes the first result, out of step with the timer, and a reset leaves a gap before it.
     steady = np.ones(len(intervals), dtype=bool)

@@ -6,6 +6,7 @@ from emgrig.board.board import Board
 from emgrig.board.board_file import NO_BOARD
 from emgrig.engines.protocol import ProfileLevel
 from emgrig.errors import InputError
+from emgrig.image.load import is_raw
 from emgrig.run.record import Run
 
 Boot = Callable[[], Board]
@@ -26,6 +27,7 @@ def boot_like(run: Run, send: bytes = b"") -> Board:
         allow=run.conduct.allowed,
         board=run.board_file or NO_BOARD,
         corner=run.corner,
+        load_address=run.firmware.vector_table if is_raw(run.firmware.path, run.firmware.content) else None,
     )
     if board.firmware.sha256 != run.firmware.sha256:
         board.close()

@@ -27,7 +27,7 @@ def on_dac_channel(run: Run, channel: int) -> Run:
     """
     if channel not in (0, 1):
         raise InputError(f"The DAC has the channels 0 and 1, not {channel!r}.")
-    return replace(run, dac=run.dac.channel(channel))
+    return replace(run, dac=run.dac.channel(channel), pwm_drives=())
 
 
 def dac_code_at(run: Run, time: Duration | None = None) -> int:

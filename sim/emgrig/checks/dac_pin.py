@@ -67,7 +67,10 @@ def _answers_first_result(run: Run, written_s: float) -> bool:
 
 def dac_steps(run: Run, start: Duration | None = None, end: Duration | None = None) -> Steps:
     """Within the window. A pin that is not driven is at code 0, and only start-up may leave it so."""
-    edges, codes = pin_steps(run, *simulated_window(run, start, end))
+    return driven(run, *pin_steps(run, *simulated_window(run, start, end)))
+
+
+def driven(run: Run, edges: Times, codes: NDArray[np.int32]) -> Steps:
     if len(undriven := np.flatnonzero(codes == UNDRIVEN)):
         spans = list(zip(edges[undriven].tolist(), edges[undriven + 1].tolist(), strict=True))
         refuse_undriven(run, spans, float(edges[-1] - edges[0]))
@@ -86,9 +89,15 @@ def refuse_undriven(run: Run, spans: Sequence[tuple[float, float]], checked_s: f
         is_restarting or undriven_s < checked_s - 1e-9
     )
     if not is_brief and "undriven-dac" not in run.conduct.allowed:
+        pin, when = "the DAC's pin", WHEN_UNDRIVEN
+        if len(run.pwm_drives) == 1:
+            pin, when = (
+                run.pwm_drives[0].pin,
+                "It must be an output, and a servo needs its pulses even at rest.",
+            )
         raise SignalCheckError(
-            f"Nothing drove the DAC's pin for {format_seconds(undriven_s)}, longest from {start_s:.4f} s. "
-            f"{WHEN_UNDRIVEN} {cure(['undriven-dac'])}",
+            f"Nothing drove {pin} for {format_seconds(undriven_s)}, longest from {start_s:.4f} s. "
+            f"{when} {cure(['undriven-dac'])}",
             start_s,
             end_s,
         )

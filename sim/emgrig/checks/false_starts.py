@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from emgrig.checks.dac_pin import UNDRIVEN, idle_code_of, pin_steps, refuse_undriven
+from emgrig.checks.dac_pin import UNDRIVEN, refuse_undriven
+from emgrig.checks.drive_pin import drive_idle, drive_steps
 from emgrig.checks.drive_score import score_drive
 from emgrig.checks.gating import labelled_window
 from emgrig.checks.soundness import sound
@@ -35,11 +36,11 @@ def drive_starts_falsely_at_most(
         labels: The recording's stretches, such as `rig.labels`.
         per_minute: The most false starts to allow.
         settling: The time that is left out after a contraction ends, and at the start.
-        idle_code: The drive is on above this code.
+        idle_code: The DAC is on above this code. For a PWM pin, a pulse or a duty as for `on_drive_pin`.
         start: Leaves out the time before it.
         end: Leaves out the time after it. Without it, every stretch must have been simulated.
     """
-    idle, settling_s = idle_code_of(idle_code), seconds(settling)
+    idle, settling_s = drive_idle(run, idle_code)[0], seconds(settling)
     if not 0 <= per_minute < math.inf or settling_s < 0:
         raise InputError(
             f"The limit is {per_minute} and the settling time {settling}. Give 0 or more of each."
@@ -51,7 +52,7 @@ def drive_starts_falsely_at_most(
         )
     start_s, end_s = labelled_window(run, labels, start, end)
     with sound(run, start_s, end_s):
-        edges, codes = pin_steps(run, start_s, end_s)
+        edges, codes = drive_steps(run, start_s, end_s, idle_code)
         score, undriven = (
             score_drive(Trace(edges[:-1], values), labels, (start_s, end_s), above, settling_s, "each change")
             for values, above in ((codes, idle), ((codes == UNDRIVEN).astype(int), 0))

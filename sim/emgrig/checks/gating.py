@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from emgrig.checks.amounts import least_share_percent
-from emgrig.checks.dac_pin import UNDRIVEN, idle_code_of, pin_steps, refuse_undriven
+from emgrig.checks.dac_pin import UNDRIVEN, refuse_undriven
+from emgrig.checks.drive_pin import drive_idle, drive_steps
 from emgrig.checks.drive_score import DriveScore, score_drive
 from emgrig.checks.soundness import sound
 from emgrig.checks.window import START_UP_ALLOWANCE_S, SignalCheckError, log, window
@@ -37,7 +38,7 @@ def drive_is_on(
         label: The one to check.
         at_least_percent: The share to reach, such as "95 %".
         settling: The time at the start of each stretch that is left out.
-        idle_code: The drive is on above this code.
+        idle_code: The DAC is on above this code. For a PWM pin, a pulse or a duty as for `on_drive_pin`.
         start: Leaves out the time before it.
         end: Leaves out the time after it. Without it, every such stretch must have been simulated.
     """
@@ -62,7 +63,7 @@ def drive_is_off(
         label: The one to check.
         at_least_percent: The share to reach, such as "95 %".
         settling: The time at the start of each stretch that is left out.
-        idle_code: The drive is on above this code.
+        idle_code: The DAC is on above this code. For a PWM pin, a pulse or a duty as for `on_drive_pin`.
         start: Leaves out the time before it.
         end: Leaves out the time after it. Without it, every such stretch must have been simulated.
     """
@@ -85,7 +86,7 @@ def drive_follows_labels(
         labels: The recording's stretches, such as `rig.labels`.
         at_least_percent: The share of the time to be right, such as "95 %".
         settling: The time at the start of each stretch that is left out.
-        idle_code: The drive is on above this code.
+        idle_code: The DAC is on above this code. For a PWM pin, a pulse or a duty as for `on_drive_pin`.
         start: Leaves out the time before it.
         end: Leaves out the time after it. Without it, every stretch must have been simulated.
     """
@@ -132,21 +133,18 @@ def _check(
     start: Duration | None,
     end: Duration | None,
 ) -> float:
-    least, idle, settling_s = (
-        least_share_percent(at_least_percent),
-        idle_code_of(idle_code),
-        seconds(settling),
-    )
+    least, settling_s = least_share_percent(at_least_percent), seconds(settling)
+    idle, on_means = drive_idle(run, idle_code)
     if settling_s < 0:
         raise InputError(f"The settling time is {settling}. Give 0 s or more.")
     start_s, end_s = labelled_window(run, labels, start, end)
     with sound(run, start_s, end_s):
-        edges, codes = pin_steps(run, start_s, end_s)
+        edges, codes = drive_steps(run, start_s, end_s, idle_code)
         pin = Trace(edges[:-1], codes)
         score = score_drive(pin, labels, (start_s, end_s), idle, settling_s, "each stretch")
         if not score.is_scored:
             raise InputError(f"No such stretch outlasts the settling time of {settling}. Give a shorter one.")
-        percent = _judge(score, labels, claim, least, idle)
+        percent = _judge(score, labels, claim, least, on_means)
         undriven = Trace(pin.times, (codes == UNDRIVEN).astype(int))
         lost = score_drive(undriven, labels, (start_s, end_s), 0, settling_s, "each stretch")
         if spans := lost.spans_on():
@@ -154,7 +152,7 @@ def _check(
         return percent
 
 
-def _judge(score: DriveScore, labels: Sequence[Stretch], claim: Claim, least: float, idle: float) -> float:
+def _judge(score: DriveScore, labels: Sequence[Stretch], claim: Claim, least: float, on_means: str) -> float:
     def should_be_on(label: str) -> bool:
         return label.casefold() == CONTRACTION if claim == "right" else claim == "on"
 
@@ -174,7 +172,6 @@ def _judge(score: DriveScore, labels: Sequence[Stretch], claim: Claim, least: fl
         f"{counted(len(labels), 'stretch', 'stretches')}, between {span_s[0]:.3f} s and {span_s[1]:.3f} s."
     )
     what = "right" if claim == "right" else f"{claim} during {labels[0].label}"
-    on_means = f"On means a code above the idle one, {idle:g}."
     if percent < least:
         longest_s, worst = max(errors)
         raise SignalCheckError(

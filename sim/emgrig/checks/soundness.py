@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from emgrig.checks.lapses import interrupts, sampling
 from emgrig.checks.lapses.excuses import Excuses
 from emgrig.checks.lapses.lapse import Lapse
-from emgrig.checks.window import SignalCheckError, simulated_window
+from emgrig.checks.window import SignalCheckError, recording_end_s, simulated_window
 from emgrig.errors import CheckError
 from emgrig.run.conduct import cure, read_allowances
 from emgrig.run.findings import listed_findings, unwaived, why_not_strict
@@ -120,6 +120,12 @@ def _why_not_at_work(run: Run, start_s: float, end_s: float, handlers: Iterable[
     for time_s in stops_s(run):
         if start_s <= time_s <= end_s + 1e-9:
             return f"The run is not sound. {run.fault or f'A fault or a hang stopped it at {time_s:.4f} s.'}"
+    if run.exit_status:
+        return f"The firmware exited with status {run.exit_status} at {run.end_s:.4f} s."
+    if run.exit_status is not None and run.input and run.end_s < min(end_s + 1e-9, recording_end_s(run)):
+        return (
+            f"The run is not sound. The firmware exited at {run.end_s:.4f} s, before its recording had ended."
+        )
     found = lapses(run, start_s, end_s, handlers)
     return f"The run is not sound. {describe(found)}" if found else None
 

@@ -1,6 +1,7 @@
-"""Checks of the UART, the clock and resets."""
+"""Checks of the UART, the console, the clock, resets and the exit."""
 
 import re
+from dataclasses import replace
 
 from emgrig.checks.soundness import sound_so_far
 from emgrig.errors import CheckError, InputError
@@ -82,3 +83,39 @@ def chip_was_not_reset(run: Run) -> None:
         )
     with sound_so_far(run):
         pass
+
+
+def exit_status_is(run: Run, status: int = 0) -> None:
+    """The firmware has exited by semihosting, with this status.
+
+    Args:
+        run: What happened on the board.
+        status: A Unity image gives the number of its tests that failed.
+    """
+    with sound_so_far(replace(run, exit_status=None)):
+        if run.exit_status != status:
+            did = (
+                "had not exited"
+                if run.exit_status is None
+                else f"exited with status {run.exit_status}, not {status},"
+            )
+            raise CheckError(f"The firmware {did} after {run.simulated_s:.4f} s. {_printed(run)}")
+
+
+def console_contains(run: Run, expected: str) -> None:
+    """The firmware has printed this text by semihosting.
+
+    Args:
+        run: What happened on the board.
+        expected: Any part of it.
+    """
+    if not expected:
+        raise InputError("Even a silent console contains the empty text. Give some.")
+    with sound_so_far(replace(run, exit_status=None)):
+        if expected.encode() not in run.console:
+            raise CheckError(f"The firmware did not print {expected!r}. {_printed(run)}")
+
+
+def _printed(run: Run) -> str:
+    last = run.console[-_SHOWN_BYTES:].decode(errors="replace")
+    return f"Its console ends in {last!r}." if run.console else "It printed nothing by semihosting."

@@ -7,6 +7,8 @@ import numpy as np
 
 from emgrig.errors import CheckError, InputError
 from emgrig.run.record import Run
+from emgrig.run.signals import Times
+from emgrig.signals.pin import PinSignal
 from emgrig.units import Duration, seconds
 
 START_UP_ALLOWANCE_S = 0.01
@@ -44,6 +46,8 @@ def simulated_window(run: Run, start: Duration | None, end: Duration | None) -> 
 
 def window(run: Run, start: Duration | None, end: Duration | None) -> tuple[float, float]:
     """The same for a check of what the firmware made of its input, which must not have run out."""
+    if run.exit_status is not None and end is None:
+        raise CheckError(f"The firmware exited at {run.end_s:.4f} s, so it did nothing from then on.")
     start_s, end_s = simulated_window(run, start, end)
     if run.conduct.fed_s is not None and run.conduct.fed_s >= run.end_s - 1e-9:
         raise InputError(
@@ -76,8 +80,13 @@ def recording_end_s(run: Run) -> float:
     """When the latest recording ran out, or will."""
     if run.input is None or not len(run.adc.times) or run.adc.times[-1] < (run.conduct.fed_s or 0):
         return math.inf
+    signals = run.inputs or {"": run.input}
+    return min(_end_s(run, signal, run.sample_times(name)) for name, signal in signals.items())
+
+
+def _end_s(run: Run, signal: PinSignal, sampled_s: Times) -> float:
     if run.fed_by == "time":
-        return run.input.duration_s
-    beyond = int(np.searchsorted(run.adc.times, 0)) + len(run.input.microvolts)
+        return signal.duration_s
+    beyond = int(np.searchsorted(sampled_s, 0)) + len(signal.microvolts)
     # The run ends half a period after the result that follows the last value.
-    return float(run.adc.times[beyond + 1]) if beyond + 1 < len(run.adc.times) else math.inf
+    return float(sampled_s[beyond + 1]) if beyond + 1 < len(sampled_s) else math.inf

@@ -15,23 +15,15 @@ Writer = Callable[[int], object]
 
 IOBUS = range(0x6000_0000, 0x6000_0200)
 NOT_MODELLED = {
-    "USB": range(0x4100_0000, 0x4100_2000),
     "MTB": range(0x4100_6000, 0x4100_8000),
-    "TCC0": range(0x4200_1400, 0x4200_1800),
-    "TCC1": range(0x4200_1800, 0x4200_1C00),
-    "TCC2": range(0x4200_1C00, 0x4200_2000),
-    "AES": range(0x4200_3400, 0x4200_3800),
-    "TRNG": range(0x4200_3800, 0x4200_3C00),
-    "AC": range(0x4300_1000, 0x4300_1400),
     "PTC": range(0x4300_1400, 0x4300_1800),
-    "CCL": range(0x4300_1C00, 0x4300_2000),
 }
 ONLY_IN_J_PARTS = {
     "TC2": range(0x4200_2800, 0x4200_2C00),
     "TC3": range(0x4200_2C00, 0x4200_3000),
 }
-PORT_GROUP_B = range(0x4000_2880, 0x4000_2900)
-NOT_WRITE_PROTECTED = ("INTFLAG", "STATUS", "DATA", "CLEAR")
+PORT_GROUP_B, PORT_GROUP_C = range(0x4000_2880, 0x4000_2900), range(0x4000_2900, 0x4000_2980)
+NOT_WRITE_PROTECTED = ("INTFLAG", "STATUS", "DATA", "INDATA", "CLEAR")
 
 
 class Bus:
@@ -96,7 +88,7 @@ class Bus:
     def _decode(self, address: int, size: int) -> tuple[Peripheral, int, list[Register]]:
         """The peripheral, the offset in it, and the registers that the access touches."""
         address = self._off_iobus(address)
-        for peripheral in self.chip.peripherals:
+        for peripheral in reversed(self.chip.peripherals):  # One that a user has added goes before ours.
             offset = address - peripheral.address
             if 0 <= offset < peripheral.span:
                 break
@@ -132,6 +124,8 @@ class Bus:
             return None
         if self._off_iobus(address) in PORT_GROUP_B and not self.chip.part.pins >> 32:
             what = [("PORT group B", "ATSAML21G18B or ATSAML21J18B")]
+        if self._off_iobus(address) in PORT_GROUP_C and not self.chip.part.has_radio:
+            what = [("PORT group C", "ATSAMR30G18A or ATSAMR34J18B")]
         for name, parts in what:
             return (
                 f"The {self.chip.part.name} has no {name}. If the firmware is for a larger part, "

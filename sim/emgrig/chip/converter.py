@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import floor, lcm
 from typing import Protocol
 
-from emgrig.chip.analog import AnalogInput, Voltage
+from emgrig.chip.analog import AnalogInput, FedSignals, Voltage
 from emgrig.chip.registers import Register
 
 HALF = Fraction(1, 2)
@@ -21,7 +21,7 @@ class Quantiser:
         self.count, self.step_ps = count, step_ps
         lowest, highest = (-2048, 2047) if signed else (0, 4095)
         codes = voltage.scaled(Fraction(highest + 1, reference_uv))
-        self.low, self.high = (min(max(floor(end + HALF), lowest), highest) for end in codes[2:])
+        self.low, self.high = (min(max(floor(end + HALF), lowest), highest) for end in codes[2:4])
         self.codes_per_uv, self.offset = float(codes.gain), float(codes.offset_uv)
         # The same line in integers, so that a value fed by conversion rounds alike on every engine.
         self.divisor = 2 * lcm(codes.gain.denominator, codes.offset_uv.denominator)
@@ -29,15 +29,34 @@ class Quantiser:
         self.addend = int((codes.offset_uv + HALF) * self.divisor)
 
     def total(self, source: AnalogInput, start_ps: int) -> int:
-        if source.start_ps is None:
-            source.start_ps = start_ps
+        zero_ps = source.start_ps
+        if zero_ps is None:
+            source.begin(zero_ps := start_ps)
         if source.waveform is not None:
             return source.waveform.convert(
-                start_ps - source.start_ps, self.step_ps, self.count,
+                start_ps - zero_ps, self.step_ps, self.count,
                 self.codes_per_uv, self.offset, self.low, self.high,
             )  # fmt: skip
         code = (next(source.values, source.last_uv) * self.factor + self.addend) // self.divisor
         return self.count * (self.low if code < self.low else self.high if code > self.high else code)
+
+
+class MixingQuantiser(Quantiser):
+    """For a voltage that is made of several fed signals, such as the difference of two pins."""
+
+    def __init__(
+        self, fed: FedSignals, voltage: Voltage, reference_uv: int, signed: bool, count: int, step_ps: int
+    ) -> None:
+        super().__init__(voltage, reference_uv, signed, count, step_ps)
+        self.fed, self.voltage, self.factor = fed, voltage, 1
+        self.codes_per_uv = (2048 if signed else 4096) / reference_uv
+
+    def total(self, source: AnalogInput, start_ps: int) -> int:
+        times_ps = (start_ps + n * self.step_ps for n in range(self.count))
+        levels_uv = [self.fed.microvolts(self.voltage, time_ps) for time_ps in times_ps]
+        for each in dict(self.fed.sources(self.voltage)):
+            each.move_on()
+        return sum(min(max(floor(uv * self.codes_per_uv + 0.5), self.low), self.high) for uv in levels_uv)
 
 
 class ResultSettings(Protocol):

@@ -1,6 +1,6 @@
-"""The members of the SAM L21 family."""
+"""The members of the SAM L21 family, and the SAM R30 and R34, which hold its die beside a radio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from emgrig.errors import InputError
 
@@ -27,9 +27,14 @@ class Part:
     lp_sram_bytes: int
     device_id: int
     pins: int
-    """Bit n is set if the package has PAn, bit 32 + n if it has PBn."""
+    """Bit n is set if the package has PAn, bit 32 + n if it has PBn, and so on."""
     timers: tuple[int, ...]
     """The numbers of its TC instances."""
+
+    @property
+    def has_radio(self) -> bool:
+        """Its port group C leads to that."""
+        return bool(self.pins >> 64)
 
     def in_ram(self, address: int, size: int) -> bool:
         return (
@@ -58,11 +63,23 @@ PARTS = {
     for variant in ("AB" if size == 18 else "B")
     for part in [_part(package, size, variant)]
 }
+# The part with the same memories and timers, DEVSEL and pins. From Microchip's C headers.
+_R34_PINS = 0xC_0000_C0C3_800D_DBCF_FFF3
+_WITH_RADIO = {
+    "ATSAMR30G18A": ("ATSAML21G18B", 0x1E, 0xD_0000_C0C3_C30D_DBDF_FFF3),
+    "ATSAMR30E18A": ("ATSAML21E18B", 0x1F, 0xD_0000_C003_C301_DB1F_CFC0),
+    **{f"ATSAMR34J{18 - n}B": (f"ATSAML21J{18 - n}B", 0x28 + n, _R34_PINS) for n in range(3)},
+}
+PARTS |= {
+    name: replace(PARTS[like], name=name, device_id=PARTS[like].device_id & ~0xFF | selector, pins=pins)
+    for name, (like, selector, pins) in _WITH_RADIO.items()
+}
 
 
 def find_part(name: str) -> Part:
     """In any case, with or without the leading AT and an ordering suffix such as -AUT."""
     key = "AT" + name.strip().upper().removeprefix("AT").partition("-")[0]
+    key = next((full for full in PARTS if full[:-1] == key and PARTS[full].has_radio), key)
     if key not in PARTS:
         raise InputError(f"{name!r} is not a chip that emgrig models. Choose one of: {', '.join(PARTS)}.")
     return PARTS[key]

@@ -66,7 +66,8 @@ class Peripheral:
         self.alarms: list[Alarm] = []
         self._value_change = self.alarm(lambda: None)
         self.registers: list[Register] = []
-        for attribute, declared in vars(type(self)).items():
+        inherited = {name: each for kind in type(self).__mro__[::-1] for name, each in vars(kind).items()}
+        for attribute, declared in inherited.items():
             if isinstance(declared, (Register, RegisterArray)):
                 own = declared.copy()
                 setattr(self, attribute, own)

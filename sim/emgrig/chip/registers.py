@@ -1,7 +1,7 @@
 """Registers as tables of named bit fields."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 Bits = int | tuple[int, int]
 """One bit, or the lowest and the highest of several."""
@@ -10,6 +10,15 @@ Access = Literal["rw", "r", "w", "strobe"]
 """In a "strobe" register a written 1 sets, clears or starts something and a written 0 does nothing."""
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Unchanged(NamedTuple):
+    """What a write returns if it changed nothing. Until anything changes, the core drops writes like it."""
+
+    looked_at: int
+    """A write is like it if these bits of its value..."""
+    as_they_are: int = 0
+    """...are these."""
 
 
 class Register:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Container
 from fractions import Fraction
 from typing import Any, Protocol
 
+from emgrig.chip.bus_ends import Ends
 from emgrig.chip.log import ChipLog
+from emgrig.chip.pads import Pads
 from emgrig.chip.parts import Part
 from emgrig.chip.registers import Register
 from emgrig.chip.wiring import Wiring
@@ -21,6 +23,8 @@ class Clocks(Protocol):
         """The rate of OSC16M, DFLL48M in open loop, OSC32K or OSCULP32K over its nominal one."""
 
     def source_hz(self, source: str) -> Fraction: ...
+
+    def generator_hz(self, generator: int) -> Fraction: ...
 
     def channel_hz(self, channel: int) -> Fraction: ...
 
@@ -83,6 +87,8 @@ class ChipServices(Protocol):
     part: Part
     timeline: Timeline
     log: ChipLog
+    pads: Pads
+    ends: Ends
     cpu_hz: int
     wiring: Wiring | None
     """None without a board file: then everything counts as wired."""

@@ -119,18 +119,3 @@ class WakeUp(Protocol):
 
 class PinInterrupts(Protocol):
     def sense(self, levels: int, pins: int) -> None: ...
-
-
-class WaveSource(Protocol):
-    def output(self, channel: int) -> bool: ...
-
-    def reconfigure(self) -> None:
-        """The multiplexer may have given it a pin, or taken one away."""
-
-
-class WavePins(Protocol):
-    timer_pins: dict[int, tuple[int, int]]
-    """By pin, the timer and its output that the multiplexer has chosen."""
-
-    def settle(self) -> None:
-        """An output may have changed."""

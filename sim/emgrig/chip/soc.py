@@ -1,28 +1,35 @@
 """The SAM L21 around its CPU: the peripherals, their wiring, resets and deep sleep."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from random import Random
 
-from emgrig.chip.analog import AnalogInput
+from emgrig.chip.analog import FedSignals
 from emgrig.chip.audit.auditor import Audit
 from emgrig.chip.bus import Bus, Reader, Writer
+from emgrig.chip.bus_ends import Ends
 from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.clocks import ClockTree
 from emgrig.chip.host import Host
 from emgrig.chip.log import ChipLog
 from emgrig.chip.numbers.clock_channels import ClockChannel
 from emgrig.chip.numbers.interrupts import Irq
+from emgrig.chip.pads import Pads
 from emgrig.chip.parts import LP_SRAM, SRAM, Part
 from emgrig.chip.peripheral import Peripheral
+from emgrig.chip.peripherals.ac import Ac
 from emgrig.chip.peripherals.adc import Adc
+from emgrig.chip.peripherals.aes import Aes
+from emgrig.chip.peripherals.ccl import Ccl
 from emgrig.chip.peripherals.dac import Dac
 from emgrig.chip.peripherals.dmac import Dmac
 from emgrig.chip.peripherals.dsu import Dsu
 from emgrig.chip.peripherals.eic import Eic
 from emgrig.chip.peripherals.evsys import Evsys
 from emgrig.chip.peripherals.gclk import Gclk
+from emgrig.chip.peripherals.i2c_client import I2cClient
+from emgrig.chip.peripherals.i2c_host import I2cHost
 from emgrig.chip.peripherals.matrix import Matrix
 from emgrig.chip.peripherals.mclk import Mclk
 from emgrig.chip.peripherals.nvmctrl import Nvmctrl
@@ -34,12 +41,18 @@ from emgrig.chip.peripherals.pm import BACKUP, STANDBY, Pm
 from emgrig.chip.peripherals.port import Port
 from emgrig.chip.peripherals.rstc import SUPPLY_CAUSES, Rstc
 from emgrig.chip.peripherals.rtc import Rtc
+from emgrig.chip.peripherals.spi_client import SpiClient
+from emgrig.chip.peripherals.spi_host import SpiHost
 from emgrig.chip.peripherals.supc import Supc
 from emgrig.chip.peripherals.tc import Tc
+from emgrig.chip.peripherals.tcc import Tcc
+from emgrig.chip.peripherals.trng import Trng
 from emgrig.chip.peripherals.usart import Usart
+from emgrig.chip.peripherals.usb import Usb
 from emgrig.chip.peripherals.wdt import Wdt
 from emgrig.chip.pins import pin_number
 from emgrig.chip.rows import Rows
+from emgrig.chip.sercom import EXTERNAL_USART, I2C_CLIENT, I2C_HOST, SPI_CLIENT, SPI_HOST, Sercom
 from emgrig.chip.wiring import Wiring
 from emgrig.chip.witness import Witness
 from emgrig.core._native import Timeline
@@ -67,6 +80,12 @@ TIMERS = [
     (0x4200_2C00, Irq.TC3, ClockChannel.TC3),
     (0x4300_0800, Irq.TC4, ClockChannel.TC4),
 ]
+CONTROL_TIMERS = [
+    (0x4200_1400, Irq.TCC0, ClockChannel.TCC0),
+    (0x4200_1800, Irq.TCC1, ClockChannel.TCC1),
+    (0x4200_1C00, Irq.TCC2, ClockChannel.TCC2),
+]
+SERCOM_MODES = {SPI_CLIENT: SpiClient, SPI_HOST: SpiHost, I2C_CLIENT: I2cClient, I2C_HOST: I2cHost}
 
 
 class Chip:
@@ -89,6 +108,9 @@ class Chip:
         self.timing = timing or Timing()
         self.bus_timing = BusTiming(self.timing, host)
         self.log = ChipLog()
+        self.pads = Pads(timeline, self.log, part.pins)
+        self.ends = Ends()
+        self.fed = FedSignals()
         self.rows = Rows()
         self.bus = Bus(self)
         self.clocks = ClockTree(self)
@@ -117,19 +139,31 @@ class Chip:
         self.rtc = Rtc(self, "RTC", 0x4000_2000, Irq.RTC)
         self.eic = Eic(self, "EIC", 0x4000_2400, Irq.EIC, ClockChannel.EIC)
         self.port = Port(self, "PORT", 0x4000_2800)
+        self.usb = Usb(self, "USB", 0x4100_0000, Irq.USB, ClockChannel.USB)
         self.dsu = Dsu(self, "DSU", 0x4100_2000)
         self.nvmctrl = Nvmctrl(self, "NVMCTRL", 0x4100_4000, Irq.NVMCTRL)
         self.matrix = Matrix(self, "HMATRIXHS", 0x4100_8000)
         self.usarts = [Usart(self, f"SERCOM{n}", *wiring) for n, wiring in enumerate(SERCOMS)]
+        self.sercoms = [Sercom(self, usart, SERCOM_MODES, self._switch_mode) for usart in self.usarts]
+        self.control_timers = [Tcc(self, f"TCC{n}", *wiring) for n, wiring in enumerate(CONTROL_TIMERS)]
         self.timers = {n: Tc(self, f"TC{n}", *TIMERS[n]) for n in part.timers}
         self.dac = Dac(self, "DAC", 0x4200_3000, Irq.DAC, ClockChannel.DAC)
+        self.aes = Aes(self, "AES", 0x4200_3400, Irq.AES)
+        self.trng = Trng(self, "TRNG", 0x4200_3800, Irq.TRNG)
         self.evsys = Evsys(self, "EVSYS", 0x4300_0000, Irq.EVSYS)
         self.adc = Adc(self, "ADC", 0x4300_0C00, Irq.ADC, ClockChannel.ADC)
+        self.ac = Ac(self, "AC", 0x4300_1000, Irq.AC, ClockChannel.AC)
         self.opamp = Opamp(self, "OPAMP", 0x4300_1800)
+        self.ccl = Ccl(self, "CCL", 0x4300_1C00, channel=ClockChannel.CCL)
         self.pac = Pac(self, "PAC", 0x4400_0000, Irq.SYSTEM)
         self.dmac = Dmac(self, "DMAC", 0x4400_0400, Irq.DMAC)
         singles = [each for each in vars(self).values() if isinstance(each, Peripheral)]
-        self.peripherals: list[Peripheral] = [*singles, *self.usarts, *self.timers.values()]
+        self.peripherals: list[Peripheral] = [
+            *singles,
+            *self.usarts,
+            *self.control_timers,
+            *self.timers.values(),
+        ]
         self._connect()
         self.reset("power")
 
@@ -139,21 +173,23 @@ class Chip:
         self.mclk.connect(self.dmac, self.bus_timing)
         self.matrix.connect(self.bus_timing)
         self.rstc.connect(resets=self, pm=self.pm)
-        self.supc.connect(self.rows, readers=[self.adc], resets=self)
+        self.supc.connect(self.rows, readers=[self.adc, self.ac], resets=self)
         self.wdt.connect(self.osc32kctrl, self.rows, resets=self)
         self.rtc.connect(self.osc32kctrl, self.rstc)
         self.eic.connect(self.host)
-        self.port.connect(self.timers, self.eic, self.rstc, users=[self.adc, self.dac, *self.usarts])
+        self.port.connect(self.eic, self.rstc, self.follow_pins)
         self.dsu.connect(self.host)
         self.nvmctrl.connect(self.host, self.rows, self.audit.flash)
         for usart in self.usarts:
             usart.connect(self.unsent, self.usarts, self.audit.uart_line)
         for number, timer in self.timers.items():
-            timer.connect(self.port, master=self.timers[number & ~1])
+            timer.connect(master=self.timers[number & ~1])
         self.dac.connect(self.supc, self.audit.analog_pins, self.audit.dac)
         self.evsys.connect(self.peripherals, self.rewire)
-        self.adc.connect(self.dac, self.opamp, self.supc, self.pm, self.audit.analog_pins)
-        self.opamp.connect(self.dac, self.supc, self.audit.analog_pins, readers=[self.adc])
+        self.adc.connect(self.dac, self.opamp, self.supc, self.pm, self.audit.analog_pins, self.fed)
+        self.ac.connect(self.dac, self.opamp, self.supc, self.audit.analog_pins, self.fed)
+        self.ccl.connect(self.follow_pins)
+        self.opamp.connect(self.dac, self.supc, self.audit.analog_pins, readers=[self.adc, self.ac])
         self.dmac.connect(self.host, self.bus, self.peripherals, self.rewire)
 
     # For the core
@@ -199,9 +235,8 @@ class Chip:
         self.pending_reset_cause = None
         self.in_backup = self.clocks.standby = False
         self.clocks.held = True
-        for peripheral in self.peripherals:
-            if peripheral not in kept:
-                peripheral.reset()
+        self.pads.release()
+        self._reset_all_but(kept)
         for peripheral in self.peripherals:
             peripheral.reconfigure()
             peripheral.update_irq()
@@ -214,6 +249,13 @@ class Chip:
             self.clocks.held = False
             self.clocks.update()
         self.bus.forget()
+
+    def _reset_all_but(self, kept: list[Peripheral]) -> None:
+        for sercom in self.sercoms:
+            sercom.choose(EXTERNAL_USART, keeps_settings=False)
+        for peripheral in self.peripherals:
+            if peripheral not in kept:
+                peripheral.reset()
 
     def release_reset(self) -> None:
         """The core has not run since its reset, so only the peripherals start again."""
@@ -249,9 +291,8 @@ class Chip:
         kept: list[Peripheral] = [self.port, self.pm]
         if keep_backup_domain:
             kept += [self.rstc, self.rtc, self.osc32kctrl, self.supc]
-        for peripheral in self.peripherals:
-            if peripheral not in kept:
-                peripheral.reset()
+        self.pads.freeze()
+        self._reset_all_but(kept)
         self.clocks.set_host_clock(0)
         self.clocks.on_change()
         self.rtc.update_irq()
@@ -259,15 +300,36 @@ class Chip:
     # For the board
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
-        self.adc.input = AnalogInput(signal, by)
+        self.fed.feed(signal, by)
+        self.follow_voltages()
+
+    def feed_each(self, signals: Mapping[str, PinSignal], by: Feed) -> None:
+        """By the name of a pin, or of a device's input."""
+        self.fed.feed_each(signals, by)
+        self.follow_voltages()
+
+    def follow_voltages(self) -> None:
+        for reader in self.adc, self.ac:
+            reader.reconfigure()
+
+    def follow_pins(self) -> None:
+        """The multiplexer has changed, or what is attached to the pins."""
+        if self.clocks.held:
+            return
+        self.gclk.follow_clock()
+        for user in self.ccl, self.adc, self.dac, self.ac, *self.control_timers, *self.timers.values():
+            if user.enabled or any(name == user.name for name, _ in self.pads.routes):
+                user.reconfigure()
+        for sercom in self.sercoms:
+            sercom.present.reconfigure()
 
     @property
     def recording_start_ps(self) -> int | None:
         """The start of the first conversion after the latest feed."""
-        return self.adc.input.start_ps if self.adc.input.fed else None
+        return self.fed.first.start_ps if self.fed.first.fed else None
 
     def send(self, data: bytes) -> None:
-        receivers = [usart for usart in self.usarts if usart.receiving]
+        receivers = [usart for usart in self.usarts if usart.hears_host]
         for usart in receivers:
             usart.hear(data)
         if not receivers:
@@ -292,7 +354,7 @@ class Chip:
 
     def timer_periods_ps(self) -> dict[int, int]:
         """By interrupt line, for the timers that interrupt periodically."""
-        timers: list[Tc | Rtc] = [*self.timers.values(), self.rtc]
+        timers: list[Tc | Tcc | Rtc] = [*self.timers.values(), *self.control_timers, self.rtc]
         periods = {timer.irq: timer.interrupt_period_ps() for timer in timers}
         return {line: period for line, period in periods.items() if line is not None and period}
 
@@ -327,6 +389,13 @@ class Chip:
         """An event channel or a DMA channel has been connected or disconnected."""
         for peripheral in self.peripherals:
             peripheral.rewire()
+
+    def _switch_mode(self, old: Peripheral, new: Peripheral) -> None:
+        self.peripherals[self.peripherals.index(old)] = new
+        self.bus.forget()
+        new.reconfigure()
+        new.rewire()
+        self.dmac.rewire()
 
     def interrupt_line(self, line: int | None, name: str) -> Callable[[bool], object]:
         if line is None:

@@ -67,7 +67,9 @@ class Waveform:
     def resampled(self, rate_hz: float, count: int, /) -> bytes:
         """The first `count` values at another rate, as native int32 microvolts."""
 
-Stop = Literal["time", "stepped", "returned", "fault", "lockup", "reset", "breakpoint", "watchpoint"]
+Stop = Literal[
+    "time", "stepped", "returned", "fault", "lockup", "reset", "breakpoint", "watchpoint", "semihosting"
+]
 Rows = list[tuple[int, ...]]
 
 class Core:

@@ -101,8 +101,8 @@ static PyObject *core_reset(Cpu *cpu, PyObject *args) {
 }
 
 static PyObject *core_run(Cpu *cpu, PyObject *args) {
-    static const char *const names[] = {"running", "time",  "stepped",    "returned",  "fault",
-                                        "lockup",  "reset", "breakpoint", "watchpoint"};
+    static const char *const names[] = {"running", "time",  "stepped",    "returned",   "fault",
+                                        "lockup",  "reset", "breakpoint", "watchpoint", "semihosting"};
     long long until_ps;
     int single_step = false;
     if (!PyArg_ParseTuple(args, "L|p", &until_ps, &single_step))

@@ -13,6 +13,7 @@ enum { FLASH, RWWEE, SRAM, LP_SRAM, MEMORIES };
 #define SRAM_BASE        0x20000000u
 #define CALL_RETURN      0xDFFFFFFEu /* Unmapped: a function called from Python returns here. */
 #define NO_PC            1u          /* Odd, so no instruction is there. */
+#define SEMIHOSTING_CALL 0xBEAB
 #define MAX_CACHE_LINES  64
 #define MAX_DEBUG_POINTS 64
 #define BUS_SLOTS        512
@@ -28,6 +29,7 @@ typedef enum {
     STOP_RESET,
     STOP_BREAKPOINT,
     STOP_WATCHPOINT,
+    STOP_SEMIHOSTING,
     STOP_ERROR /* A Python exception is set. */
 } Stop;
 

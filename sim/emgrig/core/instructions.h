@@ -161,7 +161,15 @@ static void INTERPRETER(Cpu *cpu, Memory *memory, int64_t end_cycle, int64_t pau
         LEAVE_SOON();
         op++;
         NEXT(3);
-    INSTRUCTION(BKPT)      fault(cpu, "BKPT with no debugger attached"); goto failed;
+    INSTRUCTION(BKPT)
+        if (half_word(memory, op->pc) != SEMIHOSTING_CALL) {
+            fault(cpu, "BKPT with no debugger attached");
+            goto failed;
+        }
+        cpu->stop = STOP_SEMIHOSTING;
+        cpu->side_effects++;
+        LEAVE_SOON();
+        NEXT(1);
     INSTRUCTION(UNDEFINED) fault(cpu, "undefined instruction 0x%04X", half_word(memory, op->pc)); goto failed;
     }
     /* clang-format on */

@@ -132,6 +132,8 @@ Stop run(Cpu *cpu, int64_t until_ps, bool single_step) {
         if (cpu->stop)
             break;
     }
+    if (cpu->stop == STOP_SEMIHOSTING)
+        catch_up(cpu);
     Stop stop = cpu->stop;
     cpu->stop = RUNNING;
     cpu->locked_up |= stop == STOP_LOCKUP;

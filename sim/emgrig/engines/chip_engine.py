@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,11 @@ from emgrig.chip.pins import pin_name
 from emgrig.chip.rows import USER_ROW
 from emgrig.chip.soc import Chip
 from emgrig.core._native import Timeline
+from emgrig.devices.device import Device
+from emgrig.devices.rack import Rack
 from emgrig.engines.power_on import ram_at_power_on
 from emgrig.engines.protocol import Activations, Breach, EngineOptions, Log, Observations, Stopped
+from emgrig.engines.semihosting import Semihosting
 from emgrig.errors import ChipError, InputError
 from emgrig.image.firmware import Firmware
 from emgrig.rules.rule import Rule
@@ -62,6 +66,16 @@ class ChipEngine(ABC):
                 self.chip.reset("power")
             else:
                 host.write(address, data)
+        self.semihosting = Semihosting(host.read, self._write_ram)
+        self._rack = Rack(self.chip)
+        self.devices = self._rack.devices
+        for make in options.wiring.devices if options.wiring else ():
+            self._rack.attach(make())
+
+    def _write_ram(self, address: int, data: bytes) -> None:
+        if not self.chip.part.in_ram(address, len(data)):
+            raise IndexError(f"{len(data)} bytes at 0x{address:x} are not in the RAM")
+        self.host.write(address, data)
 
     @property
     @abstractmethod
@@ -93,6 +107,15 @@ class ChipEngine(ABC):
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
         self.chip.feed(signal, by)
+
+    def feed_each(self, signals: Mapping[str, PinSignal], by: Feed) -> None:
+        self.chip.feed_each(signals, by)
+
+    def attach(self, device: Device) -> None:
+        self._rack.attach(device)
+
+    def lend(self, name: str) -> Device:
+        return self.devices[name]
 
     def send(self, data: bytes) -> None:
         self.chip.send(data)
@@ -148,6 +171,9 @@ class ChipEngine(ABC):
             self._lose_ram()
         self.reset_core()
         self.chip.reset(cause)
+        self.semihosting.exit_status = None
+        if cause == "power":
+            self._rack.cut_power()
 
     def _lose_ram(self) -> None:
         for address, content in ram_at_power_on(self.chip.part, self._ram_seed).items():
@@ -165,7 +191,9 @@ class ChipEngine(ABC):
 
     def discard_logs(self) -> None:
         """What has not been collected, but for the UART's bytes, which are found by their count."""
-        for log in vars(self.chip.log).values():
+        own = self.chip.log
+        by_name = (*own.sampled_ps.values(), *own.buses.values(), *chain(*own.pin_waves.values()))
+        for log in (*vars(own).values(), *by_name):
             if isinstance(log, array):
                 del log[:]
         for changes in (self.chip.log.cpu_hz, *self.chip.log.periods_ps.values()):
@@ -198,6 +226,15 @@ class ChipEngine(ABC):
                 pin_name(number): Log(pin_ps[pin_numbers == number], pin_levels[pin_numbers == number])
                 for number in sorted(set(log.pin_numbers))
             },
+            pin_waves={
+                pin_name(pin): Log(_copy(origins_ps), _copy(numbers))
+                for pin, (origins_ps, numbers) in log.pin_waves.items()
+            },
+            sampled_ps={name: _copy(times_ps) for name, times_ps in log.sampled_ps.items()},
+            buses={bus: _copy(rows) for bus, rows in log.buses.items() if rows},
+            device_names=tuple(log.device_names),
+            console=bytes(self.semihosting.console),
+            exit_status=self.semihosting.exit_status,
             interrupts=interrupts,
             watched=watched,
             resets=tuple(self.resets),
@@ -207,7 +244,7 @@ class ChipEngine(ABC):
         )
 
 
-def _copy(log: "array[int]") -> NDArray[Any]:
+def _copy(log: "array[Any]") -> NDArray[Any]:
     return np.frombuffer(log, np.int64 if log.typecode == TIME else log.typecode).copy()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from emgrig.chip.parts import SRAM, Part
 from emgrig.core._native import Timeline
+from emgrig.engines import semihosting
 from emgrig.engines.chip_engine import ChipEngine
 from emgrig.engines.core_protocol import SteppingCore
 from emgrig.engines.core_witness import CoreWitness
@@ -24,6 +25,7 @@ from emgrig.engines.supervisor import PC, Supervisor
 from emgrig.errors import ChipError
 from emgrig.image.firmware import Firmware
 from emgrig.image.vectors import FIRST_IRQ_EXCEPTION
+from emgrig.rules.registers import SEMIHOSTING
 from emgrig.run.stack_log import StackLog
 from emgrig.units import PS_PER_S
 
@@ -84,7 +86,8 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         self._has_run = True
         until_ps = self.now_ps + duration_ps
         try:
-            self._run(until_ps)
+            if self.semihosting.exit_status is None:
+                self._run(until_ps)
         finally:
             self.now_ps = min(until_ps, self.timeline.now_ps)
 
@@ -103,6 +106,9 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
                     supervisor.notice_sleep()
                 if stop in ("fault", "lockup", "reset"):
                     self._handle(stop)
+                elif stop == "semihosting":
+                    if self.serve_semihosting():
+                        return "exited"
                 elif stop and stop != "time":
                     return stop
                 elif self.timeline.now_ps >= until_ps:
@@ -112,6 +118,19 @@ class SupervisedEngine(ChipEngine, Generic[_Core]):
         if supervisor.fault and supervisor.in_fault_handler:
             raise supervisor.fault
         return "time"
+
+    def serve_semihosting(self) -> bool:
+        """The core has stopped after the BKPT. Whether the firmware has exited."""
+        registers = self.core.registers()[: PC + 1]
+        if not self.semihosting.is_used:
+            self.chip.report(SEMIHOSTING, semihosting.NEEDS_DEBUGGER)
+        try:
+            self.core.set_register(
+                0, self.semihosting.serve(registers[0], registers[1], self.timeline.now_ps)
+            )
+        except LookupError as error:
+            raise Stopped(f"{semihosting.BAD_POINTER}: {error}", registers[PC] - 2, registers) from error
+        return self.semihosting.exit_status is not None
 
     def _handle(self, stop: str) -> None:
         supervisor = self._supervisor

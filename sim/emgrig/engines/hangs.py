@@ -42,6 +42,6 @@ def explain_hang(loop: Loop, chip: Chip) -> str | None:
         return f"Hang: {loop.handler} is in an endless loop"
     if loop.masks_interrupt:
         return "Hang: an endless loop with interrupts masked"
-    if nothing_can_happen and chip.adc.input.fed and chip.recording_start_ps is None:
+    if nothing_can_happen and chip.fed.first.fed and chip.recording_start_ps is None:
         return "Hang: an endless loop, before the ADC has converted any of the recording"
     return None

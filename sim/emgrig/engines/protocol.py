@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from emgrig.chip.wiring import Wiring
+from emgrig.devices.device import Device
+from emgrig.engines.semihosting import Semihosting
 from emgrig.engines.timing import Timing
 from emgrig.image.firmware import Firmware
 from emgrig.rules.rule import Rule
@@ -135,6 +137,15 @@ class Observations:
     power_states_ps: Mapping[PowerState, int] = field(default_factory=dict)
     why_unchecked: str | None = None
     """Set if the rules were not checked to the end."""
+    pin_waves: Mapping[str, Log] = field(default_factory=dict)
+    """The origins of the waves that `pins` mention, and their other numbers."""
+    sampled_ps: Mapping[str, Column] = field(default_factory=dict)
+    """By each input that has been fed a signal of its own."""
+    buses: Mapping[tuple[str, str], Column] = field(default_factory=dict)
+    """By host and kind, as `emgrig.signals.bus_rows` says."""
+    device_names: Sequence[str] = ()
+    console: bytes = b""
+    exit_status: int | None = None
 
 
 @dataclass(frozen=True)
@@ -174,6 +185,22 @@ class Engine(Protocol):
         """Cheap enough to poll."""
 
     def feed(self, signal: PinSignal, by: Feed) -> None: ...
+
+    def feed_each(self, signals: Mapping[str, PinSignal], by: Feed) -> None:
+        """By the name of a pin, or of a device's input."""
+
+    @property
+    def devices(self) -> Mapping[str, Device]:
+        """To look at."""
+
+    def attach(self, device: Device) -> None: ...
+
+    def lend(self, name: str) -> Device:
+        """To a test, which may change it."""
+
+    @property
+    def semihosting(self) -> Semihosting:
+        """Once the firmware has exited, no more time passes."""
 
     def send(self, data: bytes) -> None: ...
 

@@ -7,11 +7,13 @@ from pathlib import Path
 from emgrig.errors import InputError
 from emgrig.image.elf import read_elf
 from emgrig.image.firmware import Firmware
+from emgrig.image.placing import check_placed, read_address
 
 _LARGEST_FILE_BYTES = 256 * 2**20
 
 
-def load_firmware(path: str | Path) -> Firmware:
+def load_firmware(path: str | Path, address: int | str | None = None) -> Firmware:
+    """`address` is where a raw binary begins."""
     path = Path(path)
     try:
         with path.open("rb") as stream:
@@ -20,17 +22,24 @@ def load_firmware(path: str | Path) -> Firmware:
         raise InputError(f"Cannot read the firmware {path}: {error.strerror}.") from error
     if len(content) > _LARGEST_FILE_BYTES:
         raise InputError(f"{path} is over 256 MB, far too large for firmware. Check the path.")
-    return _parse(path, content)
+    return _parse(path, content, None if address is None else read_address(address))
+
+
+def is_raw(path: Path, content: bytes) -> bool:
+    return path.suffix.lower() == ".bin" and not content.startswith(b"\x7fELF")
 
 
 @lru_cache(maxsize=16)  # Keeps the parsed debug information from one test to the next.
-def _parse(path: Path, content: bytes) -> Firmware:
+def _parse(path: Path, content: bytes, address: int | None) -> Firmware:
+    if address is not None and not is_raw(path, content):
+        raise InputError(f"{path} says itself where it belongs. A load address is for a .bin file only.")
     if content.startswith(b"\x7fELF"):
         firmware = read_elf(path, content)
     elif path.suffix.lower() in (".hex", ".ihex", ".ihx"):
         firmware = Firmware(path, content, _hex_segments(path))
     elif path.suffix.lower() == ".bin":
-        firmware = Firmware(path, content, ((0, content),))
+        check_placed(path, content, address)
+        firmware = Firmware(path, content, ((address or 0, content),))
     else:
         raise InputError(f"{path} is not an Arm ELF file. Give an ELF, or an image named .hex or .bin.")
     if not any(data for _, data in firmware.segments):

@@ -28,6 +28,7 @@ class BoardKeywords(KeywordGroup):
         strict: bool | None = None,
         corner: str | None = None,
         timing: str | None = None,
+        load_address: str | None = None,
         **settings: object,
     ) -> None:
         """Powers a new board with an ELF, HEX or BIN file, or with an application built with ``settings``.
@@ -36,7 +37,7 @@ class BoardKeywords(KeywordGroup):
         ``stop_on_fault=False`` a HardFault or a hang runs on, as on silicon, instead of failing the test.
         ``allow`` names what the firmware does on purpose: see `Sound runs`. For ``board``, ``strict`` and
         ``corner`` see `Findings, boards and corners`; ``board=none`` leaves everything wired.
-        For ``timing`` see `Engines`.
+        For ``timing`` see `Engines`. ``load_address=0x2000`` places a BIN file behind a boot loader.
 
         | Boot Firmware | gate | policy=hold | n_slope=3 |
         | Boot Firmware | ${CURDIR}/build/blink.elf | chip=ATSAML21J18B |
@@ -53,6 +54,7 @@ class BoardKeywords(KeywordGroup):
             strict=strict,
             corner=corner,
             timing=timing,
+            load_address=load_address,
             **settings,
         )
         self._logged_notes = ()
@@ -106,7 +108,7 @@ class BoardKeywords(KeywordGroup):
     def pin_should_be(self, pin: str, level: bool) -> None:
         """The firmware now drives the pin to ``1`` or ``0``."""
         with sound_so_far(run := self.rig.run):
-            found = int(run.pins[pin.upper()].values[-1])
+            found = run.pin_logs[pin.upper()].last_level
             if found != level:
                 raise CheckError(f"{pin} is {('0', '1', 'no output')[found]}, not {int(level)}.")
 

@@ -19,6 +19,16 @@ class DacKeywords(KeywordGroup):
         """For firmware that writes to both: the one that is checked, until the next boot."""
         self.rig.dac_channel = channel
 
+    @keyword
+    def select_drive_pin(self, pin: str, idle: str | None = None) -> None:
+        """Has the ``Drive Should`` keywords look at a PWM pin, until the next boot.
+
+        ``idle`` is what means off: a servo's pulse, a duty, or a range. Else the board file's, else ``0 %``.
+
+        | Select Drive Pin | PA08 | idle=1.5 ms |
+        """
+        self.rig.select_drive_pin(pin, idle)
+
     @keyword(name="DAC Should Stay At")
     def dac_should_stay_at(self, code: int, from_: Time | None = None, to: Time | None = None) -> None:
         """The output holds this code throughout."""
@@ -69,11 +79,11 @@ class DacKeywords(KeywordGroup):
         label: str,
         at_least: str = "100 %",
         settling: Time = SETTLING,
-        idle: int = IDLE_CODE,
+        idle: int | str = IDLE_CODE,
         from_: Time | None = None,
         to: Time | None = None,
     ) -> float:
-        """The DAC is above ``idle`` for that share of the time with this label. Returns the percentage.
+        """The drive is not at ``idle`` for that share of the time with this label. Returns the percentage.
 
         The first ``settling`` of each labelled stretch is left out. Every such stretch must have been
         simulated, unless ``to`` ends the check sooner.
@@ -86,7 +96,7 @@ class DacKeywords(KeywordGroup):
         label: str,
         at_least: str = "100 %",
         settling: Time = SETTLING,
-        idle: int = IDLE_CODE,
+        idle: int | str = IDLE_CODE,
         from_: Time | None = None,
         to: Time | None = None,
     ) -> float:
@@ -98,7 +108,7 @@ class DacKeywords(KeywordGroup):
         self,
         at_least: str = "100 %",
         settling: Time = SETTLING,
-        idle: int = IDLE_CODE,
+        idle: int | str = IDLE_CODE,
         from_: Time | None = None,
         to: Time | None = None,
     ) -> float:

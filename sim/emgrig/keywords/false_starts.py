@@ -13,7 +13,7 @@ class FalseStartKeywords(KeywordGroup):
         self,
         per_minute: float,
         settling: Time = SETTLING,
-        idle: int = IDLE_CODE,
+        idle: int | str = IDLE_CODE,
         from_: Time | None = None,
         to: Time | None = None,
     ) -> float:

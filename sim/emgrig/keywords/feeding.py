@@ -4,10 +4,11 @@ from pathlib import Path
 
 from robotlibcore import keyword
 
+from emgrig.board.inputs import read_routes
 from emgrig.errors import InputError
 from emgrig.keywords.base import KeywordGroup, Time
 from emgrig.signals import mixing
-from emgrig.signals.front_end import FrontEnd
+from emgrig.signals.front_end import FrontEnd, nominal_gain, pick_gain
 from emgrig.signals.generate import ARTIFACTS, generate
 from emgrig.signals.labels import CONTRACTION, Stretch
 from emgrig.signals.levels import scaled_to
@@ -41,29 +42,43 @@ class FeedingKeywords(KeywordGroup):
         rms: str | None = None,
         frequency: str | None = None,
         seed: int = 0,
+        pins: str | None = None,
     ) -> None:
         """Feeds a file, or the shipped ``bursts``, ``fatigue``, ``twitches``, ``rest`` or ``ecg``.
 
         ``gain`` is the whole gain to the pin. ``from`` and ``to`` cut out a part. ``rate``, ``unit`` and
         ``gaps`` settle what the file leaves open. ``add`` mixes in a kind of `Feed Signal`, starting ``at``
-        a time, with ``rms`` at the pin.
+        a time, with ``rms`` at the pin. ``pins`` gives each pin, or input of a device, a channel of its own;
+        else the board file does. What is added goes to each, with a seed of its own.
 
         | Feed Recording | ${CURDIR}/forearm.edf | channel=EMG | gain=1000 |
+        | Feed Recording | ${CURDIR}/forearm.edf | pins=PA06=flexor, PA07=extensor |
         | Feed Recording | rest | add=tap | at=1 s | rms=100 mV | seed=3 |
         """
-        signal = with_labels(open_recording(recording, rate, unit, gaps).channel(channel), labels, recording)
-        if from_ is not None or to is not None:
-            signal = signal.between(from_ or 0, to)
-        if add is not None:
-            signal = signal.resampled(max(signal.rate_hz, RATE_HZ))
-            shape = {"frequency_hz": frequency} if frequency else {}
-            signal, gain = (
-                mixing.add(signal, add, at, lasting, gain=gain, rms_v=rms, seed=seed, **shape),
-                None,
+        if channel is not None and pins:
+            raise InputError(
+                "channel names one channel for all pins, and pins one for each. Give one of them."
             )
-        elif at or lasting or rms or frequency:
+        if add is None and (at or lasting or rms or frequency):
             raise InputError("at, lasting, rms and frequency describe what is added. Name it: add=tap.")
-        self.rig.feed(signal, gain, by, front_end)
+        source, routes = open_recording(recording, rate, unit, gaps), read_routes(pins or ())
+        chosen = self.rig.board.channels_for(source, routes) if channel is None else source.channel(channel)
+        each = [chosen] if isinstance(chosen, Channel) else list(chosen.values())
+        each = [with_labels(signal, labels, recording) for signal in each]
+        if from_ is not None or to is not None:
+            each = [signal.between(from_ or 0, to) for signal in each]
+        if add is not None:
+            shape = {"frequency_hz": frequency} if frequency else {}
+            if len(each) > 1 and gain is None and nominal_gain(each[0]) is None:
+                gain = min(pick_gain(signal)[0] for signal in each)
+            each = [signal.resampled(max(signal.rate_hz, RATE_HZ)) for signal in each]
+            each = [
+                mixing.add(signal, add, at, lasting, gain=gain, rms_v=rms, seed=seed + number, **shape)
+                for number, signal in enumerate(each)
+            ]
+            gain = None
+        fed = each[0] if isinstance(chosen, Channel) else dict(zip(chosen, each, strict=True))
+        self.rig.feed(fed, gain, by, front_end)
 
     @keyword
     def feed_signal(

@@ -11,6 +11,8 @@ from robotlibcore import DynamicCore
 from emgrig.errors import InputError
 from emgrig.keywords.board import BoardKeywords
 from emgrig.keywords.budget import BudgetKeywords
+from emgrig.keywords.buses import BusKeywords
+from emgrig.keywords.console import ConsoleKeywords
 from emgrig.keywords.dac import DacKeywords
 from emgrig.keywords.failures import waveform_on_failure
 from emgrig.keywords.false_starts import FalseStartKeywords
@@ -34,6 +36,8 @@ GROUPS = (
     BudgetKeywords,
     ProofKeywords,
     UartKeywords,
+    BusKeywords,
+    ConsoleKeywords,
     MemoryKeywords,
     FaultKeywords,
     PublicSetKeywords,
@@ -65,7 +69,7 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
     | ``stopped-interrupt`` | A periodic interrupt that the check names has ceased |
     | ``sampling-pause`` | The recording is no longer sampled, or never was |
     | ``stack-overflow`` | A stack grew past its end |
-    | ``undriven-dac`` | A DAC check found the DAC off or unwritten, beyond start-up |
+    | ``undriven-dac`` | The DAC was off or unwritten, or a PWM drive had no pulses, beyond start-up |
 
     = Engines and tags =
 

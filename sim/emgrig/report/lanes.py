@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.budget.figures import by_importance
+from emgrig.run.drive import PwmDrive, read_drive
 from emgrig.run.record import Run
 from emgrig.run.sample_handler import is_timed
 from emgrig.run.signals import DacLog, Times
@@ -15,7 +16,7 @@ from emgrig.signals.pin import MID_SUPPLY_UV
 
 Kind = Literal["input", "watched", "decision", "dac", "cycles"]
 
-_INTERRUPT_LANES = 4
+_INTERRUPT_LANES = _PWM_LANES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +71,15 @@ def lanes(run: Run) -> Iterator[Lane]:
 
 
 def _all_lanes(run: Run) -> Iterator[Lane]:
-    yield _input(run)
+    yield from input_lanes(run)
     for name, trace in sorted(run.watched.items(), key=lambda item: item[0] == "decision"):
         yield Lane(name, "decision" if name == "decision" else "watched", "", trace.times, trace.values)
     for channel, dac in dac_channels(run):
         pin = dac.pin()
         yield Lane(f"DAC{channel}", "dac", "code", pin.times, pin.values)
+    for drive in shown_drives(run):
+        pulses = run.pulses[drive.pin]
+        yield Lane(drive.pin, "dac", drive.unit, pulses.times, np.nan_to_num(drive.values(pulses)).round(4))
     for stats in [*filter(is_timed, by_importance(run).values())][:_INTERRUPT_LANES]:
         yield Lane(stats.name, "cycles", "cycles", stats.times, stats.cycles, stats.budget_cycles)
 
@@ -86,19 +90,31 @@ def dac_channels(run: Run) -> list[tuple[int, DacLog]]:
     return [(channel, run.dac if len(used) == 1 else run.dac.channel(channel)) for channel in used]
 
 
-def input_times(run: Run) -> Times:
-    """When each value of the input was at the pin, as far as the run went."""
-    if run.input is None:
+def shown_drives(run: Run) -> list[PwmDrive]:
+    """The board's, or else the duty of the first few pins with pulses from a timer."""
+    timed = [read_drive(name) for name, pin in run.pin_logs.items() if not run.pwm_drives and pin.has_pwm]
+    return [drive for drive in run.pwm_drives or timed[:_PWM_LANES] if drive.pin in run.pulses]
+
+
+def input_times(run: Run, name: str | None = None) -> Times:
+    """When each value of an input was at the pin, as far as the run went."""
+    signal = run.inputs[name] if name else run.input
+    if signal is None:
         return np.zeros(0)
     if run.fed_by == "conversion":
-        return run.adc.times[np.searchsorted(run.adc.times, 0) :][: len(run.input.microvolts)]
-    count = min(len(run.input.microvolts), int(max(run.end_s, 0) * run.input.rate_hz) + 1)
-    return np.arange(count) / run.input.rate_hz
+        sampled_s = run.sample_times(name)
+        return sampled_s[np.searchsorted(sampled_s, 0) :][: len(signal.microvolts)]
+    count = min(len(signal.microvolts), int(max(run.end_s, 0) * signal.rate_hz) + 1)
+    return np.arange(count) / signal.rate_hz
 
 
-def _input(run: Run) -> Lane:
+def input_lanes(run: Run) -> Iterator[Lane]:
     if run.input is None:
-        return Lane("ADC", "input", "result", run.adc.times, run.adc.results)
-    times = input_times(run)
-    millivolts = (run.input.microvolts[: len(times)] - MID_SUPPLY_UV).astype(np.float32) / 1000
-    return Lane("Input", "input", "mV", times, millivolts)
+        yield Lane("ADC", "input", "result", run.adc.times, run.adc.results)
+        return
+    for name, signal in (run.inputs or {"": run.input}).items():
+        times = input_times(run, name)
+        millivolts = (signal.microvolts[: len(times)] - MID_SUPPLY_UV).astype(np.float32) / (
+            1000 * signal.scale
+        )
+        yield Lane(f"{name} {signal.channel}".strip() or "Input", "input", "mV", times, millivolts)

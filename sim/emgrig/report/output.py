@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from emgrig.budget.assessment import Budget, assess, with_corners
@@ -12,7 +12,6 @@ from emgrig.budget.corners import CornerVerdict
 from emgrig.files import write_whole, writing_whole
 from emgrig.report.html import report_html
 from emgrig.run.record import Run
-from emgrig.run.signals import Times
 from emgrig.signals.labels import Stretch
 
 WORST_INPUT = "worst-input.csv"
@@ -72,15 +71,22 @@ def write_budget(
 def _write_common(budget: Budget, folder: Path, labels: Iterable[Stretch]) -> Path:
     run = budget.run
     write_whole(folder / "uart.log", run.uart)
-    _write_dac(folder / "dac.csv", run.dac.times, run.dac.codes)
+    if run.console:
+        write_whole(folder / "console.log", run.console)
+    _write_table(folder / "dac.csv", "time_s,code", "{:.9f},{}", run.dac.times, run.dac.codes)
+    for pin, pulses in (
+        (each.pin, run.pulses[each.pin]) for each in run.pwm_drives if each.pin in run.pulses
+    ):
+        columns = pulses.times, pulses.duty, pulses.width_s
+        _write_table(folder / f"pwm-{pin}.csv", "time_s,duty,width_s", "{:.9f},{:.6g},{:.6g}", *columns)
     write_whole(folder / "run.json", json.dumps(budget.document(), indent=1) + "\n")
     write_whole(folder / "report.html", report_html(budget, labels))
     return folder / "report.html"
 
 
-def _write_dac(path: Path, times: Times, codes: NDArray[np.int32]) -> None:
+def _write_table(path: Path, heading: str, row: str, *columns: NDArray[Any]) -> None:
     with writing_whole(path) as stream:
-        stream.write(b"time_s,code\n")
-        for first in range(0, len(times), _CHUNK):
-            columns = (column[first : first + _CHUNK].tolist() for column in (times, codes))
-            stream.write("".join(map("{:.9f},{}\n".format, *columns)).encode())
+        stream.write(f"{heading}\n".encode())
+        for first in range(0, len(columns[0]), _CHUNK):
+            chunks = (column[first : first + _CHUNK].tolist() for column in columns)
+            stream.write("".join(map(f"{row}\n".format, *chunks)).encode())

@@ -1,8 +1,10 @@
 """A run in a few lines, for the terminal."""
 
+import numpy as np
+
 from emgrig.budget.figures import by_importance, interrupt_figures, load_percent
 from emgrig.formatting import counted, megahertz, moment, number, percent
-from emgrig.report.lanes import dac_channels
+from emgrig.report.lanes import dac_channels, shown_drives
 from emgrig.report.text import Table, aligned, printable
 from emgrig.run.corners import NOMINAL
 from emgrig.run.record import Run
@@ -11,12 +13,17 @@ from emgrig.units import format_seconds
 
 def summary(run: Run) -> str:
     """What ran, what came out, and what each interrupt cost. Notes and a fault are the caller's to show."""
-    lines = [printable(what_ran(run)), *_dac_lines(run)]
+    lines = [printable(what_ran(run)), *_dac_lines(run), *_pwm_lines(run)]
     if len(run.adc.times):
         overruns = len(run.adc.overrun_times)
         lost = f", {counted(overruns, 'overrun')}" if overruns else ""
         lines.append(f"ADC: {counted(len(run.adc.times), 'result')}{lost}")
     lines.append(f"UART: {counted(len(run.uart), 'byte')}")
+    for name, bus in run.buses.items():
+        devices = f", with {' and '.join(bus.devices)}" * bool(bus.devices)
+        lines.append(printable(f"{name}: {counted(len(bus.times), 'byte')} on {bus.kind.upper()}{devices}"))
+    if run.exit_status is not None:
+        lines.append(f"Exit: status {run.exit_status} at {moment(run.end_s)}")
     if run.resets:
         first = run.resets[0]
         lines.append(f"Resets: {len(run.resets):,}, the first at {moment(first.time_s)} ({first.cause})")
@@ -45,6 +52,17 @@ def _dac_lines(run: Run) -> list[str]:
         span = f"always code {low}" if low == high else f"codes {low} to {high}"
         lines.append(f"DAC{channel}: {counted(len(codes), 'write')}, {span}")
     return lines or ["DAC: never written"]
+
+
+def _pwm_lines(run: Run) -> list[str]:
+    lines = []
+    for drive in shown_drives(run):
+        pulses = run.pulses[drive.pin]
+        values, periods_s = (each[~np.isnan(each)] for each in (drive.values(pulses), pulses.period_s))
+        rate = f" at {1 / np.median(periods_s):.6g} Hz" if len(periods_s) else ""
+        span = f"{values.min():.4g} to {values.max():.4g} {drive.unit}{rate}" if len(values) else "no pulses"
+        lines.append(f"PWM on {drive.pin}: {span}")
+    return lines
 
 
 def _interrupt_table(run: Run) -> Table:

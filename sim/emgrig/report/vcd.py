@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from vcd.writer import Variable, VCDWriter
 
+from emgrig.report.bus_signals import bus_lines
 from emgrig.report.lanes import dac_channels, input_times
 from emgrig.run.interrupts import InterruptStats
 from emgrig.run.record import Run
@@ -19,6 +20,8 @@ from emgrig.run.signals import Times
 from emgrig.signals.pin import MID_SUPPLY_UV
 
 _CHUNK = 1 << 14
+MOST_PWM_EDGES = 2_000_000
+"""A pin with more has only its duty."""
 
 
 class _Signal(NamedTuple):
@@ -65,17 +68,25 @@ def write_vcd(run: Run, stream: BinaryIO) -> None:
 
 
 def _signals(run: Run) -> Iterator[_Signal]:
-    if run.input:
-        times = input_times(run)
-        millivolts = (run.input.microvolts[: len(times)] - MID_SUPPLY_UV) / 1000
-        yield _Signal("chip", "input_mv", 0, times, millivolts)
+    for name, signal in (run.inputs or {"": run.input}).items() if run.input else ():
+        times = input_times(run, name)
+        millivolts = (signal.microvolts[: len(times)] - MID_SUPPLY_UV) / (1000 * signal.scale)
+        yield _Signal("chip", f"{name or 'input'}_mv", 0, times, millivolts)
     yield _Signal("chip", "adc", 16, run.adc.times, run.adc.results)
     for channel, dac in dac_channels(run):
         pin = dac.pin()
         yield _Signal("chip", f"dac{channel}", 16, pin.times, pin.values)
     yield _Signal("chip", "uart", 8, run.uart_times, np.frombuffer(run.uart, np.uint8))
-    for name, trace in run.pins.items():
-        yield _Signal("pins", name, 1, trace.times, np.array(["0", "1", "z"])[trace.values])
+    for name, log in run.pin_logs.items():
+        if log.has_pwm:
+            yield _Signal(
+                "pins", f"{name}_duty_percent", 0, log.pulses.times, np.nan_to_num(100 * log.pulses.duty)
+            )
+        if not log.has_pwm or log.edge_count <= MOST_PWM_EDGES:
+            trace = run.pins[name]
+            yield _Signal("pins", name, 1, trace.times, np.array(["0", "1", "z"])[trace.values])
+    for name, bus in run.buses.items():
+        yield from (_Signal(re.sub(r"\W", "_", name, flags=re.ASCII), *line) for line in bus_lines(bus))
     for name, trace in run.watched.items():
         yield _Signal("watched", name, 0 if trace.values.dtype.kind == "f" else 32, trace.times, trace.values)
     for name, stats in run.interrupts.items():

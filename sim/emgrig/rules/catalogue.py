@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from emgrig.rules import analog, clocks, errata, flash, pins, registers, supply, timers, uart
+from emgrig.rules import analog, buses, clocks, errata, flash, pins, registers, supply, timers, uart
 from emgrig.rules.rule import Rule
 
-TOPICS = (pins, clocks, flash, supply, analog, uart, timers, registers, errata)
+TOPICS = (pins, clocks, flash, supply, analog, uart, buses, timers, registers, errata)
 
 
 def _collect() -> dict[str, Rule]:

@@ -102,3 +102,8 @@ BUCK_REGULATOR = Rule(
     "The DFLL or the DPLL runs on the buck regulator.",
     "SAM L21 data sheet, 46.12.5; RIOT's start-up code",
 )
+USB_CLOCK = Rule(
+    "usb-clock",
+    "The USB attaches at full speed on a clock other than 48 MHz.",
+    "MattairTech's Arduino core",
+)

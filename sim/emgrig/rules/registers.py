@@ -32,3 +32,13 @@ WRITE_PROTECTED = Rule(
     "A write is dropped by the PAC or by WRTLOCK.",
     "SAM L21 register description, PAC.WRCTRL and WRTLOCK",
 )
+RESULT_NOT_READY = Rule(
+    "result-not-ready",
+    "A word of the TRNG or the AES is used before it is ready.",
+    "SAM L21 register description, TRNG.INTFLAG and AES.INTFLAG",
+)
+SEMIHOSTING = Rule(
+    "semihosting",
+    "The firmware calls on a debugger. On a board without one that is a HardFault.",
+    "Armv6-M Architecture Reference Manual, BKPT",
+)

@@ -4,7 +4,7 @@ from emgrig.rules.rule import Rule
 
 STALE_COUNT = Rule(
     "stale-count",
-    "The count of a TC or of the RTC is used without being synchronised.",
+    "The count of a TC, a TCC or the RTC is used without being synchronised.",
     "SAM L21 register description, TC.CTRLBSET.CMD and RTC.CTRLA.COUNTSYNC",
 )
 TC_PAIRING = Rule(
@@ -12,6 +12,11 @@ TC_PAIRING = Rule(
     "32 bits are asked of a TC that cannot lead a pair, or the upper half is used by itself.",
     "SAM L21 device pack",
     ends_run=True,
+)
+TCC_FEATURE = Rule(
+    "tcc-feature",
+    "A TCC is given more bits, a channel or an extension that it lacks.",
+    "SAM L21 device pack",
 )
 WATCHDOG_CLEAR = Rule(
     "watchdog-clear",

@@ -49,13 +49,13 @@ Column = NDArray[Any] | Packed
 
 
 class Deferred:
-    """An array that is made on demand, and lives while it is in use or among the `recent` ones."""
+    """An array or a trace that is made on demand, and lives while it is in use or among the `recent` ones."""
 
-    def __init__(self, make: Callable[[], NDArray[Any]], recent: deque[NDArray[Any]]) -> None:
+    def __init__(self, make: Callable[[], Any], recent: deque[Any]) -> None:
         self._make, self._recent = make, recent
-        self._made: Callable[[], NDArray[Any] | None] = lambda: None
+        self._made: Callable[[], Any] = lambda: None
 
-    def get(self) -> NDArray[Any]:
+    def get(self) -> Any:
         array = self._made()
         if array is None:
             array = self._make()

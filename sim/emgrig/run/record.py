@@ -10,13 +10,17 @@ from emgrig.core.timing import Timing
 from emgrig.errors import EmgrigError, NotMeasuredError
 from emgrig.image.firmware import Firmware
 from emgrig.run.board_file import BoardFile
+from emgrig.run.buses import BusLog
 from emgrig.run.conduct import Conduct
 from emgrig.run.corners import NOMINAL, Corner
+from emgrig.run.drive import PwmDrive
 from emgrig.run.findings import Finding
 from emgrig.run.interrupts import InterruptStats, UnfinishedRequest
 from emgrig.run.packing import MayDefer
+from emgrig.run.pin_log import PinLog
 from emgrig.run.power_states import PowerState
 from emgrig.run.profile import FunctionStats, Profile
+from emgrig.run.pulses import Pulses
 from emgrig.run.signals import AdcLog, DacLog, Reset, Times, Trace
 from emgrig.run.stack_log import StackLog
 from emgrig.run.tape import Tape
@@ -106,6 +110,22 @@ class Run(MayDefer, deferred=("uart_times",)):
     """Seconds in each state that the chip's current depends on; `builtin` only."""
     tape: Tape | None = None
     """What a comparison with a baseline needs to make the run again; `builtin` only."""
+    inputs: Mapping[str, PinSignal] = field(default_factory=dict)
+    """By pin or device input, if each was fed a channel of its own. `input` is then the first."""
+    sampled: Mapping[str, Times] = field(default_factory=dict)
+    """When each of those was sampled."""
+    pulses: Mapping[str, Pulses] = field(default_factory=dict)
+    """The width and duty on each of `pins`."""
+    pin_logs: Mapping[str, PinLog] = field(default_factory=dict)
+    """What `pins` and `pulses` are worked out from."""
+    pwm_drives: tuple[PwmDrive, ...] = ()
+    """The board's, or the one that was chosen. Without any the drive is the DAC."""
+    buses: Mapping[str, BusLog] = field(default_factory=dict)
+    """By the host's name, such as `SERCOM1`; a UART's only if a device or a jumper is on it."""
+    console: bytes = b""
+    """What the firmware printed by semihosting."""
+    exit_status: int | None = None
+    """Set if it exited by semihosting, which ends the run."""
 
     def time_s(self, since_power_on_ps: int) -> float:
         """A time on the run's clock.
@@ -114,6 +134,14 @@ class Run(MayDefer, deferred=("uart_times",)):
             since_power_on_ps: In picoseconds.
         """
         return (since_power_on_ps - self.zero_ps) / PS_PER_S
+
+    def sample_times(self, name: str | None = None) -> Times:
+        """When a signal was sampled.
+
+        Args:
+            name: One of `inputs`; else the first, or the only signal.
+        """
+        return self.sampled[name or next(iter(self.inputs))] if self.inputs else self.adc.times
 
     @property
     def other_notes(self) -> tuple[str, ...]:

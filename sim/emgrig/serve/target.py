@@ -6,6 +6,7 @@ from typing import Literal
 
 from emgrig.board.board import Board
 from emgrig.engines.builtin.engine import BuiltinEngine
+from emgrig.engines.protocol import Stopped
 from emgrig.errors import ChipError, InputError
 from emgrig.units import PS_PER_S
 
@@ -125,9 +126,14 @@ class Target:
         engine = self._engine
         until_ps = engine.timeline.now_ps + duration_ps
         try:
-            while (stop := self._run(until_ps)) == "reset":
-                engine.restart(engine.chip.pending_reset_cause or "system")
-        except ChipError as error:
+            while (stop := self._run(until_ps)) in ("reset", "semihosting"):
+                if stop == "reset":
+                    engine.restart(engine.chip.pending_reset_cause or "system")
+                elif engine.serve_semihosting():
+                    return Halt(
+                        Signal.TRAP, f"The firmware exited with status {engine.semihosting.exit_status}."
+                    )
+        except (ChipError, Stopped) as error:
             return Halt(Signal.FAULT, str(error))
         finally:
             engine.now_ps = engine.timeline.now_ps

@@ -30,13 +30,20 @@ _LEAD_SAMPLES = 128
 _WELL_OVERSAMPLED_HZ = 200_000
 
 
-def to_pin(channel: Channel, gain: float | None = None, front_end: FrontEnd = "flat") -> PinSignal:
+def to_pin(
+    channel: Channel,
+    gain: float | None = None,
+    front_end: FrontEnd = "flat",
+    *,
+    most_gain: float | None = None,
+) -> PinSignal:
     """The voltage that a channel makes at the pin, at its own rate. The notes say which gain was used.
 
     Args:
         channel: The signal at the electrode.
         gain: From electrode to pin; else the recording's nominal gain, or one that is picked.
         front_end: `flat`, or `sensor` for the band-pass of Roland's sensor.
+        most_gain: A gain that is picked is no higher.
     """
     if front_end not in get_args(FrontEnd):
         raise InputError(f"There is no front end {front_end!r}. Choose flat or sensor.")
@@ -45,6 +52,7 @@ def to_pin(channel: Channel, gain: float | None = None, front_end: FrontEnd = "f
     if gain is None and nominal_gain(channel) is None:
         scale = scale_of(channel.unit) or Scale(1.0)
         gain, offset = pick_gain(channel)
+        gain = min(gain, most_gain or gain)
         notes.append(describe_pick(channel, gain, offset - scale.zero if front_end == "flat" else 0.0))
     else:
         scale = channel.require_scale()

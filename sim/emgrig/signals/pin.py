@@ -24,6 +24,10 @@ class PinSignal:
     """From electrode to pin."""
     notes: tuple[str, ...] = ()
     """What the user should be told: a gain that was picked, an offset removed, clipping."""
+    channel: str = ""
+    """Its name in the recording, if each pin has its own."""
+    scale: int = 1
+    """By which `microvolts` are stretched about mid-supply, to keep the fine steps of a device's input."""
 
     @property
     def duration_s(self) -> float:

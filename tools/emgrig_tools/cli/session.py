@@ -2,7 +2,7 @@
 
 import re
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, cast, get_args
@@ -11,11 +11,17 @@ import typer
 
 from emgrig import Board, Channel, FirmwareFault, InputError, Run
 from emgrig.apps import app_names
+from emgrig.board.board_file import open_board_file, read_board
+from emgrig.board.inputs import read_routes, routed
 from emgrig.board.run_to_end import advance_with_progress, play
+from emgrig.checks.drive_pin import on_drive_pin
 from emgrig.checks.soundness import strictly
+from emgrig.devices.rack import inputs_of
 from emgrig.engines.protocol import ProfileLevel
+from emgrig.engines.semihosting import can_call_debugger
 from emgrig.run.conduct import Allowance
 from emgrig.run.corners import Corner, read_corners
+from emgrig.run.drive import read_drive
 from emgrig.signals.front_end import FrontEnd
 from emgrig.signals.labels import Stretch
 from emgrig.signals.pin import Feed, PinSignal
@@ -112,6 +118,23 @@ CornersOption = Annotated[
         "--corners", metavar="all|NAME:SEED", help="Repeat at the oscillators' limits, with garbage in RAM."
     ),
 ]
+PinOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--pin", metavar="PA06=CHANNEL", help="A channel for one pin, or input of a device; may be repeated."
+    ),
+]
+DriveOption = Annotated[
+    str | None,
+    typer.Option(
+        "--drive",
+        metavar="PA08[=IDLE]",
+        help="A PWM drive, off at a duty such as 0% or a pulse such as 1.5ms.",
+    ),
+]
+LoadAddressOption = Annotated[
+    str | None, typer.Option("--load-address", metavar="0x2000", help="Where a BIN file begins; else 0.")
+]
 
 
 @dataclass(frozen=True)
@@ -139,6 +162,10 @@ class Session:
     strict: StrictOption = False
     corners: CornersOption = None
     timing: TimingOption = None
+    _: KW_ONLY
+    pin: PinOption = None
+    drive: DriveOption = None
+    load_address: LoadAddressOption = None
 
     @property
     def corner(self) -> Corner:
@@ -148,19 +175,38 @@ class Session:
     def in_other_corners(self) -> list["Session"]:
         others = [replace(self, corners=str(corner)) for corner in read_corners(self.corners)[1:]]
         for other in others:
-            vars(other)["signal"] = self.signal  # Read once.
+            vars(other)["channels"] = self.channels  # Read once.
         return others
 
-    @cached_property
+    @property
     def signal(self) -> Channel | None:
+        """The first, if there are several."""
+        return next(iter(self.channels.values())) if isinstance(self.channels, dict) else self.channels
+
+    @cached_property
+    def channels(self) -> Channel | dict[str, Channel] | None:
         source = self.recording
         if source is None and self.duration is None and self.firmware in app_names():
             print(f"No recording was named, so this is the shipped {DEFAULT_RECORDING!r}.", file=sys.stderr)
             source = DEFAULT_RECORDING
+        if self.pin and (source is None or self.channel is not None):
+            raise InputError(
+                "--pin gives each pin a channel, so it needs a recording and takes no --channel."
+            )
         if source is None:
             return None
-        signal = open_recording(source, self.rate, self.unit, self.gaps).channel(self.channel)
-        return with_labels(signal, self.labels_file, source)
+        recording, file = (
+            open_recording(source, self.rate, self.unit, self.gaps),
+            open_board_file(self.board_file),
+        )
+        wiring = read_board(file, self.chip).wiring if file else None
+        inputs = inputs_of(make() for make in wiring.devices) if wiring else []
+        if self.channel is None and (each := routed(recording, read_routes(self.pin or ()), wiring, inputs)):
+            return {
+                place: with_labels(cast(Channel, one), self.labels_file, source)
+                for place, one in each.items()
+            }
+        return with_labels(recording.channel(self.channel), self.labels_file, source)
 
     @property
     def labels(self) -> tuple[Stretch, ...]:
@@ -179,15 +225,18 @@ class Session:
             allow=self.allow,
             board=self.board_file,
             corner=self.corner,
+            load_address=self.load_address,
         )
 
     def feed_to(self, board: Board, signal: Channel) -> PinSignal:
-        return board.feed(signal, self.gain, cast(Feed, self.feed), cast(FrontEnd | None, self.front_end))
+        fed = self.channels if signal is self.signal and self.channels else signal
+        return board.feed(fed, self.gain, cast(Feed, self.feed), cast(FrontEnd | None, self.front_end))
 
     def run(self, profile: ProfileLevel | None = None, traced: bool = False, **settings: object) -> Run:
         """A fault ends it early, with `Run.fault` set. `traced` watches an application's own variables."""
         duration_s = duration_in_s(self.duration)
         by, signal = cast(Feed, self.feed), self.signal
+        drive = read_drive_option(self.drive)
         with self.board(profile, **settings) as board:
             for variable in (*(board.firmware.build.watch if traced else ()), *(self.watch or ())):
                 board.watch(variable)
@@ -199,13 +248,28 @@ class Session:
                     play(board, pin, by, _show_progress)
                 else:
                     advance_with_progress(board, duration_s or DEFAULT_DURATION_S, _show_progress)
+                    if self.awaits_exit(board.snapshot()) and duration_s is None:
+                        board.run_until_exit()
             except FirmwareFault as fault:
                 if fault.run is None:
                     raise
                 run = fault.run
             else:
                 run = board.snapshot()
+        run = on_drive_pin(run, *drive) if drive else run
         return strictly(run) if self.strict else run
+
+    def awaits_exit(self, run: Run) -> bool:
+        """A test image must give its verdict, and so must one that uses semihosting and is given no time."""
+        is_unity = "UnityEnd" in run.firmware.symbols and can_call_debugger(run.firmware)
+        return is_unity or bool(run.console and self.duration is None and self.recording is None)
+
+
+def read_drive_option(text: str | None) -> tuple[str, str | None] | None:
+    if text is None:
+        return None
+    pin, _, idle = text.partition("=")
+    return read_drive(pin, idle or None).pin, idle or None
 
 
 def duration_in_s(duration: str | None) -> float | None:

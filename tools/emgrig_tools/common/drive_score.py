@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgrig.checks.dac_pin import dac_steps
+from emgrig.checks.dac_pin import driven
+from emgrig.checks.drive_pin import drive_log, drive_steps
 from emgrig.checks.drive_score import DriveScore, score_drive
 from emgrig.checks.soundness import sound
+from emgrig.checks.window import simulated_window
 from emgrig.errors import InputError
 from emgrig.gate_defaults import IDLE_CODE, SETTLING
 from emgrig.run.record import Run
@@ -110,7 +112,7 @@ def score_dac(dac: DacLog, labels: Sequence[Stretch], duration_s: float, idle_co
 
 
 def score_run(run: Run, labels: Sequence[Stretch], duration_s: float, idle_code: int = IDLE_CODE) -> Score:
-    """Raises CheckError unless the run was sound and the DAC drove its pin."""
+    """Raises CheckError unless the run was sound and the drive's pin was driven."""
     with sound(run):
-        dac_steps(run, 0, duration_s)
-    return score_dac(run.dac, labels, duration_s, idle_code)
+        driven(run, *drive_steps(run, *simulated_window(run, 0, duration_s), idle_code))
+    return score_dac(drive_log(run, idle_code), labels, duration_s, idle_code)

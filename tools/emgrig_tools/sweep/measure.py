@@ -13,6 +13,7 @@ from emgrig.board.run_to_end import play
 from emgrig.budget.figures import load_percent
 from emgrig.budget.power import power_of_run
 from emgrig.checks import on_dac_channel
+from emgrig.checks.drive_pin import drive_log, on_drive_pin
 from emgrig.checks.soundness import why_unsound
 from emgrig.gate_defaults import IDLE_CODE
 from emgrig.run.findings import unwaived
@@ -28,6 +29,14 @@ class Drive:
     idle_code: int = IDLE_CODE
     dac_channel: int | None = None
     """Needed only if the firmware writes to both."""
+
+
+@dataclass(frozen=True)
+class PinDrive(Drive):
+    """A PWM pin, as for `on_drive_pin`."""
+
+    pin: str = ""
+    idle: str | None = None
 
 
 GATE_DRIVE = Drive()
@@ -95,9 +104,10 @@ def measure(
 
 def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
     run = run if drive.dac_channel is None else on_dac_channel(run, drive.dac_channel)
+    run = on_drive_pin(run, drive.pin, drive.idle) if isinstance(drive, PinDrive) else run
     if why := why_unsound(run):
         return Measurement(why)
-    if channel.labels and len(run.dac.codes) and np.ptp(run.dac.channels):
+    if channel.labels and not run.pwm_drives and len(run.dac.codes) and np.ptp(run.dac.channels):
         return Measurement("It writes to both DAC channels. Name the drive's with --dac-channel.")
     handler, load = sample_handler(run), load_percent(run) or 0
     # The other applications say what they find on the UART.
@@ -107,7 +117,7 @@ def _figures(run: Run, channel: Channel, drive: Drive) -> Measurement:
         if channel.labels and has_drive
         else None
     )
-    latencies_s = _latencies_s(run.dac, channel, drive.idle_code) if score else []
+    latencies_s = _latencies_s(drive_log(run), channel, drive.idle_code) if score else []
     return Measurement(
         accuracy_percent=100 * score.accuracy if score else None,
         false_activations=score.false_activations if score else None,

@@ -1,6 +1,7 @@
 """Stretches in which a recording was on the input and the firmware did not take it in."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from emgrig.checks.lapses.lapse import Lapse
 from emgrig.formatting import moment
 from emgrig.run.record import Run
-from emgrig.run.signals import Times
+from emgrig.run.signals import AdcLog, Times
 from emgrig.units import format_seconds
 
 START_UP_S = 0.1
@@ -36,6 +37,18 @@ def has_never_sampled(run: Run) -> bool:
 
 
 def pauses(run: Run) -> Iterator[Lapse]:
+    """Of the recording as a whole, or if that has none, of each channel that has an input of its own."""
+    yield from (found := list(_pauses(run)))
+    for name, signal in run.inputs.items() if len(run.inputs) > 1 and not found else ():
+        times_s, none = run.sampled[name], np.empty(0)
+        adc = AdcLog(times_s, np.zeros(len(times_s), np.int32), none, none)
+        conduct = replace(run.conduct, first_fed_s=run.conduct.fed_s)
+        for lapse in _pauses(replace(run, adc=adc, input=signal, inputs={}, conduct=conduct)):
+            never = f"The firmware never sampled {name}, though it is fed. Feed only the inputs that it uses."
+            yield replace(lapse, message=f"At {name}: {lapse.message}" if len(times_s) else never)
+
+
+def _pauses(run: Run) -> Iterator[Lapse]:
     """Since the first feed. Short bursts of conversions are a pace like any other."""
     fed_s = run.conduct.first_fed_s
     if fed_s is None or run.end_s <= fed_s + 1e-9:
@@ -44,6 +57,8 @@ def pauses(run: Run) -> Iterator[Lapse]:
         what = "the signal's pin" if len(run.adc.blind_times) else "at all"
         waited = format_seconds(run.end_s - fed_s)
         message = f"In {waited} the ADC never sampled {what}, so none of the recording was used."
+        if run.input and run.input.scale > 1:
+            message = f"In {waited} the firmware read no frame of the electrodes from its front-end chip."
         yield Lapse("sampling-pause", fed_s, run.end_s, message, is_from_the_start=True)
         return
     taken_s = _taken_s(run, fed_s)
@@ -121,7 +136,7 @@ def _is_slower_pace(gaps_s: Times, index: int) -> bool:
 
 
 def _was_all_converted(run: Run) -> bool:
-    converted = len(run.adc.times) - int(np.searchsorted(run.adc.times, 0))
+    converted = len(run.sample_times()) - int(np.searchsorted(run.sample_times(), 0))
     return run.fed_by == "conversion" and run.input is not None and converted == len(run.input.microvolts)
 
 

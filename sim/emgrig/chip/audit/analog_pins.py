@@ -10,7 +10,7 @@ from emgrig.chip.audit.suspicions import Suspicions
 from emgrig.chip.peripheral import NEVER_PS
 from emgrig.chip.peripherals.adc import DAC
 from emgrig.chip.pinout import DAC_OUTPUTS, FUNCTION_ANALOG
-from emgrig.chip.pins import pin_name
+from emgrig.chip.pins import pin_name, set_bits
 from emgrig.chip.wiring import Wiring
 from emgrig.rules.analog import REFERENCE_ABOVE_SUPPLY
 from emgrig.rules.pins import DRIVE_UNWIRED, INPUT_UNWIRED, PIN_ABSENT, PIN_NOT_MULTIPLEXED, REFERENCE_UNWIRED
@@ -25,12 +25,21 @@ class AnalogWiring:
     def voltage(self, pin: int, user: str, *, is_negative: bool = False) -> Voltage:
         chip, wiring, supply_uv = self._chip, self._chip.wiring, self._chip.supc.supply_uv
         is_connected = self._check_connected(pin, user)
-        if wiring is None:
+        if (attached := self._attached_voltage(pin)) and (is_connected or wiring is None):
+            return attached
+        if wiring is None and (is_negative or not chip.fed.own):
             return fixed(Fraction(supply_uv, 2)) if is_negative else signal_on(supply_uv)
+        if wiring is None:
+            chip.report(
+                INPUT_UNWIRED,
+                f"{user} reads {pin_name(pin)}, but channels are fed to {' and '.join(chip.fed.own)} only. "
+                "Choose one of those, or say in a board file what this pin has.",
+            )
+            return GROUND
         if not is_connected:
             return GROUND
         if pin in wiring.signal_pins:
-            return signal_on(supply_uv)
+            return fixed(Fraction(supply_uv, 2)) if chip.fed.own else signal_on(supply_uv)
         if pin in wiring.held_uv:
             return fixed(self._held_uv(wiring, pin))
         if pin in DAC_OUTPUTS and chip.dac.on[DAC_OUTPUTS.index(pin)]:
@@ -46,6 +55,18 @@ class AnalogWiring:
             "Choose a pin that is wired, or add this one to the board file.",
         )
         return GROUND
+
+    def _attached_voltage(self, pin: int) -> Voltage | None:
+        """From a channel of its own, a device, or through a jumper."""
+        chip = self._chip
+        for other in set_bits(chip.pads.joined(1 << pin)):
+            if pin_name(other) in chip.fed.own:
+                return signal_on(chip.supc.supply_uv, pin_name(other))
+            if other in chip.ends.held_uv:
+                return fixed(min(chip.ends.held_uv[other], chip.supc.supply_uv))
+            if other != pin and other in DAC_OUTPUTS and self._is_analog(other):
+                return chip.dac.voltage(DAC_OUTPUTS.index(other))
+        return None
 
     def reference_uv(self, pin: int, user: str) -> int:
         chip, wiring = self._chip, self._chip.wiring
@@ -97,6 +118,8 @@ class AnalogWiring:
         """It has a code, and nothing inside the chip takes it."""
         chip = self._chip
         is_inside = channel == 0 and (chip.adc.INPUTCTRL["MUXPOS"] == DAC or chip.opamp.uses_dac)
+        pin = 1 << DAC_OUTPUTS[channel]
+        is_inside |= chip.pads.joined(pin) != pin and self._is_analog(DAC_OUTPUTS[channel])
         return (
             chip.dac.loaded_ps[channel] < NEVER_PS and not is_inside and not chip.dac.ever_measured[channel]
         )

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from emgrig.chip.audit import adc, crystals, domains, loops, pins, speed, standby, watchdog
+from emgrig.chip.audit import adc, crystals, domains, loops, pins, sercom_pads, speed, standby, usb, watchdog
 from emgrig.chip.audit.analog_pins import AnalogWiring
 from emgrig.chip.audit.dac import DacAudit
 from emgrig.chip.audit.flash import FlashAudit
@@ -12,8 +12,11 @@ from emgrig.chip.audit.suspicions import Suspicions
 from emgrig.chip.audit.uart_line import UartLine
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.peripherals.evsys import Evsys
+from emgrig.chip.peripherals.i2c_client import I2cClient
+from emgrig.chip.peripherals.spi_client import SpiClient
 from emgrig.chip.peripherals.usart import Usart
 from emgrig.chip.registers import Register
+from emgrig.chip.sercom import SercomMode
 from emgrig.rules import clocks, errata, flash, registers, timers
 from emgrig.rules import pins as pin_rules
 
@@ -69,7 +72,7 @@ class Audit:
 
     def check_value(self, peripheral: Peripheral, register: Register, value: int) -> None:
         for field, reserved in reserved_in(peripheral.name, register.name).items():
-            if (choice := register.field_of(value, field)) in reserved:
+            if field in register.fields and (choice := register.field_of(value, field)) in reserved:
                 message = peripheral.reserved_message(f"{register.name}.{field}", choice)
                 self._chip.report(registers.RESERVED_VALUE, message, goes_on=True)
 
@@ -91,6 +94,10 @@ class Audit:
     def interrupts_changed(self, peripheral: Peripheral) -> None:
         if isinstance(peripheral, Usart):
             self.uart_line.follow(peripheral)
+        elif isinstance(peripheral, SpiClient | I2cClient):
+            for rule in pin_rules.PIN_ABSENT, pin_rules.PIN_NOT_MULTIPLEXED:
+                judge = partial(sercom_pads.message_of, self._chip, peripheral, rule)
+                self._suspicions.follow(rule, judge, (peripheral.name, "client"))
         elif peripheral is self._chip.eic:
             self.pins_changed()
         elif peripheral is self._chip.oscctrl:
@@ -106,6 +113,10 @@ class Audit:
             adc.check_amplifiers(chip)
         elif peripheral is chip.dac:
             self.dac.check_clock()
+        elif isinstance(peripheral, SercomMode):
+            sercom_pads.check_host(chip, peripheral)
+        elif peripheral is chip.usb:
+            usb.check_attached(chip)
 
     def entering_standby(self) -> None:
         standby.check_standby(self._chip)

@@ -1,12 +1,11 @@
 """A USART's rate and frame against the host's."""
 
 from emgrig.chip.audit.parts import Audited
+from emgrig.chip.lines.uart import RECEIVED
 from emgrig.chip.peripherals.usart import Usart
 from emgrig.rules.uart import UART_BAUD, UART_FORMAT, UART_FRACTIONAL_BAUD
 
 ADVISED_ERROR = 0.02
-RECEIVED = (0.96, 1.053)
-"""What a receiver takes, over its own rate."""
 STANDARD_RATES = [300 << n for n in range(9)] + [14_400 << n for n in range(7)]
 # Near a standard rate, but common in their own right.
 OTHER_RATES = (

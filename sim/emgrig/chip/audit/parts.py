@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from emgrig.chip.analog import FedSignals
+from emgrig.chip.bus_ends import Ends
 from emgrig.chip.clocks import ClockTree
+from emgrig.chip.pads import Pads
 from emgrig.chip.parts import Part
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.peripherals.adc import Adc
@@ -22,6 +25,7 @@ from emgrig.chip.peripherals.port import Port
 from emgrig.chip.peripherals.rtc import Rtc
 from emgrig.chip.peripherals.supc import Supc
 from emgrig.chip.peripherals.usart import Usart
+from emgrig.chip.peripherals.usb import Usb
 from emgrig.chip.peripherals.wdt import Wdt
 from emgrig.chip.wiring import Wiring
 from emgrig.chip.witness import Witness
@@ -35,6 +39,9 @@ Judge = Callable[[], str | None]
 class Audited(Protocol):
     part: Part
     timeline: Timeline
+    pads: Pads
+    ends: Ends
+    fed: FedSignals
     wiring: Wiring | None
     witness: Witness
     findings: dict[str, list[str]]
@@ -57,6 +64,7 @@ class Audited(Protocol):
     rtc: Rtc
     supc: Supc
     usarts: list[Usart]
+    usb: Usb
     wdt: Wdt
 
     def warn(self, text: str) -> None: ...

@@ -39,7 +39,12 @@ def absent_pin_multiplexed(chip: Audited) -> str | None:
 
 
 def contention(chip: Audited) -> str | None:
-    if not (pins := list(set_bits(chip.port.outputs & chip.port.driven_by_board))):
+    pads = chip.pads
+    pads.levels_now()
+    for net in pads.nets:
+        if (net & pads.outputs).bit_count() > 1:
+            return f"{names(set_bits(net & pads.outputs))} are joined, and each is an output. Drive only one."
+    if not (pins := list(set_bits(pads.outputs & pads.joined(chip.port.driven_by_board)))):
         return None
     return (
         f"The firmware drives {names(pins)} as an output, and so does the board. Clear its bit in PORT.DIR."

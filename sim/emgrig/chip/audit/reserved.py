@@ -24,6 +24,8 @@ RESERVED: Mapping[str, Mapping[str, Container[int]]] = {
     "RSTC.WKDBCONF": {"WKDBCNT": range(7, 32)},
     "RTC.MASK": {"SEL": (7,)},
     "SERCOM.CTRLA": {"TXPO": (3,)},
+    "SERCOM.CTRLB": {"AMODE": (3,)},
+    "TCC.CTRLA": {"PRESCSYNC": (3,)},
     "SUPC.VREG": {"SEL": (3,)},
     "TC.CTRLA": {"PRESCSYNC": (3,)},
 }

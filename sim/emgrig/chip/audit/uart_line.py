@@ -6,14 +6,13 @@ from emgrig.chip.audit.baud import check_frame, matches_host
 from emgrig.chip.audit.parts import Audited
 from emgrig.chip.audit.pins import has_pin, lacks, names, not_multiplexed
 from emgrig.chip.audit.suspicions import Suspicions
-from emgrig.chip.peripherals.usart import RXC, Usart
-from emgrig.chip.pinout import pad_pins
+from emgrig.chip.peripherals.usart import RXC, TX_PADS, Usart
+from emgrig.chip.pinout import pins_of
 from emgrig.chip.pins import pin_name
 from emgrig.rules.pins import PIN_ABSENT, PIN_NOT_MULTIPLEXED
 from emgrig.rules.rule import Rule
 from emgrig.rules.uart import UART_PAD_CLASH, UART_UNWIRED
 
-TX_PADS = (0, 2, 0, 0)  # by TXPO
 LINE_RULES = (UART_PAD_CLASH, PIN_ABSENT, PIN_NOT_MULTIPLEXED, UART_UNWIRED)
 
 
@@ -34,11 +33,11 @@ class UartLine:
         """Whether the host understands what it sends."""
         if fault := self._clash(usart):
             self._chip.report(*fault)
-        return self._carries(usart, is_sending=True)
+        return not usart.leads_to_board(is_sending=True) and self._carries(usart, is_sending=True)
 
     def carries_to(self, usart: Usart) -> bool:
         """Whether it understands what the host sends. One that is not meant for the host is no fault."""
-        others = [each for each in self._chip.usarts if each.receiving and each is not usart]
+        others = [each for each in self._chip.usarts if each.hears_host and each is not usart]
         if self._fault(usart, is_sending=False) and any(not self._fault(each, False) for each in others):
             return self._chip.wiring is None
         return self._carries(usart, is_sending=False)
@@ -70,14 +69,16 @@ class UartLine:
             return clash
         pad = TX_PADS[usart.CTRLA["TXPO"]] if is_sending else usart.CTRLA["RXPO"]
         user = f"The {'transmitter' if is_sending else 'receiver'} of {usart.name}, on PAD{pad},"
-        possible = pad_pins(chip.usarts.index(usart), pad)
+        possible = pins_of((usart.name, pad), chip.part.has_radio)
         present = {pin: function for pin, function in possible.items() if has_pin(chip, pin)}
         if not present:
             return PIN_ABSENT, lacks(chip, user, possible)
         pins = [pin for pin, function in present.items() if chip.port.functions.get(pin) == function]
         if not pins:
             return PIN_NOT_MULTIPLEXED, not_multiplexed(chip, user, present)
-        if wiring is None or (wired := wiring.uart_tx_pin if is_sending else wiring.uart_rx_pin) in pins:
+        if wiring is None or usart.leads_to_board(is_sending):
+            return None
+        if (wired := wiring.uart_tx_pin if is_sending else wiring.uart_rx_pin) in pins:
             return None
         host = (
             "is on no such line"

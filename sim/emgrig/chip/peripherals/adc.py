@@ -1,10 +1,12 @@
 """12-bit ADC with accumulation, window monitor and input sequences. SAM L21 data sheet, chapter 42."""
 
+from array import array
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
-from emgrig.chip.analog import GROUND, AnalogInput, Voltage, fixed
-from emgrig.chip.converter import Quantiser, Shaper
+from emgrig.chip.analog import GROUND, AnalogInput, FedSignals, Voltage, fixed
+from emgrig.chip.converter import MixingQuantiser, Quantiser, Shaper
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
 from emgrig.chip.peripheral import Peripheral, periods_ps
@@ -37,6 +39,15 @@ FIRST_RESULT = (
         "Convert once and throw that result away."
     ),
 )
+
+
+class _Path(NamedTuple):
+    """From one input to a result."""
+
+    quantiser: Quantiser
+    source: AnalogInput
+    logs: "list[array[int]]"
+    """Of the signals that it carries, if each pin has its own."""
 
 
 class Adc(Peripheral):
@@ -75,7 +86,6 @@ class Adc(Peripheral):
     CALIB = Register(0x2C, 16, protected=True, BIASCOMP=(0, 2), BIASREFBUF=(8, 10))
 
     def build(self) -> None:
-        self.input = AnalogInput()
         self.log = self.chip.log
         self.conversion_end = self.alarm(self._deliver)
         self.triggers = {RESRDY: DmaTrigger.ADC_RESRDY}
@@ -85,8 +95,15 @@ class Adc(Peripheral):
         }
 
     def connect(
-        self, dac: DacOutput, opamp: Amplifiers, supc: References, pm: PowerMode, pins: AnalogPins
+        self,
+        dac: DacOutput,
+        opamp: Amplifiers,
+        supc: References,
+        pm: PowerMode,
+        pins: AnalogPins,
+        fed: FedSignals,
     ) -> None:
+        self.fed = fed
         self.pins = pins
         self.dac = dac
         self.opamp = opamp
@@ -112,6 +129,7 @@ class Adc(Peripheral):
         self.events = {flag: event for flag, (event, field) in EVENTS.items() if self.EVCTRL[field]}
         self.rewire()
         self.audited_inputs: set[int] = set()
+        self.paths: dict[tuple[int, int], _Path] = {}  # by INPUTCTRL and input, for firmware that goes round
         self._find_if_plain()
         if not self.enabled:
             self._flush()
@@ -130,11 +148,19 @@ class Adc(Peripheral):
     def sampling_clocks(self) -> int:
         return 4 if self.SAMPCTRL["OFFCOMP"] else self.SAMPCTRL["SAMPLEN"] + 1
 
+    @INPUTCTRL.on_write
+    def select_input(self, value: int) -> None:
+        self.INPUTCTRL.value, self.stale = value & self.INPUTCTRL.mask, True
+
     def _find_if_plain(self) -> None:
         is_special = self.CTRLC["FREERUN"] or self.CTRLC["WINMODE"] or self.SEQCTRL.value or self.sequence
-        self.plain = not (is_special or self.is_settling or self.doubt)
+        self.plain = not (is_special or self.is_settling or self.doubt or self.fed.own)
 
     def _prepare(self) -> None:
+        if path := self.paths.get((self.INPUTCTRL.value, self.selected_input)):
+            self.quantiser, self.source, self.sampled_logs = path
+            self.free_since_ps, self.is_dummy, self.stale = None, False, bool(self.sequence)
+            return
         control, averaging = self.CTRLC, self.AVGCTRL
         self.require(averaging, "SAMPLENUM", range(11))
         self.require(control, "WINMODE", range(5))
@@ -153,13 +179,22 @@ class Adc(Peripheral):
             voltage = voltage.plus(self._negative().scaled(Fraction(-1)))
         if not (reference_uv := self._reference_uv()):  # anything is above no reference
             voltage, reference_uv = fixed(1), 1
-        self.quantiser = Quantiser(voltage, reference_uv, signed, count, periods_ps(clocks, self.adc_hz))
+        settings = voltage, reference_uv, signed, count, periods_ps(clocks, self.adc_hz)
+        names = list(dict(voltage.shares))
+        self.quantiser = MixingQuantiser(self.fed, *settings) if len(names) > 1 else Quantiser(*settings)
+        self.source = self.fed.own[names[0]] if names else self.fed.common
+        self.sampled_logs = [self.log.sampled(name) for name in names]
         self.shaper = Shaper(self, bits, signed)
         if self.selected_input not in self.audited_inputs:
             self.audited_inputs.add(self.selected_input)
             self.chip.audit.in_use(self)
         self._follow_reference()
         self.stale = self.dac.was_measured or bool(self.sequence) or self.is_dummy
+        if self.is_dummy:
+            self.source = AnalogInput()
+        elif not (self.dac.was_measured or self.is_settling):
+            path = _Path(self.quantiser, self.source, self.sampled_logs)
+            self.paths[self.INPUTCTRL.value, self.selected_input] = path
 
     def _follow_reference(self) -> None:
         choice = self.REFCTRL["REFSEL"]
@@ -249,13 +284,11 @@ class Adc(Peripheral):
         self.converting = False
 
     def _begin(self, start_ps: int) -> None:
-        source = self.input
         if self.stale:
             self._prepare()
-            source = AnalogInput() if self.is_dummy else source
         self.converting = True
         self.start_ps = start_ps
-        self.next_result = self.quantiser.total(source, start_ps)
+        self.next_result = self.quantiser.total(self.source, start_ps)
         self.conversion_end.at(start_ps + self.duration_ps)
 
     def _deliver(self) -> None:
@@ -275,6 +308,8 @@ class Adc(Peripheral):
             self.log.adc_overruns_ps.append(self.timeline.now_ps)
         if not self.plain:
             flags |= WINMON if shaper.in_window(result) else 0
+            for log in self.sampled_logs:
+                log.append(self.start_ps)
             self._follow_doubt()
             self._go_on()
         self.raise_flags(flags)

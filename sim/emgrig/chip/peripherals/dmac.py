@@ -95,13 +95,16 @@ class Dmac(Peripheral):
         if listeners != self.listeners:
             self.listeners = listeners
             self.rewire_all()
-            self.held = {
-                trigger: (peripheral, flag)
-                for peripheral in self.peripherals
-                for flag, trigger in peripheral.triggers.items()
-                if peripheral.held_triggers and trigger in listeners
-            }
         self._wake()
+
+    def rewire(self) -> None:
+        """A SERCOM has other triggers in each mode."""
+        self.held = {
+            trigger: (peripheral, flag)
+            for peripheral in self.peripherals
+            for flag, trigger in peripheral.triggers.items()
+            if peripheral.held_triggers and trigger in self.listeners
+        }
 
     @CHID.on_write
     def select(self, value: int) -> None:

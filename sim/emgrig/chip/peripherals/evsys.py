@@ -59,7 +59,7 @@ class Evsys(Peripheral):
         for peripheral in self.peripherals:
             if number in peripheral.event_inputs:
                 return peripheral.event_inputs[number]
-        raise self.unmodelled(f"USER{number}", "Events reach PORT, the DMAC, the TCs, the ADC and the DAC.")
+        raise self.unmodelled(f"USER{number}", "Choose a user that this part has, other than the MTB.")
 
     def pulse(self, generator: int) -> None:
         self.drive(generator, True)

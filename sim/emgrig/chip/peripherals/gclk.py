@@ -1,9 +1,13 @@
 """Generic clock controller: nine generators, and the channels that take them to the peripherals."""
 
+from fractions import Fraction
+
 from emgrig.chip.clocks import SOURCES
 from emgrig.chip.peripheral import SWRST, Peripheral
 from emgrig.chip.registers import Register, RegisterArray, syncbusy_register
 from emgrig.rules.registers import RESERVED_VALUE, WRITE_PROTECTED
+from emgrig.signals.wave import Wave, flat
+from emgrig.units import PS_PER_S
 
 GENERATORS = 9
 GENCTRL0_RESET = 0x106  # OSC16M, enabled
@@ -23,9 +27,26 @@ class Gclk(Peripheral):
     def reset(self) -> None:
         super().reset()
         self.GENCTRL[0].value = GENCTRL0_RESET
+        self.put_out_hz: dict[int, Fraction] = {}
 
     def reconfigure(self) -> None:
         self.chip.clocks.update()
+
+    def follow_clock(self) -> None:
+        """A generator with OE drives its pin, and one without holds it at OOV."""
+        pads, clocks = self.chip.pads, self.chip.clocks
+        for number in [number for name, number in pads.routes if name == self.name]:
+            control = self.GENCTRL[number]
+            runs = control["OE"] and (control["RUNSTDBY"] or not clocks.standby)
+            hz = clocks.generator_hz(number) if runs else Fraction(0)
+            if not hz:
+                pads.put((self.name, number), flat(control["OOV"]))
+            elif hz != self.put_out_hz.get(number):
+                lap_ps = float(PS_PER_S / hz)
+                pads.put(
+                    (self.name, number), Wave(self.timeline.now_ps, True, (), (lap_ps / 2, lap_ps), lap_ps)
+                )
+            self.put_out_hz[number] = hz
 
     def divisor(self, generator: int) -> int:
         control = self.GENCTRL[generator]

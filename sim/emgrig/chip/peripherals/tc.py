@@ -1,11 +1,8 @@
 """Timer/counter: 8, 16 or 32 bits, two compare or capture channels, four waveforms, event actions."""
 
-from collections.abc import Iterator
-
-from emgrig.chip.counter import Counter
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
-from emgrig.chip.peripheral import NEVER_PS, STOPPED, Peripheral, periods_ps
+from emgrig.chip.peripheral import STOPPED, periods_ps
 from emgrig.chip.registers import (
     Register,
     RegisterArray,
@@ -13,29 +10,24 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
-from emgrig.chip.siblings import WavePins
-from emgrig.rules.timers import STALE_COUNT, TC_PAIRING
+from emgrig.chip.timer import DMAOS, PRESCALERS, READSYNC, RETRIGGER, STOP, UPDATE, Timer
+from emgrig.chip.timer_waves import below, flip_at, position_of, timer_wave
+from emgrig.rules.timers import TC_PAIRING
+from emgrig.signals.wave import LOW, Wave, flat
 
 OVF, ERR, MC0, MC1 = 1, 2, 16, 32
 MATCHES = (MC0, MC1)
 MODES = (("COUNT16", 0xFFFF), ("COUNT8", 0xFF), ("COUNT32", 0xFFFF_FFFF))
-PRESCALERS = (1, 2, 4, 8, 16, 64, 256, 1024)
 NFRQ, MFRQ, NPWM, MPWM = range(4)
-RETRIGGER, STOP, UPDATE, READSYNC, DMAOS = range(1, 6)
 ON_RETRIGGER, ON_COUNT, ON_START, ON_STAMP, ON_PPW, ON_PWP, ON_PW = range(1, 8)
 PERBUFV, CCBUFV0 = 8, 16
-REREAD_PS = 100_000_000  # so soon after a read of COUNT, another is taken to want the same value
 FIRST_EVENT, FIRST_TRIGGER = EventGenerator.TC0_OVF, DmaTrigger.TC0_OVF
 OUTPUTS = {OVF: "OVFEO", MC0: "MCEO0", MC1: "MCEO1"}  # in the order of each TC's events and triggers
 
 
-class Tc(Peripheral):
-    """Only the next moment that somebody could notice has an alarm: a flag that is already set needs none."""
-
-    held_triggers = False
-
+class Tc(Timer):
     CTRLA = control_register(
-        32, protected=True, unmodelled=("ALOCK", "COPEN0", "COPEN1"), MODE=(2, 3), PRESCSYNC=(4, 5),
+        32, protected=True, unmodelled=("ALOCK",), MODE=(2, 3), PRESCSYNC=(4, 5),
         RUNSTDBY=6, ONDEMAND=7, PRESCALER=(8, 10), ALOCK=11, CAPTEN0=16, CAPTEN1=17, COPEN0=20, COPEN1=21,
     )  # fmt: skip
     CTRLBCLR = Register(0x04, 8, access="strobe", DIR=0, LUPD=1, ONESHOT=2, CMD=(5, 7))
@@ -60,27 +52,22 @@ class Tc(Peripheral):
     CCBUF__32 = RegisterArray(2, Register(0x30, 32, view="COUNT32"))
 
     def build(self) -> None:
-        self.number = int(self.name[-1])
-        self.next_moment = self.alarm(self._ring)
+        super().build()
+        self.signals = [(self.name, channel) for channel in range(len(MATCHES))]
         places = {flag: len(OUTPUTS) * self.number + n for n, flag in enumerate(OUTPUTS)}
         self.triggers = {flag: FIRST_TRIGGER + place for flag, place in places.items()}
         self.generators = {flag: FIRST_EVENT + place for flag, place in places.items()}
         self.event_inputs = {EventUser.TC0_EVU + self.number: self.on_event}
 
-    def connect(self, port: WavePins, master: "Tc") -> None:
+    def connect(self, master: "Tc") -> None:
         """`master` leads its pair when the two count 32 bits, and may be this timer itself."""
-        self.port = port
         self.master = master
 
     def reset(self) -> None:
         super().reset()
-        self.counter = Counter(self.timeline)
-        self.compares, self.buffers, self.waves = [0, 0], [0, 0], [False, False]
-        self.count_read = 0
-        self.count_fresh_until_ps = 0
-        self.was_enabled = self.drives_pins = False
-        self.due_flags = self.unwatched = 0
-        self.repeats_ps: Iterator[int] | None = None  # when it rings again, while nothing needs planning
+        self.compares, self.buffers = [0, 0], [0, 0]
+        self.waves: list[Wave | None] = [None, None]  # before DRVCTRL; None while it leads nowhere
+        self.pin_levels = [False, False]
 
     def reconfigure(self) -> None:
         self.require(self.CTRLA, "MODE", range(len(MODES)))
@@ -99,14 +86,11 @@ class Tc(Peripheral):
             self.was_enabled = self.enabled
             self._check_pairing()
             self.STATUS["STOP"] = not self.enabled or action in (ON_RETRIGGER, ON_START)
-            self.waves = [self.enabled and self.WAVE.value >= NPWM] * 2
         ticking = not self.STATUS["STOP"] and action != ON_COUNT
         counter.set_rate(self.clock_hz / PRESCALERS[self.CTRLA["PRESCALER"]] if ticking else STOPPED)
         self.events = {flag: self.generators[flag] for flag, field in OUTPUTS.items() if self.EVCTRL[field]}
-        self.drives_pins = any(timer == self.number for timer, _ in self.port.timer_pins.values())
         self.rewire()
-        if self.drives_pins:
-            self.port.settle()
+        self._follow_pins()
 
     @property
     def is_slave(self) -> bool:
@@ -123,15 +107,9 @@ class Tc(Peripheral):
                 TC_PAIRING, f"{self.name} is the upper half of TC{self.number - 1}'s 32 bits. Use another TC."
             )
 
-    # Planning the next alarm
-
-    def rewire(self) -> None:
-        super().rewire()
-        self.note_period(self.interrupt_period_ps())
-        self._plan()
+    # Moments
 
     def _distances(self) -> dict[int, int]:
-        """Ticks until each flag is next raised."""
         distances = {OVF: self.counter.ticks_to_wrap()}
         for channel, flag in enumerate(MATCHES):
             ticks = self.counter.ticks_to_pass(self.compares[channel] & self.counter.maximum)
@@ -139,61 +117,21 @@ class Tc(Peripheral):
                 distances[flag] = ticks
         return distances
 
-    def _plan(self) -> None:
-        counter = self.counter
-        if self.next_moment.armed and self.next_moment.due_ps <= self.timeline.now_ps and counter.hz:
-            self.repeats_ps = None  # it is about to ring, and plans then
-            return
-        self.next_moment.cancel()
-        self.repeats_ps, self.unwatched = None, 0
-        if not counter.hz:
-            return
-        counter.catch_up()
-        distances = self._distances()
-        acts = self.drives_pins or self.CTRLBSET["ONESHOT"] or self.STATUS.value >= PERBUFV
-        always = OVF | MC0 | MC1 if acts else self.unmasked | self.wired
-        watched = {flag: ticks for flag, ticks in distances.items() if flag & (always | ~self.flags)}
-        ticks = min(watched.values(), default=0)
-        self.due_flags = sum(flag for flag, distance in distances.items() if distance == ticks)
-        self.unwatched = sum(distances) & ~sum(watched) & ~self.due_flags
-        if watched:
-            due_tick = counter.tick + ticks
-            self.next_moment.at(counter.time_of(due_tick))
-            alone = not sum(watched) & ~self.due_flags
-            if alone and self.due_flags & always and not acts and counter.value <= counter.top:
-                self.repeats_ps = counter.laps_after(due_tick)
-
-    def _ring(self) -> None:
-        if self.repeats_ps:
-            self.next_moment.at(next(self.repeats_ps))
-            self.raise_flags(self.due_flags)
-        else:
-            self.counter.catch_up()
-            self._reach(self.due_flags)
+    def _acting_flags(self) -> int:
+        return OVF if self.CTRLBSET["ONESHOT"] or self.STATUS.value >= PERBUFV else 0
 
     def _reach(self, flags: int) -> None:
-        self._shape_waves(flags)
         if flags & OVF and not self.CTRLBSET["LUPD"]:
             self._load_buffers()
+        self.flags |= flags
         if flags & OVF and self.CTRLBSET["ONESHOT"]:
             self.STATUS["STOP"] = 1
-        self.flags |= flags
-        if (flags & OVF and self.CTRLBSET["ONESHOT"]) or self.drives_pins:
             self.reconfigure()
+        elif self.counter.hz:
+            self.plan()
         else:
-            self._plan()
+            self._follow_pins(matched=flags)
         self.raise_flags(flags)
-
-    def clear_flags(self, value: int) -> None:
-        self.flags &= ~value
-        self.drive_irq(self.flags & self.unmasked != 0)
-        if value & self.unwatched:
-            self._plan()
-
-    def update_irq(self) -> None:
-        super().update_irq()
-        self.note_period(self.interrupt_period_ps())
-        self._plan()
 
     def interrupt_period_ps(self) -> int | None:
         periodic = self.unmasked & OVF or (self.unmasked & MC0 and self.WAVE.value in (MFRQ, MPWM))
@@ -203,16 +141,35 @@ class Tc(Peripheral):
 
     # Waveforms and double buffering
 
-    def _shape_waves(self, flags: int) -> None:
-        for channel, match in enumerate(MATCHES):
-            if self.WAVE.value < NPWM or (self.WAVE.value == MPWM and channel == 0):
-                self.waves[channel] ^= bool(flags & match)
-            elif flags & (OVF | match):
-                self.waves[channel] = bool(flags & OVF) != self.counter.down
+    def _follow_pins(self, matched: int = 0) -> None:
+        pads, capturing = self.chip.pads, 0
+        for channel, signal in enumerate(self.signals):
+            wave = None
+            if self.CTRLA[f"COPEN{channel}"]:
+                capturing |= pads.routes.get(signal, 0)
+                self.pin_levels[channel] = pads.input_level(signal)
+            elif pads.wants(signal):
+                wave = self._wave(channel, bool(matched & MATCHES[channel]))
+            self.waves[channel] = wave
+            pads.put(signal, wave and wave.inverted(self.DRVCTRL.value >> channel & 1))
+        pads.watch(self, capturing, self._on_pin)
+
+    def _wave(self, channel: int, is_matched: bool) -> Wave:
+        """`is_matched` is for a counter that counts events, and so has no time of its own."""
+        counter, before = self.counter, self.waves[channel]
+        if self.STATUS["STOP"]:
+            return LOW
+        compare = self.compares[channel] & counter.maximum
+        level = (before or LOW).level_at(self.timeline.now_ps)
+        if self.WAVE.value < NPWM or (self.WAVE.value == MPWM and channel == 0):
+            return timer_wave(counter, level != is_matched, flip_at(counter, compare))
+        pulse, length = below(counter, compare), counter.top + 1
+        if before is None or not counter.hz:
+            level = pulse.level_at(position_of(counter), length)
+        return timer_wave(counter, level, pulse.steps(length)) if counter.hz else flat(level)
 
     def output(self, channel: int) -> bool:
-        no_duty = self.WAVE.value >= NPWM and not self.compares[channel]
-        return (self.waves[channel] and not no_duty) != bool(self.DRVCTRL.value >> channel & 1)
+        return self.chip.pads.output_level(self.signals[channel])
 
     def _load_buffers(self) -> None:
         if self.STATUS.value < PERBUFV:
@@ -243,7 +200,7 @@ class Tc(Peripheral):
         if settings:
             self.store(self.CTRLBSET, self.CTRLBSET.value | settings)
         if command == READSYNC:
-            self.count_read, self.count_fresh_until_ps = self.counter.catch_up(), NEVER_PS
+            self._fetch_count()
         elif command == RETRIGGER:
             self._start(again=True)
         elif command == STOP:
@@ -273,15 +230,7 @@ class Tc(Peripheral):
     @COUNT__16.on_read
     @COUNT__32.on_read
     def read_count(self) -> int:
-        now_ps = self.timeline.now_ps
-        if self.count_fresh_until_ps == NEVER_PS:
-            self.count_fresh_until_ps = now_ps + REREAD_PS
-        elif self.count_fresh_until_ps < now_ps and self.counter.catch_up() != self.count_read:
-            self.chip.report_if_used(
-                STALE_COUNT,
-                f"{self.name}.COUNT was read stale. Give the READSYNC command in CTRLBSET before each read.",
-            )
-        return self.count_read & self.counter.maximum
+        return self._fetched_count()
 
     @COUNT__8.on_write
     @COUNT__16.on_write
@@ -289,7 +238,8 @@ class Tc(Peripheral):
     def write_count(self, value: int) -> None:
         self.counter.catch_up()
         self.counter.value = self.count_read = value
-        self._plan()
+        self.plan()
+        self._follow_pins()
 
     @CC__8.on_live_read
     @CC__16.on_live_read
@@ -303,8 +253,9 @@ class Tc(Peripheral):
     @CC__16.on_write
     @CC__32.on_write
     def write_compare(self, channel: int, value: int) -> None:
-        self.compares[channel] = value
-        self.reconfigure()
+        if value != self.compares[channel]:
+            self.compares[channel] = value
+            self.reconfigure()
 
     @CCBUF__8.on_read
     @CCBUF__16.on_read
@@ -318,14 +269,14 @@ class Tc(Peripheral):
     def write_buffer(self, channel: int, value: int) -> None:
         self.buffers[channel] = value
         self.STATUS.value |= CCBUFV0 << channel
-        self._plan()
+        self.plan()
 
     @PERBUF.on_write
     def write_period_buffer(self, value: int) -> None:
         self.STATUS["PERBUFV"] = 1
         self.store(self.PERBUF, value)
 
-    # The event input
+    # Events and pins
 
     def on_event(self, level: bool) -> None:
         if not (self.enabled and self.clock_hz and self.EVCTRL["TCEI"]):
@@ -336,14 +287,21 @@ class Tc(Peripheral):
         elif action == (ON_STAMP if rising else ON_PW):
             self._capture(0)
         elif rising and not action:
-            self._capture(0)
-            self._capture(1)
+            for channel in range(len(MATCHES)):
+                if not self.CTRLA[f"COPEN{channel}"]:
+                    self._capture(channel)
         if rising and action == ON_COUNT and not self.STATUS["STOP"]:
-            flags = sum(flag for flag, ticks in self._distances().items() if ticks == 1)
-            self.counter.step(1)
-            self._reach(flags)
+            self._count_event()
         elif rising and action in (ON_RETRIGGER, ON_START, ON_PPW, ON_PWP, ON_PW):
             self._start(again=action != ON_START)
+
+    def _on_pin(self) -> None:
+        """A rising edge captures, or with INVEN a falling one."""
+        for channel, signal in enumerate(self.signals):
+            before, self.pin_levels[channel] = self.pin_levels[channel], self.chip.pads.input_level(signal)
+            is_edge = before != self.pin_levels[channel] != self.DRVCTRL[f"INVEN{channel}"]
+            if is_edge and self.CTRLA[f"COPEN{channel}"] and self.enabled and self.clock_hz:
+                self._capture(channel)
 
     def _capture(self, channel: int) -> None:
         if self.CTRLA[f"CAPTEN{channel}"]:
@@ -353,14 +311,6 @@ class Tc(Peripheral):
                 self.compares[channel] = self.counter.catch_up()
                 self.raise_flags(MATCHES[channel])
 
-    def explain_wait(self, register: Register) -> str | None:
-        if register.name == "COUNT" and self.counter.hz:
-            return "COUNT is only brought up to date by the READSYNC command in CTRLBSET"
-        return super().explain_wait(register)
-
     def why_idle(self, register: Register) -> str | None:
-        if self.EVCTRL["TCEI"]:
-            return None
-        if self.STATUS["STOP"]:
-            return f"{self.name} is stopped"
-        return "every flag that the counter can reach is already set"
+        has_input = self.EVCTRL["TCEI"] or self.CTRLA["COPEN0"] or self.CTRLA["COPEN1"]
+        return None if has_input else super().why_idle(register)

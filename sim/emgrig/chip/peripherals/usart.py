@@ -4,12 +4,15 @@ from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 
-from emgrig.chip.numbers.triggers import DmaTrigger
-from emgrig.chip.peripheral import Peripheral, periods_ps
+from emgrig.chip.bus_ends import UartEnd
+from emgrig.chip.lines.uart import carry, listeners
+from emgrig.chip.peripheral import periods_ps
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
+from emgrig.chip.sercom import SercomMode
 from emgrig.chip.siblings import SerialLine
 from emgrig.rules.registers import RESERVED_VALUE
 from emgrig.rules.uart import UART_BYTE_LOST, UART_CUT_OFF
+from emgrig.signals.wave import HIGH, burst
 
 DRE, TXC, RXC, RXS, ERROR = 1, 2, 4, 8, 128
 MODES = (
@@ -26,17 +29,10 @@ INTERNAL_CLOCK = 1
 OVERSAMPLING = (16, 16, 8, 8, 3)  # by SAMPR; the odd ones are fractional
 CHARACTER_BITS = {0: 8, 1: 9, 5: 5, 6: 6, 7: 7}
 RECEIVE_BUFFERS = 2
-TRIGGERS = {
-    "SERCOM0": {RXC: DmaTrigger.SERCOM0_RX, DRE: DmaTrigger.SERCOM0_TX},
-    "SERCOM1": {RXC: DmaTrigger.SERCOM1_RX, DRE: DmaTrigger.SERCOM1_TX},
-    "SERCOM2": {RXC: DmaTrigger.SERCOM2_RX, DRE: DmaTrigger.SERCOM2_TX},
-    "SERCOM3": {RXC: DmaTrigger.SERCOM3_RX, DRE: DmaTrigger.SERCOM3_TX},
-    "SERCOM4": {RXC: DmaTrigger.SERCOM4_RX, DRE: DmaTrigger.SERCOM4_TX},
-}
+TX_PADS = (0, 2, 0, 0)  # by TXPO
 
 
-class Usart(Peripheral):
-    resets_unclocked = True  # RIOT's driver waits for the reset before it turns the clock on
+class Usart(SercomMode):
     audited_interrupts = RXC
 
     CTRLA = control_register(
@@ -44,8 +40,8 @@ class Usart(Peripheral):
         SAMPA=(22, 23), FORM=(24, 27), CMODE=28, CPOL=29, DORD=30,
     )  # fmt: skip
     CTRLB = Register(
-        0x04, 32, protected=True, unprotected=("TXEN", "RXEN"), unmodelled=("COLDEN", "ENC"), CHSIZE=(0, 2),
-        SBMODE=6, COLDEN=8, SFDE=9, ENC=10, PMODE=13, TXEN=16, RXEN=17,
+        0x04, 32, protected=True, unprotected=("TXEN", "RXEN"), CHSIZE=(0, 2), SBMODE=6, COLDEN=8,
+        SFDE=9, ENC=10, PMODE=13, TXEN=16, RXEN=17,
     )  # fmt: skip
     BAUD = Register(0x0C, 16, protected=True, BAUD=(0, 15))
     RXPL = Register(0x0E, 8, protected=True, RXPL=(0, 7))
@@ -54,6 +50,7 @@ class Usart(Peripheral):
     )
     STATUS = Register(0x1A, 16, access="strobe", PERR=0, FERR=1, BUFOVF=2, CTS=3, ISF=4, COLL=5)
     SYNCBUSY = syncbusy_register(0x1C, 32, SWRST=0, ENABLE=1, CTRLB=2)
+    ADDR = Register(0x24, 32)  # another mode's, which a driver may write before it chooses that
     DATA = Register(0x28, 16, DATA=(0, 8))
     DBGCTRL = Register(0x30, 8, DBGSTOP=0)
 
@@ -61,7 +58,7 @@ class Usart(Peripheral):
         self.frame_sent = self.alarm(self._end_frame)
         self.frame_heard = self.alarm(self._receive)
         self.incoming: deque[int] = deque()
-        self.triggers = dict(TRIGGERS.get(self.name, {}))
+        self.triggers = self.dma_triggers(RXC, DRE)
 
     def connect(self, unsent: bytearray, usarts: Sequence["Usart"], line: SerialLine) -> None:
         """All USARTs hear one line, on which `unsent` waits for a receiver."""
@@ -76,14 +73,17 @@ class Usart(Peripheral):
         self.received: deque[int] = deque()
         self.transmitting = self.receiving = False
         self.frame_ps = self.character_mask = 0
+        self.shifting = self.started_ps = 0
+        self._rest_pins()
 
     def runs_in_standby(self) -> bool:
         return bool(self.CTRLA["RUNSTDBY"] or self.CTRLB["SFDE"])
 
     def reconfigure(self) -> None:
-        if self.CTRLA["MODE"] > INTERNAL_CLOCK or (self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK):
-            what = f"CTRLA.MODE = {self.CTRLA['MODE']} ({MODES[self.CTRLA['MODE']]})"
-            raise self.unmodelled(what, "Only mode 1, the USART with its internal clock, is.")
+        self.require(self.CTRLA, "MODE", range(INTERNAL_CLOCK + 1))
+        if self.enabled and self.CTRLA["MODE"] != INTERNAL_CLOCK:
+            raise self.unmodelled(f"CTRLA.MODE = 0 ({MODES[0]})", "Mode 1, with the internal clock, is.")
+        self.listeners = self._listeners() if self.frame_sent.armed else []
         self.is_heard: bool | None = None  # by the host; None until a byte has asked
         self.hears: bool | None = None
         running = self.enabled and bool(self.clock_hz)
@@ -102,6 +102,8 @@ class Usart(Peripheral):
             super().clear_flags(DRE)
         elif self.buffered is None and not self.flags & DRE:
             self.raise_flags(DRE)
+        if not self.frame_sent.armed:
+            self._rest_pins()
         self._shift_out()
         self._follow_line()
 
@@ -120,12 +122,16 @@ class Usart(Peripheral):
         return hz / OVERSAMPLING[mode] / (max(whole, 1) + Fraction(eighths, 8))
 
     def _time_frames(self) -> None:
+        for field in ("COLDEN", "ENC"):
+            if self.CTRLB[field]:
+                raise self.unmodelled(f"CTRLB.{field}")
         if self.CTRLA["FORM"] > 1:
             raise self.unmodelled(f"CTRLA.FORM = {self.CTRLA['FORM']}", "Use a frame with or without parity.")
         self.require(self.CTRLB, "CHSIZE", CHARACTER_BITS)
         bits = CHARACTER_BITS[self.CTRLB["CHSIZE"]]
         self.character_mask = (1 << bits) - 1 & 0xFF
-        self.frame_ps = periods_ps(1 + bits + self.CTRLA["FORM"] + 1 + self.CTRLB["SBMODE"], self.bit_hz())
+        self.frame_bits = 1 + bits + self.CTRLA["FORM"] + 1 + self.CTRLB["SBMODE"]
+        self.frame_ps = periods_ps(self.frame_bits, self.bit_hz())
 
     @CTRLB.on_write
     def write_control_b(self, value: int) -> None:
@@ -155,7 +161,10 @@ class Usart(Peripheral):
     def _shift_out(self) -> None:
         if self.buffered is not None and self.transmitting and not self.frame_sent.armed:
             if self.is_heard is None:
+                self.listeners = self._listeners()
                 self.is_heard = self.line.carries_from(self)
+            if self.listeners or self.watched:
+                self._put_frame(self.buffered & self.character_mask)
             if self.is_heard:
                 log = self.chip.log
                 log.uart_ps.append(self.timeline.now_ps)
@@ -180,12 +189,59 @@ class Usart(Peripheral):
 
     def _end_frame(self) -> None:
         self.chip.log.serial.end(self.name)
+        for listener in self.listeners:
+            carry(self.chip, self, listener, self.shifting, self.started_ps)
         if self.buffered is None:
             self.raise_flags(TXC)
         else:
             self._shift_out()
 
+    # Ends on the board: devices, and other USARTs behind a jumper
+
+    @property
+    def sends_on(self) -> int:
+        return self.pins_of_pad(TX_PADS[self.CTRLA["TXPO"]]) if self.transmitting else 0
+
+    @property
+    def listens_on(self) -> int:
+        return self.pins_of_pad(self.CTRLA["RXPO"]) if self.receiving else 0
+
+    @property
+    def baud(self) -> float:
+        return float(self.bit_hz())
+
+    def _listeners(self) -> list[UartEnd]:
+        return listeners(self.chip, self, [*self.chip.ends.uart, *self.usarts])
+
+    def leads_to_board(self, is_sending: bool) -> bool:
+        """Whether that line is a device's or a jumper's, and so not the host's."""
+        pads, wiring = self.chip.pads, self.chip.wiring
+        pins = self.pins_of_pad(TX_PADS[self.CTRLA["TXPO"]] if is_sending else self.CTRLA["RXPO"])
+        hosts = (wiring.uart_tx_pin if is_sending else wiring.uart_rx_pin) if wiring else None
+        theirs = (end.listens_on if is_sending else end.sends_on for end in self.chip.ends.uart)
+        is_taken = pads.joined(pins) != pins or any(pins & each for each in theirs)
+        return is_taken and (hosts is None or not pins >> hosts & 1)
+
+    def _rest_pins(self) -> None:
+        pads, sending = self.chip.pads, (TX_PADS[self.CTRLA["TXPO"]], self.TRANSMITTER)
+        self.watched = [(self.name, pad) for pad in sending if pads.is_watched((self.name, pad))]
+        for pad in (0, 2, self.TRANSMITTER):
+            is_driven = self.enabled and self.CTRLB["TXEN"] and (self.name, pad) in self.watched
+            pads.put((self.name, pad), HIGH if is_driven else None)
+
+    def _put_frame(self, character: int) -> None:
+        self.shifting, self.started_ps = character, self.timeline.now_ps
+        data = [character >> n & 1 for n in range(CHARACTER_BITS[self.CTRLB["CHSIZE"]])]
+        parity = [(sum(data) + self.CTRLB["PMODE"]) % 2] * self.CTRLA["FORM"]
+        levels = [0, *(data if self.CTRLA["DORD"] else data[::-1]), *parity, 1]
+        for signal in self.watched:
+            self.chip.pads.put(signal, burst(self.started_ps, levels, self.frame_ps / self.frame_bits))
+
     # Receiving
+
+    @property
+    def hears_host(self) -> bool:
+        return self.receiving and not self.leads_to_board(is_sending=False)
 
     def hear(self, data: bytes | bytearray) -> None:
         self.incoming.extend(data)
@@ -194,12 +250,12 @@ class Usart(Peripheral):
 
     def _follow_line(self) -> None:
         """Take the bytes that wait for a receiver, or hand back those that this one will not get."""
-        if self.receiving:
+        if self.hears_host:
             self.hear(self.unsent)
             self.unsent.clear()
         elif self.incoming:
             self.frame_heard.cancel()
-            if not self.unsent and not any(usart.receiving for usart in self.usarts):
+            if not self.unsent and not any(usart.hears_host for usart in self.usarts):
                 self.unsent.extend(self.incoming)
             self.incoming.clear()
 
@@ -209,8 +265,10 @@ class Usart(Peripheral):
             self.frame_heard.after(self.frame_ps)
         if self.hears is None:
             self.hears = self.line.carries_to(self)
-        if not self.hears:
-            return
+        if self.hears:
+            self.take_character(character)
+
+    def take_character(self, character: int) -> None:
         if len(self.received) == RECEIVE_BUFFERS:
             self.STATUS["BUFOVF"] = 1
             self.raise_flags(ERROR)

@@ -6,6 +6,7 @@ from dataclasses import astuple
 
 from emgrig.chip.parts import find_part
 from emgrig.core._native import Core, Timeline
+from emgrig.devices.device import Device
 from emgrig.engines.builtin.logs import CoreLogs
 from emgrig.engines.builtin.power_meter import PowerMeter
 from emgrig.engines.builtin.recorder import IN_RECORDING, Recorder
@@ -40,6 +41,14 @@ class BuiltinEngine(SupervisedEngine[Core]):
         if not self.chip.part.holds(address, size):
             self._recorder.note("read", address, size)
         return super().read(address, size)
+
+    def attach(self, device: Device) -> None:
+        self._recorder.give_up()
+        super().attach(device)
+
+    def lend(self, name: str) -> Device:
+        self._recorder.give_up()
+        return super().lend(name)
 
     def note_place_in_recording(self) -> None:
         """The latest stretch was meant to reach this point of the recording, not to last so long."""

@@ -6,7 +6,7 @@ from typing import Any
 from emgrig.engines.protocol import Engine, EngineOptions
 from emgrig.run.tape import Step, Tape
 
-INPUTS = ("feed", "send", "call", "write", "reset", "set_clock_error", "set_supply", "drive_pin")
+INPUTS = ("feed", "feed_each", "send", "call", "write", "reset", "set_clock_error", "set_supply", "drive_pin")
 """The methods of an engine that change what the firmware does. Reading a register can, too."""
 IN_RECORDING = "in recording"
 """A step that says how far into the recording the wait before it was meant to go."""
@@ -43,6 +43,10 @@ class Recorder:
         if is_full and method != IN_RECORDING:
             self._steps = None
 
+    def give_up(self) -> None:
+        """Something is done that no tape can hold."""
+        self._steps = None
+
     def tape(self) -> Tape | None:
         if self._steps is None:
             return None
@@ -50,4 +54,6 @@ class Recorder:
 
 
 def _size_bytes(argument: object) -> int:
+    if isinstance(argument, dict):
+        return sum(map(_size_bytes, argument.values()))
     return len(argument) if isinstance(argument, bytes) else 4 * len(getattr(argument, "microvolts", ()))

@@ -14,10 +14,11 @@ from emgrig.engines.qemu.system import SEV_ON_PEND, SLEEP_ON_EXIT
 from emgrig.engines.qemu.waking import Waking
 from emgrig.errors import BusError
 
-Outcome = Literal["time", "stepped", "returned", "fault", "lockup", "reset"]
+Outcome = Literal["time", "stepped", "returned", "fault", "lockup", "reset", "semihosting"]
 
 CALL_RETURN = 0xDFFFFFFF
 _WFE = b"\x20\xbf"
+_SEMIHOSTING_CALL = b"\xab\xbe"
 _THUMB = 1 << 24
 # In an order that can be written back: Thread mode first, since only there does CONTROL change.
 _CONTEXT = ("ipsr", "control", "msp", "psp", *CORE_REGISTERS[:13], "lr", "pc", "xpsr", "apsr_nzcv", "primask")
@@ -188,6 +189,11 @@ class QemuCore(QemuHost):
             self._waiting = stop if self.read(self._position - 3, 2) == _WFE else None
         elif stop is Stop.SVC:
             return self._supervisor_call()
+        elif stop is Stop.BREAKPOINT and self.read(self._position & ~1, 2) == _SEMIHOSTING_CALL:
+            self._position += 2
+            self._pc.write(self._position)
+            executor.side_effects += 1
+            return "semihosting"
         elif self._before_call and self._position == CALL_RETURN:
             return "returned"
         else:

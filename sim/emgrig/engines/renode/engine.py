@@ -3,7 +3,7 @@
 import itertools
 import struct
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ import numpy as np
 from emgrig.chip.parts import find_part
 from emgrig.chip.pins import pin_number
 from emgrig.core.timing import CORE_FIGURES
+from emgrig.devices.device import Device
+from emgrig.engines import semihosting
 from emgrig.engines.power_on import ram_at_power_on
 from emgrig.engines.protocol import EngineOptions, Observations, Returned, Stopped
 from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
@@ -29,6 +31,9 @@ from emgrig.units import PS_PER_S
 
 # Renode answers after each, so that a long run is not taken for a hang.
 _SLICE_PS = PS_PER_S // 10
+
+_ALL_PINS = -1
+_NO_DEVICES = "Devices that are written in Python do not run on Renode. Use the builtin or the qemu engine."
 
 _board_numbers = itertools.count()
 _abandoned: list[tuple[RenodeProcess, int]] = []
@@ -61,6 +66,14 @@ class RenodeEngine:
                 f"Renode counts cycles with the default {', '.join(CORE_FIGURES)} only. "
                 "Use the builtin engine for other timing figures."
             )
+        if part.has_radio:
+            raise InputError(
+                f"Renode has no platform for the {part.name}. Use the builtin or the qemu engine."
+            )
+        if options.wiring and options.wiring.devices:
+            raise InputError(_NO_DEVICES)
+        self.devices: Mapping[str, Device] = {}
+        self.semihosting = semihosting.Semihosting(self._read_memory, self._write_ram)
         self._timing = options.timing
         self._events = Events()
         self.now_ps = 0
@@ -96,13 +109,26 @@ class RenodeEngine:
             self._ask("ram at power-on", self._part.sram_bytes, data=b"".join(rams))
 
     def feed(self, signal: PinSignal, by: Feed) -> None:
+        self._feed({_ALL_PINS: signal}, by)
+
+    def feed_each(self, signals: Mapping[str, PinSignal], by: Feed) -> None:
+        self._feed({pin_number(name, self._part): signal for name, signal in signals.items()}, by)
+
+    def _feed(self, signals: Mapping[int, PinSignal], by: Feed) -> None:
         path = self._process.scratch / f"board{self._number}.resd"
-        self._ask("send")  # Says so if Renode, and with it the folder, is gone.
+        self._ask("unfeed")  # Says so if Renode, and with it the folder, is gone.
         try:
-            write_resd(path, signal, by)
-            self._ask(f"feed by {by}", data=str(path).encode())
+            for pin, signal in signals.items():
+                write_resd(path, signal, by)
+                self._ask(f"feed by {by}", pin, data=str(path).encode())
         finally:
             path.unlink(missing_ok=True)
+
+    def attach(self, device: Device) -> None:
+        raise InputError(_NO_DEVICES)
+
+    def lend(self, name: str) -> Device:
+        return self.devices[name]
 
     def send(self, data: bytes) -> None:
         self._ask("send", data=data)
@@ -112,9 +138,31 @@ class RenodeEngine:
         self._watches[name] = next(self._watch_numbers)
 
     def advance(self, duration_ps: int) -> None:
-        for done_ps in range(0, duration_ps, _SLICE_PS):
-            self._ask("run", min(_SLICE_PS, duration_ps - done_ps))
-            self._catch_up()
+        until_ps = self.now_ps + duration_ps
+        while self.now_ps < until_ps and self.semihosting.exit_status is None:
+            self._run(until_ps - self.now_ps)
+
+    def _run(self, duration_ps: int) -> _State:
+        """For a slice at most, or to the next semihosting call."""
+        reply = self._ask("run", min(_SLICE_PS, duration_ps))
+        state = self._catch_up()
+        if reply.word == "semihosting":
+            registers = reply.numbers.tolist()
+            try:
+                self._ask("answer", self.semihosting.serve(registers[0], registers[1], state.now_ps))
+            except LookupError as error:
+                raise Stopped(f"{semihosting.BAD_POINTER}: {error}", registers[15], registers) from error
+        return state
+
+    def _read_memory(self, address: int, size: int) -> bytes:
+        if not self._part.holds(address, size):
+            raise IndexError(f"{size} bytes at 0x{address:x} are not in a memory")
+        return RenodeEngine.read(self, address, size)
+
+    def _write_ram(self, address: int, data: bytes) -> None:
+        if not self._part.in_ram(address, len(data)):
+            raise IndexError(f"{len(data)} bytes at 0x{address:x} are not in the RAM")
+        RenodeEngine.write(self, address, data)  # A twin serves its own calls.
 
     def call(self, address: int, registers: Sequence[int], stack: bytes, limit_cycles: int) -> Returned:
         before = state = self._catch_up()
@@ -122,8 +170,7 @@ class RenodeEngine:
         self._ask("call", address, *registers, data=stack)
         try:
             while state is before or (state.calling and state.now_ps < limit_ps):
-                self._ask("run", min(_SLICE_PS, limit_ps - state.now_ps))
-                state = self._catch_up()
+                state = self._run(limit_ps - state.now_ps)
         finally:
             after = self._ask("end call").numbers.tolist() if self._process.running else []
         if state.calling:
@@ -142,6 +189,7 @@ class RenodeEngine:
 
     def reset(self, power_cut: bool) -> None:
         cause = "power" if power_cut else "external"
+        self.semihosting.exit_status = None
         self._ask("reset", next(bit for bit, name in RESET_CAUSES.items() if name == cause))
 
     def set_clock_error(self, relative_error: float) -> None:
@@ -177,6 +225,9 @@ class RenodeEngine:
             core_cycles=state.core_cycles if self._counts_cycles else None,
             asleep_ps=state.asleep_ps,
             notes=self._notes,
+            sampled_ps=events.sampled_ps(),
+            console=bytes(self.semihosting.console),
+            exit_status=self.semihosting.exit_status,
             adc_blind_ps=events.blind_results_ps(),
             clock_hz=events.log(Kind.CLOCK, np.int64),
             periods_ps=events.periods_ps(),
@@ -207,7 +258,7 @@ class RenodeEngine:
         reply = self._process.ask(word, (self._number, *numbers), data)
         if reply.word == "refused" or (reply.word and word in ("read", "write")):
             raise InputError(f"Cannot {word} 0x{numbers[0]:08X}: {explain(reply.text, self._firmware)}.")
-        if reply.word:
+        if reply.word and reply.word != "semihosting":
             registers = reply.numbers.tolist()
             raise Stopped(explain(reply.text, self._firmware), registers[15], registers)
         return reply

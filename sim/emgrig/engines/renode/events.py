@@ -14,7 +14,7 @@ RESET_CAUSES = {0x01: "power", 0x04: "brown-out", 0x10: "external", 0x20: "watch
 
 
 class Kind(IntEnum):
-    ADC = 0  # result, whether its input does not carry the signal
+    ADC = 0  # result, whether its input carries no signal, a bit for each pin whose own signal it carries
     OVERRUN = 1
     DAC = 2  # code, channel
     UART = 3  # byte, line
@@ -78,6 +78,12 @@ class Events:
     def blind_results_ps(self) -> NDArray[np.int64]:
         rows = self.rows(Kind.ADC)
         return np.asarray(rows[rows[:, 2] != 0, 0])
+
+    def sampled_ps(self) -> dict[str, NDArray[np.int64]]:
+        rows = self.rows(Kind.ADC)
+        seen = int(np.bitwise_or.reduce(rows[:, 3]))
+        pins = (pin for pin in range(seen.bit_length()) if seen >> pin & 1)
+        return {pin_name(pin): rows[rows[:, 3] >> pin & 1 == 1, 0] for pin in pins}
 
     def uart(self) -> Log:
         data = np.frombuffer(bytes(self.serial.data), np.uint8)

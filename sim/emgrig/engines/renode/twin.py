@@ -1,6 +1,6 @@
 """Renode with findings. Its models know no rules, so a builtin twin gets the same inputs and reports."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from emgrig.engines.builtin.engine import BuiltinEngine
@@ -30,6 +30,10 @@ class TwinnedRenodeEngine(RenodeEngine):
         super().feed(signal, by)
         self._repeat(lambda: self._twin.feed(signal, by))
 
+    def feed_each(self, signals: Mapping[str, PinSignal], by: Feed) -> None:
+        super().feed_each(signals, by)
+        self._repeat(lambda: self._twin.feed_each(signals, by))
+
     def send(self, data: bytes) -> None:
         super().send(data)
         self._repeat(lambda: self._twin.send(data))
@@ -37,7 +41,7 @@ class TwinnedRenodeEngine(RenodeEngine):
     def advance(self, duration_ps: int) -> None:
         until_ps, twin = self.now_ps + duration_ps, self._twin
         try:
-            while self.now_ps < until_ps:
+            while self.now_ps < until_ps and self.semihosting.exit_status is None:
                 # In slices, so that the twin is not far ahead when Renode stops at a fault.
                 slice_end_ps = min(until_ps, self.now_ps + PS_PER_S // 10)
                 ended = self._follow(slice_end_ps)

@@ -1,6 +1,8 @@
 """emgrig run"""
 
-from emgrig import FirmwareFault
+import typer
+
+from emgrig import CheckError, FirmwareFault
 from emgrig.report.text import printable
 from emgrig_tools.cli import session
 from emgrig_tools.cli.shared_options import taking_session
@@ -13,7 +15,7 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
     """Run firmware on a recording, and say what it did.
 
     Status 1 on a fault, an unasked reset, a stalled interrupt, a pause in sampling or a stack overflow,
-    and with --strict on a finding.
+    and with --strict on a finding. Firmware that exits by semihosting gives its own status.
     """
     from emgrig.budget.corners import CornerVerdict, further_findings
     from emgrig.budget.limits import Limits
@@ -28,6 +30,12 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
     print(summary(run))
     if run.uart:
         print(_uart_excerpt(run.uart))
+    if run.console:
+        print(
+            "\nThe console said:",
+            *map(printable, run.console.decode(errors="replace").splitlines()),
+            sep="\n",
+        )
     for note in run.other_notes:
         print(f"Note: {printable(note)}")
     for line in finding_lines(run):
@@ -47,6 +55,13 @@ def command(described: session.Session, out: session.OutOption = None) -> None:
         print(f"Report: {out / 'report.html'}")
     if run.fault:
         raise FirmwareFault(run.fault)
+    if run.exit_status:
+        raise typer.Exit(run.exit_status if 0 < run.exit_status < 256 else 1)
+    if run.exit_status is None and described.awaits_exit(run):
+        raise CheckError(
+            f"The firmware had not exited after {run.simulated_s:g} s, so it gave no verdict. --duration "
+            "gives a test image longer, and other firmware a time to run for."
+        )
     run_is_sound(run)
     require([*check_stated_loops(run, Limits())[0], *(verdict.check for verdict in verdicts)])
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from emgrig.serve.ports import Port
 
 
-@taking_session(without=("send", "watch", "labels_file", "strict", "corners"))
+@taking_session(without=("send", "watch", "labels_file", "strict", "corners", "drive"))
 def command(
     described: session.Session,
     recording: Annotated[

@@ -13,9 +13,11 @@ from emgrig_tools.cli.session import (
     BoardOption,
     ChannelOption,
     ChipOption,
+    DriveOption,
     GainOption,
     StrictOption,
     TimingOption,
+    read_drive_option,
 )
 
 ROWS_SHOWN = 20
@@ -65,6 +67,7 @@ def command(
     board: BoardOption = None,
     strict: StrictOption = False,
     timing: TimingOption = None,
+    drive: DriveOption = None,
 ) -> None:
     """Run every combination of settings on every recording, and mark the best trade-offs.
 
@@ -77,10 +80,11 @@ def command(
     from emgrig_tools.common.mixed_signals import MIXED_CHECKS
     from emgrig_tools.common.progress import say, showing_progress
     from emgrig_tools.sweep.grid import parse_grid, split_list
-    from emgrig_tools.sweep.measure import Drive
+    from emgrig_tools.sweep.measure import Drive, PinDrive
     from emgrig_tools.sweep.output import describe, findings_of, ranked, table, write_sweep
     from emgrig_tools.sweep.runner import sweep
 
+    pwm = read_drive_option(drive)
     grid, firmwares = parse_grid(assignments or []), split_list(firmware)
     channels = {
         name: MIXED_CHECKS[name].signal()
@@ -89,7 +93,7 @@ def command(
         for name, file in with_label_files(recordings or [DEFAULT_RECORDING], labels)
     }
     with showing_progress():
-        if idle is None and not set(firmwares) <= set(app_names()):
+        if idle is None and not (pwm or board) and not set(firmwares) <= set(app_names()):
             say(f"The drive counts as on above code {IDLE_CODE}, as the gate's is. Set another with --idle.")
         results = sweep(
             firmwares,
@@ -98,7 +102,9 @@ def command(
             out,
             gain=gain,
             chip=chip,
-            drive=Drive(IDLE_CODE if idle is None else idle, dac_channel),
+            drive=PinDrive(IDLE_CODE, None, *pwm)
+            if pwm
+            else Drive(IDLE_CODE if idle is None else idle, dac_channel),
             allow=allow or (),
             board=board,
             strict=strict,
