@@ -106,6 +106,9 @@ def test_without_a_reference_there_is_a_finding_and_no_signal(bench):
     device = start(bench, Ads1292)
     feed(bench, 1e-3)
     stream(bench)
+    bench.advance("11 ms")
+    bench.spi("10")  # A command clocks out the start of a frame, which nobody wants.
+    assert not bench.warnings
     assert frames(bench, device, 1)[0, 1] == 0
     assert "afe: it has no reference. Set CONFIG2 bit 5" in bench.warnings[0]
 

@@ -51,12 +51,14 @@ def test_a_write_then_a_read_after_a_repeated_start(bench, eeprom):
     assert bench.i2c(0x50, "01 01", read=4).hex() == "ffdeadff"
 
 
-def test_in_smart_mode_reading_data_fetches_the_next_byte(bench, eeprom):
+@pytest.mark.parametrize("clears_flag", [0, 1])
+def test_in_smart_mode_reading_data_fetches_the_next_byte(bench, eeprom, clears_flag):
     eeprom.memory[:2] = b"ab"
     bench.start_i2c(SMEN=1)
     bench.put(f"{HOST}.ADDR", 0xA1)
     for expected in b"ab":
         bench.wait_for(f"{HOST}.INTFLAG", "SB")
+        bench.put(f"{HOST}.INTFLAG", SB=clears_flag)
         assert bench.get(f"{HOST}.DATA") == expected
 
 

@@ -121,6 +121,7 @@ class Ads129x(SpiDevice, ABC):
         self._is_fresh = self._is_torn = False
         self._out, self._taken, self._byte_ps = b"", 0, 0
         self._unread: tuple[int, dict[int, int], int] | None = None  # time, results, and bytes to their end
+        self._flaw: str | None = None  # of the frame; it matters once a result has been read
         self._command: list[int] = []
         self._ready_ps = self._now_ps + self._timing_clocks()[2] * self._clock_ps
         self._restart()
@@ -186,6 +187,8 @@ class Ads129x(SpiDevice, ABC):
     def exchange(self, byte: int) -> int:
         answer = self._out[self._taken] if self._taken < len(self._out) else 0
         self._taken += 1
+        if self._flaw and self._taken == 2 * WORD_BYTES:
+            self.report(self._flaw)
         if self._unread and self._taken >= self._unread[2]:
             self._note_read()
         if self._command:
@@ -249,6 +252,7 @@ class Ads129x(SpiDevice, ABC):
 
     def _load_frame(self) -> None:
         self._note_read()
+        self._flaw = None
         time_ps, words = self._frame_ps, [self._status()]
         results: dict[int, int] = {}
         for number in range(1, self.inputs + 1):
@@ -279,8 +283,8 @@ class Ads129x(SpiDevice, ABC):
             return 0, False
         if gain >= len(self._GAINS) or not reference_v:
             cure = f"Set {self._REFERENCE_SWITCH}, or give the device a reference."
-            self.report(
-                f"it has no reference. {cure}" if not reference_v else f"CH{number}SET has a reserved gain."
+            self._flaw = (
+                f"CH{number}SET has a reserved gain." if reference_v else f"it has no reference. {cure}"
             )
             return 0, False
         level_v = (

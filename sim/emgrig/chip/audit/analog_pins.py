@@ -27,8 +27,8 @@ class AnalogWiring:
         is_connected = self._check_connected(pin, user)
         if (attached := self._attached_voltage(pin)) and (is_connected or wiring is None):
             return attached
-        if wiring is None and (is_negative or not chip.fed.own):
-            return fixed(Fraction(supply_uv, 2)) if is_negative else signal_on(supply_uv)
+        if wiring is None and (is_negative or all("." in name for name in chip.fed.own)):  # devices' inputs
+            return fixed(Fraction(supply_uv, 2)) if is_negative or chip.fed.own else signal_on(supply_uv)
         if wiring is None:
             chip.report(
                 INPUT_UNWIRED,

@@ -53,6 +53,7 @@ class I2cHost(SercomMode):
         self.line.abandon()
         self.STATUS["BUSSTATE"] = UNKNOWN
         self.has_turn = False  # the bus is held for the firmware to go on
+        self.has_byte = False  # it has been read from the bus; RIOT clears SB before it takes it
         self.is_stopping = False
         self.bytes_left: int | None = None  # with LENEN
 
@@ -90,7 +91,7 @@ class I2cHost(SercomMode):
 
     def _use_turn(self) -> None:
         """A byte that has been read gets its acknowledge first."""
-        self.has_turn = False
+        self.has_turn = self.has_byte = False
         self.clear_flags(MB | SB | WANTS_DATA)
         self.start_sync(SYSOP)
         if self.line.owes_acknowledge:
@@ -146,7 +147,7 @@ class I2cHost(SercomMode):
         self.raise_flags(MB | ERROR * bool(self.bytes_left))
 
     def _got(self, byte: int) -> None:
-        self.DATA.value = byte
+        self.DATA.value, self.has_byte = byte, True
         self._count_byte()
         if self.CTRLA["SCLSM"]:
             self.line.acknowledge(
@@ -206,7 +207,7 @@ class I2cHost(SercomMode):
 
     @DATA.on_live_read
     def read_data(self) -> int:
-        if self.CTRLB["SMEN"] and self.has_turn and self.flags & SB:
+        if self.CTRLB["SMEN"] and self.has_turn and self.has_byte:
             self._read_on()
         return self.DATA.value
 
