@@ -13,7 +13,8 @@ from emgrig import Board
 from emgrig.image.load import load_firmware
 from timing import Comparison, fastest_of
 
-SAMPLES = 1_000_000
+ROUNDS = 32_000
+PROGRAMS = Path(__file__).with_name("programs")
 QEMU = "qemu-system-arm"
 NVMCTRL_CTRLB, TWO_WAIT_STATES = 0x4100_4004, 2 << 1
 RAM, RAM_BYTES, RETURN_ADDRESS = 0x2000_0000, 0x4000, 0x8000
@@ -22,14 +23,11 @@ Outcome = tuple[float, int]
 """Seconds, and the low 7 bits of the loop's checksum."""
 
 
-def build(folder: Path, samples: int) -> Path:
-    image = folder / f"dsp_loop_{samples}.elf"
-    flags = "-mcpu=cortex-m0plus -mthumb -O2 -g -nostartfiles"
-    flags += " -Wl,-e,dsp_loop,-Ttext=0x100,--section-start=.vectors=0"
-    source = Path(__file__).with_name("dsp_loop.c")
-    subprocess.run(
-        ["arm-none-eabi-gcc", *flags.split(), f"-DSAMPLES={samples}", source, "-o", image], check=True
-    )
+def build(folder: Path, name: str, rounds: int) -> Path:
+    image = folder / f"{name}_{rounds}.elf"
+    flags = "-mcpu=cortex-m0plus -mthumb -O2 -g -nostartfiles --specs=nano.specs"
+    flags += f" -Wl,-e,work,-Ttext=0x100,--section-start=.vectors=0 -DROUNDS={rounds}"
+    subprocess.run(["arm-none-eabi-gcc", *flags.split(), PROGRAMS / f"{name}.c", "-o", image], check=True)
     return image
 
 
@@ -37,7 +35,7 @@ def on_builtin(image: Path, profile: str) -> Outcome:
     with Board(image, "builtin", profile=profile) as board:
         board.write(NVMCTRL_CTRLB, TWO_WAIT_STATES.to_bytes(4, "little"))
         started_s = time.perf_counter()
-        result = board.call("dsp_loop", SAMPLES, limit_cycles=10**10)
+        result = board.call("work", ROUNDS, limit_cycles=10**10)
         return time.perf_counter() - started_s, result.value & 0x7F
 
 
@@ -67,9 +65,9 @@ def on_unicorn(image: Path, ram_is_executable: bool) -> Outcome:
         cpu.mem_write(address, data)
     cpu.reg_write(arm_const.UC_ARM_REG_SP, RAM + RAM_BYTES)
     cpu.reg_write(arm_const.UC_ARM_REG_LR, RETURN_ADDRESS | 1)
-    cpu.reg_write(arm_const.UC_ARM_REG_R0, SAMPLES)
+    cpu.reg_write(arm_const.UC_ARM_REG_R0, ROUNDS)
     started_s = time.perf_counter()
-    cpu.emu_start(firmware.symbol("dsp_loop").address | 1, RETURN_ADDRESS)
+    cpu.emu_start(firmware.symbol("work").address | 1, RETURN_ADDRESS)
     return time.perf_counter() - started_s, cpu.reg_read(arm_const.UC_ARM_REG_R0) & 0x7F
 
 
@@ -81,11 +79,19 @@ def on_qemu_system(image: Path) -> Outcome:
     return time.perf_counter() - started_s, status
 
 
+def instructions_per_s(folder: Path) -> Callable[[], float]:
+    """Measures how fast the core runs the DSP loop."""
+    image = build(folder, "dsp_loop", ROUNDS)
+    with Board(image, "builtin", profile="off") as board:
+        instructions = board.call("work", ROUNDS, limit_cycles=10**10).instructions
+    return lambda: instructions / on_builtin(image, "off")[0]
+
+
 def compare() -> list[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
-        image, empty = build(Path(folder), SAMPLES), build(Path(folder), 0)
+        image, empty = build(Path(folder), "dsp_loop", ROUNDS), build(Path(folder), "dsp_loop", 0)
         with Board(image, "builtin", profile="off") as board:
-            expected = board.call("dsp_loop", SAMPLES, limit_cycles=10**10)
+            expected = board.call("work", ROUNDS, limit_cycles=10**10)
 
         def checked(contender: Callable[[], Outcome]) -> Callable[[], float]:
             def seconds() -> float:

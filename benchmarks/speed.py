@@ -1,14 +1,21 @@
 """Measures emgrig beside other simulators in one run, and prints the ratios.
 
-Usage: python benchmarks/speed.py [core] [commands]
+Usage: python benchmarks/speed.py [core] [programs] [peripherals] [commands]
 """
 
 import sys
 
 import command_speed
 import core_speed
+import peripheral_speed
+import program_speed
 
-PARTS = {"core": core_speed.compare, "commands": command_speed.compare}
+PARTS = {
+    "core": core_speed.compare,
+    "programs": program_speed.compare,
+    "peripherals": peripheral_speed.compare,
+    "commands": command_speed.compare,
+}
 
 
 def main(names: list[str]) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 from emgrig.chip.bus_parts import BusParts
 from emgrig.chip.peripheral import Peripheral
 from emgrig.chip.registers import Register
+from emgrig.chip.shortcuts import NOW_PS, Fields, UsualCase
 from emgrig.errors import BusError, ChipError
 from emgrig.rules.pins import NOT_IN_PACKAGE
 from emgrig.rules.registers import BUS_CLOCK_OFF, WRITE_WHILE_SYNCHRONISING
@@ -166,7 +167,9 @@ def _method(peripheral: Peripheral, name: str, register: Register) -> Callable[.
 
 def _register_reader(peripheral: Peripheral, register: Register) -> Reader:
     if register.read_method:
-        return _method(peripheral, register.read_method, register)
+        read = _method(peripheral, register.read_method, register)
+        usual = None if register.write_method else peripheral.usual_case(register)
+        return usual.or_else(read, peripheral.timeline) if usual else read
     return partial(getattr, register, "value")
 
 
@@ -176,8 +179,9 @@ def _register_writer(peripheral: Peripheral, register: Register) -> Writer:
     write: Writer = partial(peripheral.store, register)
     if register.write_method:
         write = _method(peripheral, register.write_method, register)
+    usual = peripheral.usual_case(register) if register.write_method else None
     if register.sync is None:
-        return write
+        return usual.or_else(write, peripheral.timeline) if usual else write
 
     timeline, busy_until_ps, mask = peripheral.timeline, peripheral.busy_until_ps, 1 << register.sync
     lost = (
@@ -193,7 +197,12 @@ def _register_writer(peripheral: Peripheral, register: Register) -> Writer:
             busy_until_ps[mask] = now_ps + peripheral.sync_ps
             write(value)
 
-    return synchronised
+    if not usual:
+        return synchronised
+    own = Fields(peripheral)
+    busy = own.busy_until_ps[mask]
+    usual = UsualCase([busy <= NOW_PS, *usual.when], [busy.becomes(NOW_PS + own.sync_ps), *usual.then])
+    return usual.or_else(synchronised, timeline)
 
 
 def _lane_writer(peripheral: Peripheral, register: Register, offset: int, size: int) -> Writer:

@@ -1,6 +1,8 @@
 """The ADC's arithmetic: from a voltage to a sum of 12-bit codes, and from that sum to a result."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from math import floor, lcm
 from typing import Protocol
 
@@ -28,6 +30,15 @@ class Quantiser:
         self.factor = int(codes.gain * self.divisor)
         self.addend = int((codes.offset_uv + HALF) * self.divisor)
 
+    def bound_to(self, source: AnalogInput, first_ps: int) -> Callable[[int], int]:
+        """`total` as a function of the start alone, for conversions from that time on."""
+        if source.waveform is None:
+            return partial(self.total, source)
+        if source.start_ps is None:
+            source.begin(first_ps)
+        line = self.codes_per_uv, self.offset, self.low, self.high
+        return partial(source.waveform.convert_since, source.start_ps, self.step_ps, self.count, *line)
+
     def total(self, source: AnalogInput, start_ps: int) -> int:
         zero_ps = source.start_ps
         if zero_ps is None:
@@ -50,6 +61,9 @@ class MixingQuantiser(Quantiser):
         super().__init__(voltage, reference_uv, signed, count, step_ps)
         self.fed, self.voltage, self.factor = fed, voltage, 1
         self.codes_per_uv = (2048 if signed else 4096) / reference_uv
+
+    def bound_to(self, source: AnalogInput, first_ps: int) -> Callable[[int], int]:
+        return partial(self.total, source)
 
     def total(self, source: AnalogInput, start_ps: int) -> int:
         times_ps = (start_ps + n * self.step_ps for n in range(self.count))

@@ -62,6 +62,7 @@ class Channel:
         self.flags = self.unmasked = self.trigger = self.level = 0
         self.beats_left = self.source_end = self.destination_end = 0
         self.next_descriptor: int | None = None  # None is the channel's first
+        self.sampled: list[bytes] = []  # what a stream has read already, for the next beats
 
     @property
     def busy(self) -> bool:
@@ -100,7 +101,7 @@ class Channel:
         source = self.source_end - self.beats_left * self.source_step
         destination = self.destination_end - self.beats_left * self.destination_step
         try:
-            data = self._read(source & -self.beat_bytes)
+            data = self.sampled.pop(0) if self.sampled else self._read(source & -self.beat_bytes)
             self._write(destination & -self.beat_bytes, data)
         except BusError as error:
             self._fail(str(error))
@@ -157,14 +158,14 @@ class Channel:
             self._fail("a descriptor is outside the RAM")
             return False
         block = self.block
-        block.value, count, self.source_end, self.destination_end, following = DESCRIPTOR.unpack(
-            self.dmac.host.read(address, DESCRIPTOR.size)
-        )
+        self.descriptor, self.fetched = address, self.dmac.host.read(address, DESCRIPTOR.size)
+        block.value, count, self.source_end, self.destination_end, following = DESCRIPTOR.unpack(self.fetched)
         if not block["VALID"]:
             self.suspended = self.fetch_error = True
             self.raise_flags(SUSP | TERR)
             return False
-        self.beats_left, self.next_descriptor = count or 0x10000, following
+        self.beats_left = self.block_beats = count or 0x10000
+        self.next_descriptor = following
         self.beat_bytes = 1 << min(block["BEATSIZE"], 2)
         if (self.source_end | self.destination_end) % self.beat_bytes:
             self.chip.report(
@@ -176,6 +177,9 @@ class Channel:
         self.source_step = block["SRCINC"] * (stride if block["STEPSEL"] else self.beat_bytes)
         self.destination_step = block["DSTINC"] * (self.beat_bytes if block["STEPSEL"] else stride)
         return True
+
+    def is_as_fetched(self) -> bool:
+        return self.dmac.host.read(self.descriptor, DESCRIPTOR.size) == self.fetched
 
     def _write_back(self) -> None:
         fields = (

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from emgrig.chip.registers import Register, RegisterArray
 from emgrig.chip.services import ChipServices
+from emgrig.chip.shortcuts import UsualCase
 from emgrig.core._native import Alarm
 from emgrig.errors import ChipError
 from emgrig.rules.clocks import PERIPHERAL_UNCLOCKED
@@ -31,7 +32,16 @@ class Peripheral:
     """
 
     # What the code that all peripherals share touches for each sample. Slots are quicker to find.
-    __slots__ = ("__dict__", "drive_irq", "flags", "sync_ps", "timeline", "unmasked", "wired")
+    __slots__ = (
+        "__dict__",
+        "busy_until_ps",
+        "drive_irq",
+        "flags",
+        "sync_ps",
+        "timeline",
+        "unmasked",
+        "wired",
+    )
 
     CTRLA: Register
     INTFLAG: Register
@@ -98,6 +108,10 @@ class Peripheral:
         """Keep a steady read honest when its value is worked out from the time: ring when it changes."""
         if time_ps < NEVER_PS and not (self._value_change.armed and self._value_change.due_ps <= time_ps):
             self._value_change.at(time_ps)
+
+    def usual_case(self, register: Register) -> UsualCase | None:
+        """Of its write method, or else of its read method."""
+        return None
 
     # Registers
 

@@ -30,6 +30,8 @@ class AnalogPins(Protocol):
 class DacWatch(Protocol):
     def first_code(self, channel: int) -> None: ...
 
+    def forget_code(self, channel: int) -> None: ...
+
     def holds_unrefreshed(self, channel: int) -> bool:
         """A code has been written with no refresh. Whether to tell of the next one too."""
 

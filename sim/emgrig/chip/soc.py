@@ -11,6 +11,7 @@ from emgrig.chip.bus import Bus, Reader, Writer
 from emgrig.chip.bus_ends import Ends
 from emgrig.chip.bus_stalls import BusTiming
 from emgrig.chip.clocks import ClockTree
+from emgrig.chip.dma_stream import DacStream, StreamingHost
 from emgrig.chip.host import Host
 from emgrig.chip.log import ChipLog
 from emgrig.chip.numbers.clock_channels import ClockChannel
@@ -53,6 +54,7 @@ from emgrig.chip.peripherals.wdt import Wdt
 from emgrig.chip.pins import pin_number
 from emgrig.chip.rows import Rows
 from emgrig.chip.sercom import EXTERNAL_USART, I2C_CLIENT, I2C_HOST, SPI_CLIENT, SPI_HOST, Sercom
+from emgrig.chip.shortcuts import wants_interpreter
 from emgrig.chip.wiring import Wiring
 from emgrig.chip.witness import Witness
 from emgrig.core._native import Timeline
@@ -191,6 +193,9 @@ class Chip:
         self.ccl.connect(self.follow_pins)
         self.opamp.connect(self.dac, self.supc, self.audit.analog_pins, readers=[self.adc, self.ac])
         self.dmac.connect(self.host, self.bus, self.peripherals, self.rewire)
+        if isinstance(self.host, StreamingHost) and not wants_interpreter():
+            timers = [*self.timers.values(), *self.control_timers]
+            self.dmac.is_taken_over = DacStream(self.host, self.dmac, self.dac, self.evsys, timers).takes_over
 
     # For the core
 

@@ -1,10 +1,11 @@
 """What TC and TCC share: when to ring, and the count that READSYNC fetches."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 from emgrig.chip.counter import Counter
 from emgrig.chip.peripheral import NEVER_PS, Peripheral
 from emgrig.chip.registers import Register
+from emgrig.chip.shortcuts import VALUE, Fields, UsualCase, none_of
 from emgrig.rules.timers import STALE_COUNT
 
 PRESCALERS = (1, 2, 4, 8, 16, 64, 256, 1024)
@@ -15,12 +16,24 @@ REREAD_PS = 100_000_000  # so soon after a read of COUNT, another is taken to wa
 class Timer(Peripheral):
     """Only the next moment that somebody could notice has an alarm: a flag that is already set needs none."""
 
+    __slots__ = ("due_flags", "next_lap_ps", "ring_at", "unwatched")  # for the shortcuts
+
     held_triggers = False
     STATUS: Register
 
     def build(self) -> None:
         self.number = int(self.name[-1])
-        self.next_moment = self.alarm(self._ring)
+        own = Fields(self)
+        usual = UsualCase(
+            when=[own.next_lap_ps, none_of(own.due_flags & own.wired)],
+            then=[
+                own.ring_at(own.next_lap_ps()),
+                own.flags.becomes(own.flags | own.due_flags),
+                own.drive_irq(own.flags & own.unmasked),
+            ],
+        )
+        self.next_moment = self.alarm(usual.or_else(self._ring, self.timeline))
+        self.ring_at = self.next_moment.at
 
     def reset(self) -> None:
         super().reset()
@@ -28,7 +41,7 @@ class Timer(Peripheral):
         self.count_read = self.count_fresh_until_ps = 0
         self.was_enabled = False
         self.due_flags = self.unwatched = self.due_tick = 0
-        self.repeats_ps: Iterator[int] | None = None  # when it rings again, while nothing needs planning
+        self.next_lap_ps: Callable[[], int] | None = None  # while nothing needs planning
 
     # For a subclass to say
 
@@ -62,10 +75,10 @@ class Timer(Peripheral):
     def plan(self) -> None:
         counter = self.counter
         if self.next_moment.armed and self.next_moment.due_ps <= self.timeline.now_ps and counter.hz:
-            self.repeats_ps = None  # it is about to ring, and plans then
+            self.next_lap_ps = None  # it is about to ring, and plans then
             return
         self.next_moment.cancel()
-        self.repeats_ps, self.unwatched = None, 0
+        self.next_lap_ps, self.unwatched = None, 0
         if not counter.hz:
             return
         counter.catch_up()
@@ -80,11 +93,11 @@ class Timer(Peripheral):
             self.next_moment.at(counter.time_of(self.due_tick))
             alone = not sum(watched) & ~self.due_flags and self._come_once_a_lap(self.due_flags)
             if alone and self.due_flags & always and not acting and counter.value <= counter.top:
-                self.repeats_ps = counter.laps_after(self.due_tick)
+                self.next_lap_ps = counter.laps_after(self.due_tick).__next__
 
     def _ring(self) -> None:
-        if self.repeats_ps:
-            self.next_moment.at(next(self.repeats_ps))
+        if self.next_lap_ps:
+            self.next_moment.at(self.next_lap_ps())
             self.raise_flags(self.due_flags)
         else:
             self.counter.catch_up()
@@ -100,6 +113,11 @@ class Timer(Peripheral):
         self.drive_irq(self.flags & self.unmasked != 0)
         if value & self.unwatched:
             self.plan()
+
+    def usual_case(self, register: Register) -> UsualCase | None:
+        own = Fields(self)
+        clearing = [own.flags.becomes(own.flags & ~VALUE), own.drive_irq(own.flags & own.unmasked)]
+        return UsualCase([none_of(VALUE & own.unwatched)], clearing) if register is self.INTFLAG else None
 
     def update_irq(self) -> None:
         super().update_irq()

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,14 @@ class Timeline:
         """Ring what is due up to `time_ps`. A Core does this itself."""
     def cancel_all(self) -> None: ...
 
+class Shortcut:
+    """Runs the steps that emgrig.chip.shortcuts makes, or `otherwise` if one of their conditions fails."""
+
+    def __init__(
+        self, timeline: Timeline, steps: tuple[tuple[Any, ...], ...], otherwise: Callable[..., Any], /
+    ) -> None: ...
+    def __call__(self, *value: int) -> Any: ...
+
 class Stacks:
     """How deep each stack has been, and when. A Core keeps its own up to date."""
 
@@ -64,6 +72,8 @@ class Waveform:
         /,
     ) -> int:
         """The sum of `count` codes: clamp(floor(microvolts * codes_per_uv + offset + 0.5), low, high)."""
+    def convert_since(self, zero_ps: int | None, /, *arguments: float) -> int:
+        """The same with the start last, and counted from `zero_ps`."""
     def resampled(self, rate_hz: float, count: int, /) -> bytes:
         """The first `count` values at another rate, as native int32 microvolts."""
 
@@ -165,5 +175,14 @@ class Core:
     def read(self, address: int, size: int, /) -> bytes: ...
     def write(self, address: int, data: bytes, /) -> None: ...
     def request_reset(self) -> None: ...
+    def stream(
+        self,
+        period: tuple[int, int, int, int],
+        source: tuple[int, int, int, int],
+        descriptors: tuple[int, int],
+        hand_back: Callable[[bytes, bytes], None],
+        /,
+    ) -> bool:
+        """Sample half-words from now on, as emgrig.chip.dma_stream asks. False if it cannot."""
     def forget_bus(self) -> None: ...
     def set_deep_sleep(self, selected: bool, /) -> None: ...

@@ -85,9 +85,8 @@ void stall_for_full_bridge(Cpu *cpu, uint32_t address, unsigned words_before) {
 static PyObject *call_handler(Cpu *cpu, BusSlot *slot, PyObject *argument) {
     PyObject *handler = Py_NewRef(slot->handler); /* It may make the bus forget it. */
     cpu->leave = true;
-    cpu->timeline->epoch += !slot->steady;
     PyObject *result = NULL;
-    if (timeline_advance(cpu->timeline, cpu_time_ps(cpu)))
+    if (timeline_settle(cpu->timeline, cpu_time_ps(cpu)))
         result = PyObject_Vectorcall(handler, &argument, argument != NULL, NULL);
     Py_DECREF(handler);
     return result;
@@ -101,6 +100,7 @@ bool bus_read(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value) {
     if (slot->steady && slot->epoch == cpu->timeline->epoch) {
         *value = slot->value;
     } else {
+        cpu->timeline->epoch += !slot->steady;
         PyObject *result = call_handler(cpu, slot, NULL);
         *value = result ? (uint32_t)(PyLong_AsUnsignedLongMask(result) & (BIT(8 * size) - 1)) : 0;
         Py_XDECREF(result);
@@ -114,21 +114,34 @@ bool bus_read(Cpu *cpu, uint32_t address, unsigned size, uint32_t *value) {
     return true;
 }
 
-bool bus_write(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
-    BusSlot *slot = find_slot(cpu, address, size, true);
-    PyObject *argument = slot ? PyLong_FromUnsignedLong(value) : NULL;
+/* A handler returns emgrig.chip.registers.Unchanged, a pair of numbers, if it has changed nothing. */
+static bool hand_over_write(Cpu *cpu, BusSlot *slot, uint32_t value) {
+    uint64_t key = slot->key;
+    PyObject *argument = PyLong_FromUnsignedLong(value);
     PyObject *result = argument ? call_handler(cpu, slot, argument) : NULL;
     Py_XDECREF(argument);
-    if (!result)
+    if (result && result != Py_None && !strcmp(Py_TYPE(result)->tp_name, "Unchanged") && slot->key == key &&
+        PyArg_ParseTuple(result, "II", &slot->looked_at, &slot->value))
+        slot->epoch = cpu->timeline->epoch;
+    else
+        cpu->timeline->epoch++;
+    Py_XDECREF(result);
+    return result != NULL;
+}
+
+bool bus_write(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
+    BusSlot *slot = find_slot(cpu, address, size, true);
+    bool is_idle = slot && slot->epoch == cpu->timeline->epoch && (value & slot->looked_at) == slot->value;
+    if (!slot || !(is_idle || hand_over_write(cpu, slot, value)))
         return python_failed(cpu);
-    Py_DECREF(result);
     charge_bus(cpu, address, true);
     return true;
 }
 
 bool call_chip(Cpu *cpu, const char *method) {
     cpu->timeline->epoch++;
-    PyObject *result = PyObject_CallMethod(cpu->chip, method, NULL);
+    PyObject *result =
+        timeline_settle(cpu->timeline, 0) ? PyObject_CallMethod(cpu->chip, method, NULL) : NULL;
     Py_XDECREF(result);
     if (!result)
         cpu->stop = STOP_ERROR;

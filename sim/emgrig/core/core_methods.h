@@ -19,6 +19,9 @@ PyObject *host_request_reset(Cpu *cpu, PyObject *unused);
 PyObject *host_forget_bus(Cpu *cpu, PyObject *unused);
 PyObject *host_set_deep_sleep(Cpu *cpu, PyObject *args);
 
+/* stream.c */
+PyObject *host_stream(Cpu *cpu, PyObject *args);
+
 /* debug_methods.c: what a debugger or a test asks of it. */
 PyObject *tuple_of_words(const uint32_t *words, Py_ssize_t count);
 PyObject *debug_registers(Cpu *cpu, PyObject *unused);
@@ -42,6 +45,7 @@ PyObject *debug_set_watchpoints(Cpu *cpu, PyObject *list);
     METHOD("read", host_read, METH_VARARGS),                                    \
     METHOD("write", host_write, METH_VARARGS),                                  \
     METHOD("request_reset", host_request_reset, METH_NOARGS),                   \
+    METHOD("stream", host_stream, METH_VARARGS),                                \
     METHOD("forget_bus", host_forget_bus, METH_NOARGS),                         \
     METHOD("set_deep_sleep", host_set_deep_sleep, METH_VARARGS)
 

@@ -100,6 +100,7 @@ typedef struct {
     PyObject *handler;
     bool steady;
     uint32_t value;
+    uint32_t looked_at; /* Until the epoch moves on, a write with `value` in these bits changes nothing. */
 } BusSlot;
 
 typedef struct {

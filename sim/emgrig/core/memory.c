@@ -100,7 +100,7 @@ bool store(Cpu *cpu, uint32_t address, unsigned size, uint32_t value) {
     }
     cpu->side_effects++;
     cpu->thread_progress += !cpu->depth;
-    cpu->leave = true;
+    cpu->leave |= address >= 0xE0000000u;
     if (address >= 0xE0000000u)
         return system_write(cpu, address, value);
     return bus_write(cpu, address, size, value & (uint32_t)(BIT(8 * size) - 1));

@@ -36,4 +36,4 @@ static inline unsigned lowest_bit(uint64_t bits) {
 #define METHOD(name, function, flags) {name, (PyCFunction)(void (*)(void))function, flags, NULL}
 #define GETTER(name, function)        {name, (getter)function, NULL, NULL, NULL}
 
-extern PyTypeObject AlarmType, TimelineType, WaveformType, StacksType, CoreType;
+extern PyTypeObject AlarmType, TimelineType, WaveformType, ShortcutType, StacksType, CoreType;

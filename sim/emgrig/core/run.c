@@ -24,6 +24,8 @@ bool catch_up(Cpu *cpu) {
 
 static int64_t next_event_ps(const Cpu *cpu, int64_t until_ps) {
     int64_t time_ps = MIN(MIN(until_ps, cpu->timeline->next_ps), cpu->timeline->now_ps + LONGEST_SLICE_PS);
+    if (cpu->timeline->stream)
+        time_ps = MIN(time_ps, stream_due_ps(cpu->timeline));
     if (cpu->waking_until_ps)
         time_ps = MIN(time_ps, cpu->waking_until_ps);
     return cpu->flash.busy_until_ps ? MIN(time_ps, cpu->flash.busy_until_ps) : time_ps;
@@ -134,6 +136,10 @@ Stop run(Cpu *cpu, int64_t until_ps, bool single_step) {
     }
     if (cpu->stop == STOP_SEMIHOSTING)
         catch_up(cpu);
+    if (cpu->stop == STOP_ERROR)
+        stream_drop(cpu->timeline);
+    else if (cpu->timeline->stream && !timeline_settle(cpu->timeline, 0))
+        cpu->stop = STOP_ERROR;
     Stop stop = cpu->stop;
     cpu->stop = RUNNING;
     cpu->locked_up |= stop == STOP_LOCKUP;

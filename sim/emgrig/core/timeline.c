@@ -20,7 +20,11 @@ static void unlink_alarm(Timeline *timeline, Alarm *alarm) {
 }
 
 bool timeline_advance(Timeline *timeline, int64_t time_ps) {
-    while (timeline->first && timeline->next_ps <= time_ps) {
+    for (time_ps = MAX(time_ps, timeline->now_ps);;) {
+        if (UNLIKELY(timeline->stream) && !stream_advance(timeline, time_ps))
+            return false;
+        if (!timeline->first || timeline->next_ps > time_ps)
+            break;
         Alarm *alarm = timeline->first;
         unlink_alarm(timeline, alarm);
         timeline->now_ps = MAX(timeline->now_ps, alarm->due_ps);
@@ -33,6 +37,14 @@ bool timeline_advance(Timeline *timeline, int64_t time_ps) {
     }
     timeline->now_ps = MAX(timeline->now_ps, time_ps);
     return true;
+}
+
+bool timeline_settle(Timeline *timeline, int64_t time_ps) {
+    time_ps = MAX(time_ps, timeline->now_ps);
+    bool is_sound = timeline_advance(timeline, time_ps);
+    while (UNLIKELY(timeline->stream) && is_sound)
+        is_sound = stream_end(timeline) && timeline_advance(timeline, time_ps);
+    return is_sound;
 }
 
 static PyObject *arm(Alarm *alarm, int64_t origin_ps, PyObject *offset) {
@@ -133,12 +145,13 @@ static PyObject *timeline_alarm(Timeline *self, PyObject *callback) {
 
 static PyObject *timeline_advance_to(Timeline *self, PyObject *time) {
     int64_t time_ps = PyLong_AsLongLong(time);
-    if ((time_ps == -1 && PyErr_Occurred()) || !timeline_advance(self, time_ps))
+    if ((time_ps == -1 && PyErr_Occurred()) || !timeline_settle(self, time_ps))
         return NULL;
     Py_RETURN_NONE;
 }
 
 static int timeline_clear(Timeline *self) {
+    stream_drop(self);
     while (self->first) {
         Alarm *alarm = self->first;
         unlink_alarm(self, alarm);

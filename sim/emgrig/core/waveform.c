@@ -105,13 +105,12 @@ static PyObject *waveform_microvolts_at(Waveform *self, PyObject *time) {
     return PyErr_Occurred() ? NULL : PyFloat_FromDouble(value_at(self, time_ps));
 }
 
-static PyObject *waveform_convert(Waveform *self, PyObject *const *args, Py_ssize_t count) {
-    if (count != 7)
-        return PyErr_Format(PyExc_TypeError, "convert takes 7 arguments");
-    double time_ps = PyFloat_AsDouble(args[0]), step_ps = PyFloat_AsDouble(args[1]);
-    long conversions = PyLong_AsLong(args[2]);
-    double codes_per_uv = PyFloat_AsDouble(args[3]), offset = PyFloat_AsDouble(args[4]);
-    long low = PyLong_AsLong(args[5]), high = PyLong_AsLong(args[6]);
+/* `args` are the step, the count, the line's slope and offset, and the lowest and highest code. */
+static PyObject *sum_of_codes(Waveform *self, int64_t start_ps, PyObject *const *args) {
+    double time_ps = (double)start_ps, step_ps = (double)PyLong_AsLongLong(args[0]);
+    long conversions = PyLong_AsLong(args[1]);
+    double codes_per_uv = PyFloat_AsDouble(args[2]), offset = PyFloat_AsDouble(args[3]);
+    long low = PyLong_AsLong(args[4]), high = PyLong_AsLong(args[5]);
     if (PyErr_Occurred())
         return NULL;
     /* Counting from `low` makes the cast a floor. */
@@ -122,6 +121,18 @@ static PyObject *waveform_convert(Waveform *self, PyObject *const *args, Py_ssiz
         sum += (int64_t)MIN(MAX(code, 0), span);
     }
     return PyLong_FromLongLong(sum);
+}
+
+static PyObject *waveform_convert(Waveform *self, PyObject *const *args, Py_ssize_t count) {
+    if (count != 7)
+        return PyErr_Format(PyExc_TypeError, "convert takes 7 arguments");
+    return sum_of_codes(self, PyLong_AsLongLong(args[0]), args + 1);
+}
+
+static PyObject *waveform_convert_since(Waveform *self, PyObject *const *args, Py_ssize_t count) {
+    if (count != 8)
+        return PyErr_Format(PyExc_TypeError, "convert_since takes 8 arguments");
+    return sum_of_codes(self, PyLong_AsLongLong(args[7]) - PyLong_AsLongLong(args[0]), args + 1);
 }
 
 static PyObject *waveform_resampled(Waveform *self, PyObject *args) {
@@ -142,6 +153,7 @@ static PyObject *waveform_resampled(Waveform *self, PyObject *args) {
 static PyMethodDef waveform_methods[] = {
     METHOD("microvolts_at", waveform_microvolts_at, METH_O),
     METHOD("convert", waveform_convert, METH_FASTCALL),
+    METHOD("convert_since", waveform_convert_since, METH_FASTCALL),
     METHOD("resampled", waveform_resampled, METH_VARARGS),
     {0},
 };

@@ -187,7 +187,7 @@ class Ads129x(SpiDevice, ABC):
     def exchange(self, byte: int) -> int:
         answer = self._out[self._taken] if self._taken < len(self._out) else 0
         self._taken += 1
-        if self._flaw and self._taken == 2 * WORD_BYTES:
+        if self._flaw and self._taken == 2 * WORD_BYTES and not (byte or self._command):
             self.report(self._flaw)
         if self._unread and self._taken >= self._unread[2]:
             self._note_read()

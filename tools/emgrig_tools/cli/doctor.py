@@ -10,8 +10,8 @@ from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 
 from emgrig import Board, EmgrigError, SetupError, Timing
+from emgrig.chip.shortcuts import wants_interpreter
 from emgrig.core._native import Core, Timeline
-from emgrig.engines.builtin.engine import wants_interpreter
 from emgrig.engines.renode.locate import require_renode
 from emgrig.extras import install_command
 from emgrig_tools.common.build import cache_folder

@@ -60,6 +60,9 @@ class DacAudit:
         self._suspicions.time(DAC_REFRESH, partial(self._droops, channel), channel, HOLDS_PS + 1)
         return True
 
+    def forget_code(self, channel: int) -> None:
+        self._suspicions.drop(DAC_REFRESH, channel)
+
     def _droops(self, channel: int) -> str | None:
         dac = self._chip.dac
         holds = dac.loaded_ps[channel] < NEVER_PS and dac.codes[channel]

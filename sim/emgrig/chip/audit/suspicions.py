@@ -49,8 +49,7 @@ class Suspicions:
         """The state may have changed. Report it if `judge` finds fault now, and still does after set-up."""
         message = judge()
         if not message:
-            if known := self._all.get((rule.id, subject)):
-                known.alarm.cancel()
+            self.drop(rule, subject)
         elif message not in self._chip.findings.get(rule.id, ()):
             suspicion = self._of(rule, judge, subject)
             if not suspicion.alarm.armed:
@@ -59,6 +58,10 @@ class Suspicions:
     def time(self, rule: Rule, judge: Judge, subject: Hashable, lasting_ps: int) -> None:
         """Ask `judge` after that time, unless this is called again before."""
         self._of(rule, judge, subject).start(lasting_ps)
+
+    def drop(self, rule: Rule, subject: Hashable) -> None:
+        if known := self._all.get((rule.id, subject)):
+            known.alarm.cancel()
 
     def _of(self, rule: Rule, judge: Judge, subject: Hashable) -> _Suspicion:
         if (rule.id, subject) not in self._all:

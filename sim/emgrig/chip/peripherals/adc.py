@@ -13,6 +13,7 @@ from emgrig.chip.peripheral import Peripheral, periods_ps
 from emgrig.chip.pinout import ADC_INPUTS, VREFA, VREFB
 from emgrig.chip.registers import Register, control_register, interrupt_registers, syncbusy_register
 from emgrig.chip.rows import ROOM_CODE
+from emgrig.chip.shortcuts import NOW_PS, VALUE, Fields, UsualCase, call, none_of
 from emgrig.chip.siblings import Amplifiers, AnalogPins, DacOutput, PowerMode, References
 from emgrig.rules.analog import ADC_FIRST_RESULT, ADC_INPUT_OFF, ADC_RESULT_NOT_READY, ADC_START_IGNORED
 from emgrig.rules.registers import RESERVED_VALUE
@@ -57,6 +58,12 @@ class Adc(Peripheral):
     signal, and is logged only if it is read.
     """
 
+    # What the shortcuts touch. Slots are quicker to find.
+    __slots__ = (
+        "converting", "doubt", "duration_ps", "is_only_shifted", "next_result", "plain", "result", "running",
+        "shift", "stale", "start_ps", "total_from",
+    )  # fmt: skip
+
     CTRLA = control_register(8, RUNSTDBY=6, ONDEMAND=7)
     CTRLB = Register(0x01, 8, protected=True, PRESCALER=(0, 2))
     REFCTRL = Register(0x02, 8, protected=True, REFSEL=(0, 3), REFCOMP=7)
@@ -87,7 +94,7 @@ class Adc(Peripheral):
 
     def build(self) -> None:
         self.log = self.chip.log
-        self.conversion_end = self.alarm(self._deliver)
+        self.conversion_end = self.alarm(self._usual_delivery().or_else(self._deliver, self.timeline))
         self.triggers = {RESRDY: DmaTrigger.ADC_RESRDY}
         self.event_inputs = {
             EventUser.ADC_START: partial(self.on_event, START),
@@ -286,9 +293,12 @@ class Adc(Peripheral):
     def _begin(self, start_ps: int) -> None:
         if self.stale:
             self._prepare()
+            self.total_from = self.quantiser.bound_to(self.source, start_ps)
+            self.shift = self.shaper.shift
+            self.is_only_shifted = bool(self.quantiser.factor) and not self.shaper.adjusts
         self.converting = True
         self.start_ps = start_ps
-        self.next_result = self.quantiser.total(self.source, start_ps)
+        self.next_result = self.total_from(start_ps)
         self.conversion_end.at(start_ps + self.duration_ps)
 
     def _deliver(self) -> None:
@@ -339,6 +349,39 @@ class Adc(Peripheral):
             self.conversion_end.at(
                 self.free_since_ps + periods_ps(self.free_results * self.result_clocks, self.adc_hz)
             )
+
+    # With one input, started for each result, and nothing to report
+
+    def _usual_delivery(self) -> UsualCase:
+        own, log = Fields(self), self.log
+        return UsualCase(
+            when=[own.plain, own.is_only_shifted, none_of(own.flags & RESRDY, own.wired, own.unmasked)],
+            then=[
+                own.result.becomes(own.next_result >> own.shift),
+                call(log.adc_ps.append, own.start_ps),
+                call(log.adc_results.append, own.result),
+                own.converting.becomes(False),
+                own.flags.becomes(own.flags | RESRDY),
+            ],
+        )
+
+    def usual_case(self, register: Register) -> UsualCase | None:
+        own = Fields(self)
+        if register is self.RESULT:
+            clearing = own.flags.becomes(own.flags & OVERRUN)
+            return UsualCase([none_of(own.doubt, own.unmasked)], [clearing], own.result & 0xFFFF)
+        starting = UsualCase(
+            when=[VALUE.equals(START), own.plain, own.running, none_of(own.converting, own.stale)],
+            then=[
+                own.converting.becomes(True),
+                own.start_ps.becomes(NOW_PS + own.sync_ps),
+                own.next_result.becomes(own.total_from(own.start_ps)),
+                call(self.conversion_end.at, own.start_ps + own.duration_ps),
+            ],
+        )
+        return starting if register is self.SWTRIG else None
+
+    # Results
 
     @SEQSTATUS.on_read
     def read_sequence_status(self) -> int:

@@ -3,6 +3,9 @@
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emgrig.chip.analog import Voltage, fixed
 from emgrig.chip.numbers.events import EventGenerator, EventUser
 from emgrig.chip.numbers.triggers import DmaTrigger
@@ -15,6 +18,7 @@ from emgrig.chip.registers import (
     interrupt_registers,
     syncbusy_register,
 )
+from emgrig.chip.shortcuts import NOW_PS, VALUE, Fields, UsualCase, call, none_of
 from emgrig.chip.siblings import AnalogPins, DacWatch, References
 from emgrig.rules.analog import DAC_OFF
 
@@ -29,6 +33,8 @@ REFSEL_PIN, REFSEL_INTERNAL = (0, 2), 3
 
 class Dac(Peripheral):
     """A code is logged when it is written, and stays on the pin until the channel is switched off."""
+
+    __slots__ = ("codes", "loaded_ps", "on", "plain", "shifts")  # for the shortcut
 
     CTRLA = control_register(8)
     CTRLB = Register(0x01, 8, protected=True, unmodelled=("DIFF",), DIFF=0, REFSEL=(1, 2))
@@ -49,7 +55,8 @@ class Dac(Peripheral):
     def build(self) -> None:
         self.log = self.chip.log
         self.triggers = {EMPTY0 << n: DmaTrigger.DAC_EMPTY_0 + n for n in CHANNELS}
-        self.event_inputs = {EventUser.DAC_START_0 + n: partial(self.on_event, n) for n in CHANNELS}
+        self.start_inputs = [partial(self.on_event, n) for n in CHANNELS]
+        self.event_inputs = dict(enumerate(self.start_inputs, EventUser.DAC_START_0))
         self.was_measured = False  # tells the ADC that its input moves with this output
         self.drives = [False, False]
         self.plain = [False, False]  # it drives its pin, and a code needs nothing but logging
@@ -79,6 +86,9 @@ class Dac(Peripheral):
         self.events = {
             EMPTY0 << n: EventGenerator.DAC_EMPTY_0 + n for n in CHANNELS if self.EVCTRL[f"EMPTYEO{n}"]
         }
+        self.starting_levels = [
+            not self.EVCTRL[f"INVEI{n}"] if self.EVCTRL[f"STARTEI{n}"] else None for n in CHANNELS
+        ]
         self.rewire()
         for channel, control in enumerate(self.DACCTRL):
             self.shifts[channel] = 4 * control["LEFTADJ"]
@@ -130,6 +140,21 @@ class Dac(Peripheral):
         if self.unmasked or self.wired:
             self._follow_data()
 
+    def usual_case(self, register: Register) -> UsualCase | None:
+        if (channel := register.index) is None or register is not self.DATA[channel]:
+            return None
+        own, log = Fields(self), self.log
+        return UsualCase(
+            when=[own.on[channel], own.plain[channel], none_of(own.unmasked, own.wired)],
+            then=[
+                own.codes[channel].becomes(VALUE >> own.shifts[channel] & 0xFFF),
+                own.loaded_ps[channel].becomes(NOW_PS),
+                call(log.dac_ps.append, NOW_PS),
+                call(log.dac_codes.append, own.codes[channel]),
+                call(log.dac_channels.append, channel),
+            ],
+        )
+
     def _leads_out(self, channel: int) -> bool:
         """For the first code after a change, and for each one with no refresh."""
         if self.is_connected[channel] is None:
@@ -158,6 +183,10 @@ class Dac(Peripheral):
             self.log.dac_codes.append(self.codes[channel])
             self.log.dac_channels.append(channel)
 
+    @property
+    def moves_on_after_ps(self) -> int:
+        return max(self.sync_ps, periods_ps(PERIODS_BETWEEN_CONVERSIONS, self.clock_hz))
+
     def _follow_data(self) -> None:
         """A write to DATA clears EMPTY until the value moves on into the converter.
 
@@ -166,8 +195,7 @@ class Dac(Peripheral):
         for channel, loaded_ps in enumerate(self.loaded_ps):
             if loaded_ps != self.followed_ps[channel]:
                 self.followed_ps[channel] = loaded_ps
-                takes_ps = max(self.sync_ps, periods_ps(PERIODS_BETWEEN_CONVERSIONS, self.clock_hz))
-                self.moves_on_ps[channel] = loaded_ps + takes_ps
+                self.moves_on_ps[channel] = loaded_ps + self.moves_on_after_ps
                 super().clear_flags(EMPTY0 << channel)
             if self.moves_on_ps[channel] <= self.timeline.now_ps:
                 self.moves_on_ps[channel] = NEVER_PS
@@ -198,7 +226,7 @@ class Dac(Peripheral):
         self.clear_flags(EMPTY0 << channel)
 
     def on_event(self, channel: int, level: bool) -> None:
-        if self.on[channel] and self.EVCTRL[f"STARTEI{channel}"] and level != self.EVCTRL[f"INVEI{channel}"]:
+        if self.on[channel] and level == self.starting_levels[channel]:
             if channel in self.buffered:
                 self.convert(channel, self.buffered.pop(channel))
                 self.followed_ps[channel], self.moves_on_ps[channel] = self.timeline.now_ps, NEVER_PS
@@ -220,6 +248,22 @@ class Dac(Peripheral):
                 else:
                     self.changes_at(time_ps)
         return status
+
+    # For `dma_stream`
+
+    def pause(self, channel: int) -> None:
+        self.watch.forget_code(channel)
+        if min(self.moves_on_ps) == NEVER_PS:
+            self.data_moves_on.cancel()
+
+    def log_codes(self, channel: int, times_ps: NDArray[np.int64], values: NDArray[np.uint16]) -> None:
+        self.log.dac_ps.frombytes(times_ps.tobytes())
+        self.log.dac_codes.frombytes((values >> self.shifts[channel] & 0xFFF).tobytes())
+        self.log.dac_channels.frombytes(bytes([channel]) * len(values))
+
+    def resume(self, channel: int) -> None:
+        if not self.plain[channel]:
+            self._leads_out(channel)
 
     def _reference_uv(self) -> int:
         choice = self.CTRLB["REFSEL"]

@@ -55,6 +55,7 @@ class Dmac(Peripheral):
 
     def build(self) -> None:
         self.next_beat = self.alarm(self._move_beat)
+        self.is_taken_over: Callable[[Channel], bool] = lambda channel: False
         self.listeners: dict[int, list[Channel]] = {}  # the enabled channels, by trigger
         self.event_inputs = {
             EventUser.DMAC_CH_0 + n: partial(self.on_event, n) for n in range(CHANNELS_WITH_EVENTS)
@@ -153,7 +154,11 @@ class Dmac(Peripheral):
 
     def _wake(self) -> None:
         if self.running and not self.next_beat.armed and self._candidates():
-            self.next_beat.after(CYCLES_PER_BEAT * PS_PER_S // self.chip.cpu_hz)
+            self.next_beat.after(self.beat_ps)
+
+    @property
+    def beat_ps(self) -> int:
+        return CYCLES_PER_BEAT * PS_PER_S // self.chip.cpu_hz
 
     def _rank(self, channel: Channel) -> tuple[int, int]:
         round_robin = self.PRICTRL0.value >> 8 * channel.level + 7 & 1
@@ -161,7 +166,9 @@ class Dmac(Peripheral):
 
     def _move_beat(self) -> None:
         if candidates := self._candidates():
-            self.active = min(candidates, key=self._rank)
+            self.active = min(candidates, key=self._rank) if candidates[1:] else candidates[0]
+            if len(self.running) == 1 and self.is_taken_over(self.active):
+                return
             self.is_moving = True
             self.active.move_beat()
             self.is_moving = False

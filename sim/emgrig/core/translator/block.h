@@ -47,7 +47,7 @@ typedef struct {
     unsigned needed_flags;    /* Those that something may look at after it. */
     unsigned reserved_cycles; /* If not 0, check here that so many are left. */
     bool ends_block;
-    bool in_small_loop; /* One that fits the flash cache. */
+    bool usually_hits; /* In the flash cache. */
 } Step;
 
 /* What has run since the block's start, and what of that the counters still lack. */

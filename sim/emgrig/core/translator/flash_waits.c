@@ -28,7 +28,7 @@ void wait_for_flash(Block *block, uint32_t address) {
     if (block->known.lines[set] != UNKNOWN_LINE) {
         block->known.ledger.stall_cycles += (int32_t)cpu->flash.miss_cycles;
         x86_set(block->code, 0, tag, line);
-    } else if (block->step->in_small_loop) {
+    } else if (block->step->usually_hits) {
         x86_operate_imm(block->code, X_CMP, tag, (int32_t)line);
         Detour miss = begin_detour(block, IF_NOT_EQUAL);
         stall_for_miss(block);

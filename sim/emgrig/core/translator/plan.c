@@ -3,6 +3,7 @@
 #include "block.h"
 
 #define CYCLES_BETWEEN_CHECKS 96 /* Up to so many before each deadline are left to the interpreter. */
+#define MANY_LOOK_UPS         8
 
 static bool is_between(unsigned code, unsigned first, unsigned last) {
     return first <= code && code <= last;
@@ -105,12 +106,17 @@ static void find_needed_flags(Block *block) {
     }
 }
 
-static void find_small_loops(Block *block) {
-    for (const Step *last = block->steps; last < block->steps + block->step_count; last++) {
-        uint32_t first_pc = near_target(last->op), cache_bytes = 8 * (uint32_t)block->cpu->timing.cache_lines;
-        if (is_near_branch(last->code) && last->op->pc - first_pc < cache_bytes)
-            for (Step *step = block->steps; step <= last; step++)
-                step->in_small_loop |= step->op->pc >= first_pc;
+/* A block is translated in the midst of its work, so what the cache holds now is what it usually does. But
+ * many look-ups in flash evict code at random. */
+static void foresee_hits(Block *block) {
+    const Cpu *cpu = block->cpu;
+    unsigned look_ups = 0;
+    for (const Step *step = block->steps; step < block->steps + block->step_count; step++)
+        look_ups += step->op->reads_flash && step->code != OP_LDR_LITERAL;
+    for (Step *step = block->steps; step < block->steps + block->step_count; step++) {
+        uint32_t line = step->op->pc >> 3;
+        bool is_held = cpu->flash.tags[line & (uint32_t)(cpu->timing.cache_lines - 1)] == line;
+        step->usually_hits = is_held && look_ups < MANY_LOOK_UPS;
     }
 }
 
@@ -126,5 +132,5 @@ void plan_block(Block *block) {
     }
     place_deadline_checks(block);
     find_needed_flags(block);
-    find_small_loops(block);
+    foresee_hits(block);
 }

@@ -1,10 +1,10 @@
 """The C core on the Python peripherals."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import astuple
 
 from emgrig.chip.parts import find_part
+from emgrig.chip.shortcuts import wants_interpreter
 from emgrig.core._native import Core, Timeline
 from emgrig.devices.device import Device
 from emgrig.engines.builtin.logs import CoreLogs
@@ -14,10 +14,6 @@ from emgrig.engines.builtin.scopes import Scopes
 from emgrig.engines.core_engine import SupervisedEngine
 from emgrig.engines.protocol import EngineOptions, Observations, Returned
 from emgrig.image.firmware import Firmware
-
-
-def wants_interpreter() -> bool:
-    return os.environ.get("EMGRIG_INTERPRET", "") not in ("", "0")
 
 
 class BuiltinEngine(SupervisedEngine[Core]):

@@ -1,7 +1,8 @@
 /* A fixed-point DSP loop for any Cortex-M0: noise through a 16-tap FIR, two biquads and an envelope. */
-#include <stdint.h>
+#include "harness.h"
 
-#define TAPS 16
+#define SAMPLES_PER_ROUND 32
+#define TAPS              16
 
 typedef struct {
     int32_t x1, x2, y1, y2;
@@ -24,12 +25,12 @@ __attribute__((noinline)) static int32_t biquad(biquad_t *state, const int16_t *
     return y;
 }
 
-uint32_t dsp_loop(uint32_t samples) {
+uint32_t work(uint32_t rounds) {
     int16_t history[TAPS] = {0};
     biquad_t states[2] = {{0}};
     uint32_t noise = 1, checksum = 0;
     int32_t envelope = 0;
-    for (uint32_t n = 0; n < samples; n++) {
+    for (uint32_t n = 0; n < SAMPLES_PER_ROUND * rounds; n++) {
         noise = noise * 1664525 + 1013904223;
         history[n % TAPS] = (int16_t)((int32_t)noise >> 18);
         int32_t y = biquad(&states[1], sections[1], biquad(&states[0], sections[0], fir(history, n)));
@@ -38,11 +39,3 @@ uint32_t dsp_loop(uint32_t samples) {
     }
     return checksum;
 }
-
-/* For qemu-system-arm, which is told the result and stopped through semihosting. */
-static void reset(void) {
-    volatile uint32_t report[2] = {0x20026, dsp_loop(SAMPLES) & 0x7F};
-    __asm volatile("movs r0, #0x20; mov r1, %0; bkpt #0xAB" : : "r"(report) : "r0", "r1", "memory");
-}
-
-__attribute__((section(".vectors"), used)) static const void *const vectors[] = {(void *)0x20004000, reset};
