@@ -15,6 +15,7 @@ ROBOT_FOLDERS := robot_tests platforms examples
 
 robot:
 	@sh scripts/setup.sh $(if $(filter qemu,$(ENGINE)),qemu)
+	@$(if $(filter renode,$(ENGINE)),$(BIN)/python scripts/require_renode.py)
 	@rm -f results/output.xml
 	$(BIN)/robot --variable ENGINE:$(ENGINE) --variable STRICT:True --outputdir results robot_tests/; \
 		status=$$?; $(BIN)/python scripts/skipped.py results/output.xml; exit $$status

@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.Linq;
 
+using Antmicro.Renode.Core;
 using Antmicro.Renode.Logging;
 using Antmicro.Renode.Peripherals.Memory;
 
@@ -20,14 +21,16 @@ namespace Antmicro.Renode.Peripherals.SAML21
     // What joins the models: time, the clock tree and reset.
     public sealed class Chip : IPeripheral
     {
-        public Chip(CortexM0Plus cpu, MappedMemory sram, MappedMemory lpSram)
+        public Chip(IMachine machine, CortexM0Plus cpu, MappedMemory sram, MappedMemory lpSram)
         {
+            Machine = machine;
             Core = cpu;
             Timeline = cpu.Timeline;
             rams = new[] { sram, lpSram };
             cpu.Chip = this;
         }
 
+        public readonly IMachine Machine;
         public readonly CortexM0Plus Core;
         public readonly Timeline Timeline;
 
@@ -104,6 +107,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             WasReset?.Invoke(cause);
         }
 
+        // By their numbers in EVSYS, what takes the level.
+        internal readonly SortedDictionary<int, Action<bool>> EventUsers = new SortedDictionary<int, Action<bool>>();
+
+        // By their numbers in the DMAC, the triggers that last as long as a flag does.
+        internal readonly Dictionary<int, Func<bool>> HeldTriggers = new Dictionary<int, Func<bool>>();
+
+        internal Dmac Dmac { get; private set; }
+
+        internal Eic Eic { get; private set; }
+
+        internal Evsys Evsys { get; private set; }
+
         internal Gclk Gclk { get; private set; }
 
         internal Mclk Mclk { get; private set; }
@@ -132,6 +147,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         internal void Add(Model model)
         {
             models.Add(model);
+            Dmac = model as Dmac ?? Dmac;
+            Eic = model as Eic ?? Eic;
+            Evsys = model as Evsys ?? Evsys;
             Gclk = model as Gclk ?? Gclk;
             Mclk = model as Mclk ?? Mclk;
             Oscctrl = model as Oscctrl ?? Oscctrl;
@@ -158,6 +176,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         }
 
         internal void PinsChanged() => models.ForEach(model => model.PinsChanged());
+
+        internal void TriggersChanged() => models.ForEach(model => model.TriggersChanged());
 
         internal void NoteReconfigured() => Reconfigured?.Invoke();
 

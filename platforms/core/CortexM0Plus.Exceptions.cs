@@ -1,5 +1,6 @@
 using System;
 using System.Linq;
+using System.Reflection;
 
 using Antmicro.Renode.Logging;
 using Antmicro.Renode.Peripherals.CPU;
@@ -52,6 +53,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             switch((TlibException)kind)
             {
             case TlibException.Interrupt:
+                if(raisedFault != null && Nvic.Pending == HardFault)
+                {
+                    // Renode after 1.16.1 escalates the fault itself, past PRIMASK. It is taken once, by TakeRaisedFault.
+                    Nvic.DropFault();
+                    break;
+                }
                 sliceExtraCycles += EntryCycles;
                 patience = LeastPatience;
                 Stacking?.Invoke();
@@ -132,9 +139,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var onProcessStack = OnProcessStack;
             if(onProcessStack)
             {
-                SP = OtherSP;
-                OtherSP = frameAddress;
-                SetRegister(StackSelector, (uint)GetRegister(StackSelector).RawValue & ~ProcessStackBit);
+                SelectMainStack();
             }
             LR = (status & 0x3F) != 0 ? 0xFFFFFFF1 : onProcessStack ? 0xFFFFFFFD : 0xFFFFFFF9;
             SetRegister((int)CortexMRegisters.CPSR, status & 0xF0000000 | ThumbBit | HardFault);
@@ -142,6 +147,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Nvic.EnterHardFault();
             readyPs += (long)(EntryCycles / InstructionCycles * instructionPs);
             ExceptionEntered?.Invoke(HardFault);
+        }
+
+        private void SelectMainStack()
+        {
+            if(UsesProcessStack != null)
+            {
+                UsesProcessStack.SetValue(this, false);
+            }
+            else
+            {
+                var processStack = SP;
+                SP = OtherSP;
+                OtherSP = processStack;
+            }
+            SetRegister(StackSelector, (uint)GetRegister(StackSelector).RawValue & ~ProcessStackBit);
         }
 
         // Only a reset ends this.
@@ -163,6 +183,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Renode 1.16.1 keeps SPSEL in a register of its own, number 21; later releases keep it in CONTROL.
         private static readonly int StackSelector = Enum.IsDefined(typeof(CortexMRegisters), 21) ? 21 : 18;
         private static readonly uint ProcessStackBit = StackSelector == 21 ? 1u : 2u;
+
+        // Later releases also note which pointer is in SP, and swap the two themselves.
+        private static readonly PropertyInfo UsesProcessStack = typeof(CortexM).GetProperty("IsUsingProcessSP");
 
         private string lockUpCause;
         private string raisedFault;

@@ -20,7 +20,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // Models report each read, with the time until which it gives the same value if no alarm rings.
         internal void NoteRead(string owner, string register, long steadyUntilPs)
         {
-            if(sliceEndPs == NoSlice)
+            if(sliceEndPs == NoSlice || Timeline.IsRinging)
             {
                 return;
             }

@@ -1,4 +1,5 @@
 using System;
+using System.Reflection;
 
 using Antmicro.Renode.Core;
 using Antmicro.Renode.Logging;
@@ -64,6 +65,22 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         // The time within a running block. Unlike CatchUp, this rings no alarms.
         public long PositionPs => sliceEndPs == NoSlice ? Timeline.NowPs : Math.Min(SlicePositionPs, EndPs);
+
+        // Renode gives a halted CPU no time, and the chip's timers run on that. So it is not told.
+        public override bool IsHalted
+        {
+            get
+            {
+                // Renode after 1.16.1 asks under this lock whether to start the CPU's thread.
+                return isHalted && !System.Threading.Monitor.IsEntered(pauseLock);
+            }
+
+            set
+            {
+                isHalted = value;
+                EndSlice();
+            }
+        }
 
         public override void Reset()
         {
@@ -141,10 +158,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
             Boot();
             reportedPs = Timeline.NowPs - unreportedPs;
+            if(IsSingleStepMode)
+            {
+                return StepOnce(out spentNs);
+            }
             grantEndPs = reportedPs + (long)grantedNs * PsPerNs;
             inGrant = true;
             var result = ExecutionResult.Ok;
-            while(result == ExecutionResult.Ok && Timeline.NowPs < EndPs && !isPaused && !currentHaltedState)
+            while(result == ExecutionResult.Ok && Timeline.NowPs < EndPs && !isPaused && !currentHaltedState && !IsSingleStepMode)
             {
                 result = RunSlice();
                 if(RenodeTimerIsDueSooner)
@@ -154,8 +175,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
             inGrant = false;
             var held = Timeline.NowPs >= HoldAtPs;
-            spentNs = (ulong)(((held ? grantEndPs : Timeline.NowPs) - reportedPs) / PsPerNs);
-            unreportedPs = held ? 0 : (Timeline.NowPs - reportedPs) % PsPerNs;
+            spentNs = (ulong)((Math.Min(held ? grantEndPs : Timeline.NowPs, grantEndPs) - reportedPs) / PsPerNs);
+            unreportedPs = held ? 0 : Timeline.NowPs - reportedPs - (long)spentNs * PsPerNs;
             return result;
         }
 
@@ -199,6 +220,25 @@ namespace Antmicro.Renode.Peripherals.SAML21
             ((BaseClockSource)machine.ClockSource).NearestLimitIn.TotalNanoseconds
                 < (ulong)((grantEndPs - reportedPs) / PsPerNs);
 
+        // Renode grants a step one nanosecond, and keeps that in a private field. A step takes what it needs of the
+        // quantum; what does not fit is reported with the next one.
+        private ExecutionResult StepOnce(out ulong spentNs)
+        {
+            var quantumEnd = ((TimeSourceBase)TimeHandle.TimeSource).NearestSyncPoint;
+            var leftNs = Math.Max((long)quantumEnd.TotalNanoseconds - (long)TimeHandle.TotalElapsedTime.TotalNanoseconds, 1);
+            var instructionEndPs = Math.Max(Timeline.NowPs, readyPs) + (long)Math.Ceiling(InstructionCycles * Timeline.PsPerSecond / Math.Max(ClockHz, 1));
+            grantEndPs = Math.Max(reportedPs + leftNs * PsPerNs, instructionEndPs);
+            var result = RunSlice();
+            lock(Timeline)
+            {
+                Timeline.AdvanceTo(Math.Min(readyPs, EndPs));
+            }
+            spentNs = (ulong)Math.Max(Math.Min((Timeline.NowPs - reportedPs) / PsPerNs, GrantField == null ? 1 : leftNs), 1);
+            unreportedPs = Timeline.NowPs - reportedPs - (long)spentNs * PsPerNs;
+            GrantField?.SetValue(this, spentNs);
+            return result;
+        }
+
         // Runs, sleeps or stalls up to the next alarm.
         private ExecutionResult RunSlice()
         {
@@ -208,12 +248,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 untilPs = Math.Min(EndPs, Timeline.NextPs);
             }
-            if(IsSingleStepMode && !keptAsleep)
+            var mayRun = ClockHz > 0 && !LockedUp && !isHalted;
+            if(IsSingleStepMode && !keptAsleep && mayRun && stalledUntilPs <= Timeline.NowPs)
             {
-                // Renode grants a step one nanosecond; the rest of the instruction's time is made up later.
-                result = Execute(Timeline.NowPs, 1);
+                result = Execute(Math.Max(untilPs, readyPs), 1);
             }
-            else if(Math.Max(readyPs, stalledUntilPs) <= Timeline.NowPs && ClockHz > 0 && !LockedUp)
+            else if(Math.Max(readyPs, stalledUntilPs) <= Timeline.NowPs && mayRun)
             {
                 keptAsleep = keptAsleep && !Nvic.MaskedInterruptPresent;
                 result = keptAsleep ? result : Asleep ? Execute(untilPs, LeastPatience) : RunOrSkip(untilPs);
@@ -225,7 +265,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 {
                     Faulted?.Invoke("Lock-up: " + lockUpCause, faultRegisters);
                 }
-                var idle = Asleep || LockedUp || ClockHz <= 0;
+                var idle = Asleep || LockedUp || isHalted || ClockHz <= 0;
                 var fromPs = Timeline.NowPs;
                 var toPs = Math.Min(EndPs, Timeline.NextPs);
                 if(Asleep)
@@ -298,6 +338,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const long PsPerNs = 1000;
         private const long NoSlice = -1;
 
+        private static readonly FieldInfo GrantField =
+            typeof(BaseCPU).GetField("instructionsLeftThisRound", BindingFlags.Instance | BindingFlags.NonPublic);
+
+        private bool isHalted;
         private bool booted;
         private bool inGrant;
         private bool keptAsleep;

@@ -75,6 +75,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
         {
         }
 
+        // A DMA channel may now wait for one of its triggers.
+        internal virtual void TriggersChanged()
+        {
+        }
+
         internal Timeline.Alarm NewAlarm(Action ring)
         {
             var alarm = new Timeline.Alarm(chip.Timeline, () =>
@@ -95,6 +100,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         internal void Mistake(string message) => Warn(MistakePrefix + message);
 
         protected virtual bool Enabled => false;
+
+        protected virtual bool RequestsInterrupt => intflag != null && (intflag.Value & intenset.Value) != 0;
 
         protected long NowPs => chip.Timeline.NowPs;
 
@@ -117,6 +124,15 @@ namespace Antmicro.Renode.Peripherals.SAML21
             intflag = Define("INTFLAG", offset + 2 * stride, bits, reset: reset).OneClears(clearable);
         }
 
+        protected void TakeEvents(int user, Action<bool> take)
+        {
+            chip.EventUsers[user] = level =>
+            {
+                take(level);
+                UpdateInterrupt();
+            };
+        }
+
         // For models that bring their state up to date only when someone looks.
         protected virtual void BeforeAccess()
         {
@@ -131,7 +147,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         protected void UpdateInterrupt()
         {
-            var requested = intflag != null && (intflag.Value & intenset.Value) != 0;
+            chip.Dmac?.Wake(); // Its held triggers follow the same flags.
+            var requested = RequestsInterrupt;
             if(requested != IRQ.IsSet)
             {
                 RequestedPs = requested ? NowPs : RequestedPs;
@@ -178,7 +195,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 {
                     return;
                 }
-                if(chip.Pac.Protects(id))
+                if(chip.Pac.Protects(id) && !chip.Timeline.IsRinging)
                 {
                     chip.Pac.ReportError(id);
                     return;
@@ -253,7 +270,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private Register RegisterAt(long offset) => offset < byOffset.Length ? byOffset[offset] : null;
 
         private readonly int id;
-        private readonly Register[] byOffset = new Register[0x124];
+        private readonly Register[] byOffset = new Register[0x140];
         private readonly List<Register> registers = new List<Register>();
         private readonly List<Timeline.Alarm> alarms = new List<Timeline.Alarm>();
     }

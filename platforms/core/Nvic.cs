@@ -81,11 +81,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
             SysTick = new SysTick(cpu.Timeline, () => SetPendingIRQ(SysTick.Exception));
         }
 
-        // Drops the ARMv7-M fault that Renode has made pending.
+        // Drops the fault that Renode has made pending.
         internal void DropFault()
         {
             var raised = Pending;
-            if(raised > CortexM0Plus.HardFault && raised <= 12)
+            if(raised >= CortexM0Plus.HardFault && raised <= 12)
             {
                 AcknowledgeIRQ();
                 CompleteIRQ(raised);

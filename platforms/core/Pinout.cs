@@ -1,4 +1,5 @@
 using System;
+using System.Collections.Generic;
 using System.Linq;
 
 namespace Antmicro.Renode.Peripherals.SAML21
@@ -7,7 +8,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
     // With no wiring, everything gets through whatever the multiplexers say.
     public static class Pinout
     {
-        public const int Vrefa = 3, Vrefb = 4;
+        public const int Vrefa = 3, Vrefb = 4, Nmi = 8;
 
         public static readonly int[] AdcInputs =
             { 2, 3, 40, 41, 4, 5, 6, 7, 32, 33, 34, 35, 36, 37, 38, 39, 8, 9, 10, 11 };
@@ -60,6 +61,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
                 && PadSets.Any(set => set[0] == sercom && set[2 + pad] == pin && set[1] == chip.Port.Function(pin));
         }
 
+        // The pins that can carry a timer's output, each with the function for that.
+        internal static IEnumerable<KeyValuePair<int, int>> PinsOf(string timer, int output)
+        {
+            var table = TimerOutputs[timer];
+            for(var i = 0; i < table.Length; i += 3)
+            {
+                if(table[i] == output)
+                {
+                    yield return new KeyValuePair<int, int>(table[i + 1], table[i + 2]);
+                }
+            }
+        }
+
+        internal static int ExternalInterrupt(int pin) => pin == 24 ? 12 : pin == 25 ? 13 : pin == 27 ? 15 : pin == 28 ? 8 : pin == 30 ? 10 : pin == 31 ? 11 : pin % 16;
+
         // A pin at the supply, or at half of it, is taken to hang on it.
         private static double HeldMicrovolts(Chip chip, int pin)
         {
@@ -68,7 +84,24 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return share == 1 || share == 0.5 ? share * chip.SupplyMicrovolts : held;
         }
 
-        private const int Analog = 1, C = 2, D = 3;
+        private const int Analog = 1, C = 2, D = 3, E = 4, F = 5;
+
+        // In threes: the output, a pin, and its function.
+        private static readonly Dictionary<string, int[]> TimerOutputs = new Dictionary<string, int[]>
+        {
+            ["TC0"] = new[] { 0, 22, E,  0, 40, E,  0, 44, E,  1, 23, E,  1, 41, E,  1, 45, E },
+            ["TC1"] = new[] { 0, 24, E,  0, 42, E,  0, 46, E,  1, 25, E,  1, 43, E,  1, 47, E },
+            ["TC2"] = new[] { 0, 34, E,  0, 48, E,  1, 35, E,  1, 49, E },
+            ["TC3"] = new[] { 0, 20, E,  0, 32, E,  0, 54, E,  1, 21, E,  1, 33, E,  1, 55, E },
+            ["TC4"] = new[] { 0, 14, E,  0, 18, E,  1, 15, E,  1, 19, E },
+            ["TCC0"] = new[] { 0, 4, E,  0, 8, E,  0, 62, E,  1, 5, E,  1, 9, E,  1, 63, E,  2, 10, F,
+                2, 18, F,  3, 11, F,  3, 19, F,  4, 14, F,  4, 22, F,  4, 42, F,  4, 48, F,
+                5, 15, F,  5, 23, F,  5, 43, F,  5, 49, F,  6, 12, F,  6, 16, F,  6, 20, F,
+                6, 44, F,  7, 13, F,  7, 17, F,  7, 21, F,  7, 45, F },
+            ["TCC1"] = new[] { 0, 6, E,  0, 10, E,  0, 30, E,  1, 7, E,  1, 11, E,  1, 31, E,  2, 8, F,
+                2, 24, F,  2, 62, F,  3, 9, F,  3, 25, F,  3, 63, F },
+            ["TCC2"] = new[] { 0, 0, E,  0, 12, E,  0, 16, E,  1, 1, E,  1, 13, E,  1, 17, E },
+        };
 
         // The SERCOM, the function, and the pins of PAD0 to PAD3.
         private static readonly int[][] PadSets =

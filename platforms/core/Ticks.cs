@@ -56,6 +56,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return Hz <= 0 || count / Hz > FarthestSeconds ? Timeline.Never : startPs + DurationPs(taken + count);
         }
 
+        // For a counter that is at `position` of its lap. The pulse begins at `rise`.
+        public Pwm PwmOf(long position, long rise, long high, long lap, bool isInverted)
+        {
+            var tickPs = Hz > 0 ? Timeline.PsPerSecond / Hz : 0;
+            var originPs = Hz > 0 ? TimeOf(-position) : 0;
+            return isInverted ? new Pwm(originPs, tickPs, rise + high, lap - high, lap) : new Pwm(originPs, tickPs, rise, high, lap);
+        }
+
         // Picoseconds overflow after 106 days.
         private const double FarthestSeconds = 4e6;
 

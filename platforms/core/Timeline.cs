@@ -16,16 +16,25 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         public event Action<long> Scheduled;
 
+        // An access is then the DMAC's, and time stands still for it.
+        public bool IsRinging { get; private set; }
+
         // Rings what is due, in order of time and then of setting.
         public void AdvanceTo(long timePs)
         {
+            if(IsRinging)
+            {
+                return;
+            }
             while(armed.Count > 0 && armed[0].DuePs <= timePs)
             {
                 var alarm = armed[0];
                 armed.RemoveAt(0);
                 NowPs = Math.Max(NowPs, alarm.DuePs);
                 alarm.DuePs = Never;
+                IsRinging = true;
                 alarm.Ring();
+                IsRinging = false;
             }
             NowPs = Math.Max(NowPs, timePs);
         }

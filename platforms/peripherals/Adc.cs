@@ -1,4 +1,5 @@
 using System;
+using System.Linq;
 
 using Antmicro.Renode.Utilities;
 
@@ -8,7 +9,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
     //
     // A dummy, which settles a new reference on a fixed inner voltage, is no sample: it takes nothing of the
     // recording, and is logged only if it is read.
-    public sealed class Adc : ClockedModel
+    public sealed partial class Adc : ClockedModel
     {
         public Adc(Chip chip, Opamp opamp, Dac dac) : base(chip, "ADC", 99)
         {
@@ -17,9 +18,9 @@ namespace Antmicro.Renode.Peripherals.SAML21
             DefineControl(8, 0xC3, 0x20, 16);
             ctrlb = Define("CTRLB", 0x01, 8, 0x07).EnableProtected();
             refctrl = Define("REFCTRL", 0x02, 8, 0x8F).EnableProtected();
-            Define("EVCTRL", 0x03, 8, 0x3F).EnableProtected().Unmodelled(0x33, "events");
+            evctrl = Define("EVCTRL", 0x03, 8, 0x3F).EnableProtected();
             DefineInterrupts(0x04, 8, 1, 0x07, 0x07);
-            Define("SEQSTATUS", 0x07, 8);
+            seqstatus = Define("SEQSTATUS", 0x07, 8);
             inputctrl = Define("INPUTCTRL", 0x08, 16, 0x1F1F).OnWrite(Synchronised(2));
             ctrlc = Define("CTRLC", 0x0A, 16, 0x73F).OnWrite(Synchronised(3));
             avgctrl = Define("AVGCTRL", 0x0C, 8, 0x7F).OnWrite(Synchronised(4));
@@ -29,12 +30,15 @@ namespace Antmicro.Renode.Peripherals.SAML21
             gaincorr = Define("GAINCORR", 0x12, 16, 0xFFF).OnWrite(Synchronised(8));
             offsetcorr = Define("OFFSETCORR", 0x14, 16, 0xFFF).OnWrite(Synchronised(9));
             swtrig = Define("SWTRIG", 0x18, 8).OnWrite(value => swtrig.Value |= value & 3)
-                .OnWrite(Synchronised(10, Triggered));
+                .OnWrite(synchroniseTrigger = Synchronised(10, Triggered));
             Define("DBGCTRL", 0x1C, 8, 0x01);
             result = Define("RESULT", 0x24, 16).OnRead(ReadResult);
-            Define("SEQCTRL", 0x28, 32, 0xFFFFFFFF).Unmodelled(0xFFFFFFFF, "a sequence of inputs");
+            seqctrl = Define("SEQCTRL", 0x28, 32, 0xFFFFFFFF);
             Define("CALIB", 0x2C, 16, 0x707).EnableProtected();
             finished = NewAlarm(Finish);
+            chip.HeldTriggers[37] = () => intflag[Resrdy];
+            TakeEvents(31, level => OnEvent(Start, level));
+            TakeEvents(32, level => OnEvent(Flush, level));
         }
 
         // The start of the result's first conversion, and the result.
@@ -64,6 +68,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             base.Reset();
             settledReference = -1;
             unlogged = null;
+            sequence = 0;
         }
 
         protected override double ClockHz => chip.Gclk.ChannelHz(30);
@@ -117,6 +122,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             }
         }
 
+        // EVCTRL has the two inputs' switches in the order of SWTRIG, and then their inversions.
+        private void OnEvent(int action, bool level)
+        {
+            if(evctrl[action] && level != evctrl[2 + action])
+            {
+                swtrig[action] = true;
+                synchroniseTrigger(0);
+            }
+        }
+
+        private int Muxpos => sequence == 0 ? inputctrl.Field(0, 5) : Enumerable.Range(0, 32).First(input => (sequence >> input & 1) != 0);
+
         private void Triggered()
         {
             var flushed = swtrig[Flush] && finished.Armed;
@@ -124,6 +141,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             swtrig.Value = 0;
             if(Running && (start || flushed))
             {
+                sequence = flushed ? sequence : seqctrl.Value;
                 Begin();
             }
         }
@@ -135,7 +153,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 return;
             }
-            var muxpos = inputctrl.Field(0, 5);
+            var muxpos = Muxpos;
             reference = refctrl.Field(0, 4) == 0 ? chip.Supc.ReferenceMicrovolts : refctrl.Field(0, 4);
             isDummy = reference != settledReference && !ctrlc[Freerun] && muxpos >= 0x18 && muxpos < 0x1E && muxpos != 0x1C;
             if(Fed.IsFed && Fed.StartPs < 0 && !isDummy)
@@ -180,7 +198,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // The positive input's voltage, as a function of the fed signals'.
         private Func<Func<int, double>, double> Input()
         {
-            var muxpos = inputctrl.Field(0, 5);
+            var muxpos = Muxpos;
             switch(muxpos)
             {
             case 0x19:
@@ -238,6 +256,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             result.Value = (ushort)adjusted;
             intflag[Resrdy] = true;
             intflag[Winmon] |= InWindow(adjusted);
+            seqstatus.Value = sequence == 0 ? seqstatus.Value : (uint)Muxpos | ((sequence &= sequence - 1) != 0 ? 0x80u : 0);
             settledReference = reference;
             var beganPs = startPs;
             unlogged = isDummy ? () => Converted?.Invoke(beganPs, adjusted) : (Action)null;
@@ -245,9 +264,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             {
                 Converted?.Invoke(startPs, adjusted);
             }
-            if(ctrlc[Freerun])
+            if(sequence != 0 || ctrlc[Freerun])
             {
+                sequence = sequence != 0 ? sequence : seqctrl.Value;
                 Begin();
+            }
+            if(evctrl[Resrdyeo])
+            {
+                chip.Evsys.Pulse(68);
+            }
+            if(evctrl[Winmoneo] && InWindow(adjusted))
+            {
+                chip.Evsys.Pulse(69);
             }
         }
 
@@ -271,6 +299,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Resrdy = 0;
         private const int Overrun = 1;
         private const int Winmon = 2;
+        private const int Resrdyeo = 4, Winmoneo = 5;
         private const int Diffmode = 0;
         private const int Leftadj = 1;
         private const int Freerun = 2;
@@ -284,6 +313,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private long startPs;
         private int coming;
+        private uint sequence; // The inputs that it has yet to convert.
         private bool isDummy;
         private Action unlogged;
         private double reference, settledReference = -1; // REFSEL, or the internal one's voltage.
@@ -291,7 +321,8 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private readonly Opamp opamp;
         private readonly Dac dac;
         private readonly Register ctrlb, refctrl, inputctrl, ctrlc, avgctrl, sampctrl, winlt, winut, gaincorr,
-            offsetcorr, swtrig, result;
+            offsetcorr, swtrig, result, evctrl, seqctrl, seqstatus;
+        private readonly Action<uint> synchroniseTrigger;
         private readonly Timeline.Alarm finished;
     }
 }

@@ -2,19 +2,20 @@ using System;
 using System.Globalization;
 using System.IO;
 
+using Antmicro.Migrant;
 using Antmicro.Renode.Exceptions;
 using Antmicro.Renode.Logging;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // The two 12-bit DAC channels. Each code written is logged with its virtual time.
-    public sealed class Dac : ClockedModel, IDisposable
+    public sealed partial class Dac : ClockedModel, IDisposable
     {
         public Dac(Chip chip) : base(chip, "DAC", 76)
         {
             DefineControl(8, 0x03, 0x08);
             ctrlb = Define("CTRLB", 0x01, 8, 0x07).EnableProtected().Unmodelled(0x01, "differential output");
-            Define("EVCTRL", 0x02, 8, 0x3F).EnableProtected().Unmodelled(0x0F, "events");
+            evctrl = Define("EVCTRL", 0x02, 8, 0x3F).EnableProtected();
             DefineInterrupts(0x04, 8, 1, 0x0F, 0x0F);
             status = Define("STATUS", 0x07, 8);
             DefineChannel(0);
@@ -60,7 +61,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             for(var channel = 0; channel < 2; channel++)
             {
                 Release(channel);
-                waiting[channel] = null;
+                waiting[channel] = buffered[channel] = null;
             }
         }
 
@@ -103,7 +104,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             for(var channel = 0; channel < 2; channel++)
             {
                 status[Ready0 + channel] = Running && dacctrl[channel][ChannelEnable];
-                intflag[Empty0 + channel] |= status[Ready0 + channel];
+                MoveOn(channel);
                 if(!status[Ready0 + channel])
                 {
                     Release(channel);
@@ -143,15 +144,47 @@ namespace Antmicro.Renode.Peripherals.SAML21
             dacctrl[channel] = Define($"DACCTRL{channel}", 0x0C + 2 * channel, 16, 0xFCF).EnableProtected()
                 .Unmodelled(0x80, "dithering");
             var converted = NewAlarm(() => status[Eoc0 + channel] = status[Ready0 + channel]);
-            var movedOn = NewAlarm(() => intflag[Empty0 + channel] |= status[Ready0 + channel]);
+            var movedOn = NewAlarm(() => MoveOn(channel));
             Define($"DATA{channel}", 0x10 + 2 * channel, 16).OnWrite(Synchronised(2 + channel)).OnWrite(value =>
             {
                 status[Eoc0 + channel] = intflag[Empty0 + channel] = false;
                 movedOn.AfterPeriods(PeriodsBetweenConversions, ClockHz);
                 converted.AfterPeriods(ConversionPeriods, ClockHz);
-                Output(channel, (int)(dacctrl[channel][Leftadj] ? value >> 4 : value & 0xFFF));
+                Output(channel, CodeOf(channel, value));
             });
-            Define($"DATABUF{channel}", 0x14 + 2 * channel, 16).Unmodelled(0xFFFF, "conversion on an event");
+            Define($"DATABUF{channel}", 0x14 + 2 * channel, 16).OnWrite(Synchronised(4 + channel)).OnWrite(value =>
+            {
+                buffered[channel] = CodeOf(channel, value);
+                intflag[Empty0 + channel] = false;
+            });
+            chip.HeldTriggers[38 + channel] = () => intflag[Empty0 + channel];
+            TakeEvents(35 + channel, level =>
+            {
+                if(status[Ready0 + channel] && evctrl[channel] && level != evctrl[Invei0 + channel])
+                {
+                    intflag[channel] |= !buffered[channel].HasValue;
+                    if(buffered[channel].HasValue)
+                    {
+                        Output(channel, buffered[channel].Value);
+                        buffered[channel] = null;
+                        MoveOn(channel);
+                    }
+                }
+            });
+        }
+
+        private int CodeOf(int channel, uint value) => (int)(dacctrl[channel][Leftadj] ? value >> 4 : value & 0xFFF);
+
+        private void MoveOn(int channel)
+        {
+            if(status[Ready0 + channel] && !buffered[channel].HasValue)
+            {
+                intflag[Empty0 + channel] = true;
+                if(evctrl[Empty0 + channel])
+                {
+                    chip.Evsys.Pulse(73 + channel);
+                }
+            }
         }
 
         private void Output(int channel, int code)
@@ -187,11 +220,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Ready0 = 0;
         private const int Eoc0 = 2;
         private const int Empty0 = 2;
+        private const int Invei0 = 4;
         private const int SupplyReference = 1;
         private const int InternalReference = 3;
         private const int ConversionPeriods = 24;
         private const int PeriodsBetweenConversions = 12;
 
+        // A snapshot cannot hold a file, so one that is loaded logs nothing until it is told to.
+        [Transient]
         private StreamWriter file;
 
         private readonly int[] codes = new int[2];
@@ -199,6 +235,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private readonly bool[] drives = new bool[2];
         private readonly int?[] waiting = new int?[2]; // Written while the channel was off.
         private readonly Register[] dacctrl = new Register[2];
-        private readonly Register ctrlb, status;
+        private readonly int?[] buffered = new int?[2];
+        private readonly Register ctrlb, evctrl, status;
     }
 }

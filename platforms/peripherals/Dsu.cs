@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Of the device service unit, only the chip's identity.
-    public sealed class Dsu : Model
+    public sealed partial class Dsu : Model
     {
         public Dsu(Chip chip) : base(chip, "DSU", 33)
         {

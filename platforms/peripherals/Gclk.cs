@@ -3,7 +3,7 @@ using System;
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Generic clocks: nine generators and the channels that they feed. Changes take effect at once.
-    public sealed class Gclk : Model
+    public sealed partial class Gclk : Model
     {
         public Gclk(Chip chip) : base(chip, "GCLK", 6)
         {

@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // The two settings of the high-speed bus matrix. They are stored, and change no timing.
-    public sealed class Matrix : Model
+    public sealed partial class Matrix : Model
     {
         public Matrix(Chip chip) : base(chip, "HMATRIXHS", 36)
         {

@@ -3,7 +3,7 @@ using System;
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Main clock: the CPU's divider and the bus clock masks.
-    public sealed class Mclk : Model
+    public sealed partial class Mclk : Model
     {
         public Mclk(Chip chip) : base(chip, "MCLK", 1)
         {
@@ -12,7 +12,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             cpudiv = Divider("CPUDIV", 0x04).OnWrite(_ => chip.ClocksChanged());
             Divider("LPDIV", 0x05);
             Divider("BUPDIV", 0x06);
-            Define("AHBMASK", 0x10, 32, 0xFFFFF, reset: 0xFFFFF);
+            ahbMask = Define("AHBMASK", 0x10, 32, 0xFFFFF, reset: 0xFFFFF);
             apbMasks = new[]
             {
                 Define("APBAMASK", 0x14, 32, 0x1FFF, reset: 0x1FFF),
@@ -25,16 +25,17 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         public double CpuHz => chip.Gclk.GeneratorHz(0) / Math.Max(cpudiv.Value, 1);
 
-        internal bool BusClockRuns(int id) => apbMasks[id / 32][id % 32];
+        // The DMAC has no bit in its bridge's mask.
+        internal bool BusClockRuns(int id) => id == DmacId ? ahbMask[DmacOnAhb] : apbMasks[id / 32][id % 32];
 
         private Register Divider(string name, int offset)
         {
             return Define(name, offset, 8, 0xFF, reset: 1).OnWrite(_ => intflag[Ckrdy] = true);
         }
 
-        private const int Ckrdy = 0;
+        private const int Ckrdy = 0, DmacId = 129, DmacOnAhb = 11;
 
-        private readonly Register cpudiv;
+        private readonly Register cpudiv, ahbMask;
         private readonly Register[] apbMasks;
     }
 }

@@ -9,7 +9,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
     //
     // Renode's mapped memory is writable, and stores can only be caught by slowing a whole 1 kB of it. So they are
     // caught in each 1 kB that was blank at reset or has had a row erased, which is where firmware can usefully write.
-    public sealed class Nvmctrl : Model
+    public sealed partial class Nvmctrl : Model
     {
         public Nvmctrl(Chip chip, MappedMemory flash, MappedMemory rwwee, MappedMemory aux) : base(chip, "NVMCTRL", 34)
         {

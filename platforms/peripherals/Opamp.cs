@@ -3,7 +3,7 @@ using System;
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Three amplifiers with their resistor ladders, as followers, as gain stages of either sign, and in a chain.
-    public sealed class Opamp : Model
+    public sealed partial class Opamp : Model
     {
         public Opamp(Chip chip, Dac dac) : base(chip, "OPAMP", 102)
         {

@@ -3,7 +3,7 @@ using System;
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // The three 32 kHz oscillators. With no wiring, the board is taken to have the crystal.
-    public sealed class Osc32kctrl : Model
+    public sealed partial class Osc32kctrl : Model
     {
         public Osc32kctrl(Chip chip) : base(chip, "OSC32KCTRL", 4)
         {

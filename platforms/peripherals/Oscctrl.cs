@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // OSC16M, DFLL48M, the DPLL, and XOSC if the board has a crystal.
-    public sealed class Oscctrl : Model
+    public sealed partial class Oscctrl : Model
     {
         public Oscctrl(Chip chip) : base(chip, "OSCCTRL", 3)
         {

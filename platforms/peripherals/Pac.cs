@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Peripheral access controller: write protection, one peripheral at a time.
-    public sealed class Pac : Model
+    public sealed partial class Pac : Model
     {
         public Pac(Chip chip) : base(chip, "PAC", OwnId)
         {

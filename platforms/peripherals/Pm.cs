@@ -2,7 +2,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Power manager. Every sleep mode acts as idle: clocks run on and RAM is kept.
     // But from standby down, the DAC lets go of its pin and a USART loses the frame that it is sending.
-    public sealed class Pm : Model
+    public sealed partial class Pm : Model
     {
         public Pm(Chip chip) : base(chip, "PM", 0)
         {

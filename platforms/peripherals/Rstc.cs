@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Reset controller.
-    public sealed class Rstc : Model
+    public sealed partial class Rstc : Model
     {
         public Rstc(Chip chip) : base(chip, "RSTC", 2)
         {

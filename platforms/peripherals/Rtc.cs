@@ -3,7 +3,7 @@ using System;
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // The real-time counter, with 32 bits or as a 24-hour calendar.
-    public sealed class Rtc : ClockedModel
+    public sealed partial class Rtc : ClockedModel
     {
         public Rtc(Chip chip) : base(chip, "RTC", 8)
         {

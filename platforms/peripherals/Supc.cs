@@ -4,7 +4,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Supply controller. The regulators are always ready; BOD33 and the power-on reset watch the supply.
     // BOD33 trips at the lowest threshold that any chip has. A battery on VBAT is not modelled.
-    public sealed class Supc : Model
+    public sealed partial class Supc : Model
     {
         public Supc(Chip chip) : base(chip, "SUPC", 5)
         {

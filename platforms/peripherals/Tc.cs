@@ -3,8 +3,8 @@ using System.Linq;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // Timer/counter with 8, 16 or 32 bits, two compare channels and their buffers. No capture, no waveform on pins.
-    public sealed class Tc : ClockedModel
+    // Timer/counter with 8, 16 or 32 bits, two compare channels and their buffers. It has PWM, but no capture.
+    public sealed partial class Tc : ClockedModel
     {
         public Tc(Chip chip, int index) : base(chip, $"TC{index}", index == 4 ? 98 : 72 + index)
         {
@@ -15,12 +15,12 @@ namespace Antmicro.Renode.Peripherals.SAML21
             Define("CTRLBCLR", 0x04, 8).OnRead(() => ctrlb.Value).OnWrite(value => ctrlb.Value &= ~value)
                 .OnWrite(command);
             ctrlb = Define("CTRLBSET", 0x05, 8).OnWrite(SetCtrlb).OnWrite(command);
-            Define("EVCTRL", 0x06, 16, 0x3137).EnableProtected().Unmodelled(0x3120, "events");
+            evctrl = Define("EVCTRL", 0x06, 16, 0x3137).EnableProtected();
             DefineInterrupts(0x08, 8, 1, 0x33, 0x33);
             status = Define("STATUS", 0x0B, 8, reset: 1 << Stop).OneClears(0x38)
                 .OnRead(() => status.Value | (IsSlave ? 2u : 0));
             wave = Define("WAVE", 0x0C, 8, 0x03).EnableProtected();
-            Define("DRVCTRL", 0x0D, 8, 0x03).EnableProtected();
+            drvctrl = Define("DRVCTRL", 0x0D, 8, 0x03).EnableProtected();
             Define("DBGCTRL", 0x0F, 8, 0x01);
 
             // COUNT reads as it was at the last READSYNC.
@@ -37,9 +37,11 @@ namespace Antmicro.Renode.Peripherals.SAML21
             ticks = new Ticks(chip.Timeline);
             nextEvent = NewAlarm(() =>
             {
-                BeforeAccess();
+                var raised = Advance(ticks.Take());
                 AfterWrite();
+                Announce(raised);
             });
+            TakeEvents(26 + index, OnEvent);
         }
 
         public override long RequestPeriodPs =>
@@ -50,11 +52,19 @@ namespace Antmicro.Renode.Peripherals.SAML21
             base.Reset();
             count = cc[0] = cc[1] = ccbuf[0] = ccbuf[1] = 0;
             ticks.Restart(0);
+            AfterWrite();
         }
 
         internal override void ClocksChanged()
         {
             base.ClocksChanged();
+            TriggersChanged();
+        }
+
+        internal override void PinsChanged() => TriggersChanged();
+
+        internal override void TriggersChanged()
+        {
             BeforeAccess();
             AfterWrite();
         }
@@ -63,48 +73,44 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         protected override void RunningChanged()
         {
-            status[Stop] = !Running;
+            status[Stop] = !Running || EventAction == Retriggers || EventAction == Starts;
+            if(Running && EventAction > Starts)
+            {
+                Warn($"{Name}.EVCTRL asks for capture, which is not modelled");
+            }
             if(Running && CounterBytes == 4 && index != 0 && index != 2)
             {
                 Warn($"{Name} was enabled with 32 bits, for which it has no partner");
             }
         }
 
-        protected override void BeforeAccess()
-        {
-            for(var left = ticks.Take(); left > 0 && !status[Stop];)
-            {
-                var toWrap = TicksToWrap;
-                var step = Math.Min(left, toWrap);
-                intflag[Mc0] |= TicksToLeave(cc[0]) <= step;
-                intflag[Mc0 + 1] |= TicksToLeave(cc[1]) <= step;
-                left -= step;
-                count += ctrlb[Down] ? -step : step;
-                if(step == toWrap)
-                {
-                    Wrap();
-                    // One more whole period raises every flag that further ones would.
-                    left = Math.Min(left, Top + 1 + left % (Top + 1));
-                }
-            }
-        }
+        protected override void BeforeAccess() => Advance(ticks.Take());
 
         protected override void AfterWrite()
         {
-            var hz = status[Stop] ? 0 : ClockHz / Prescalers[ctrla.Field(8, 3)];
+            var hz = status[Stop] || EventAction == Counts ? 0 : ClockHz / Prescalers[ctrla.Field(8, 3)];
             if(hz != ticks.Hz)
             {
                 ticks.Restart(hz);
             }
-            if(intenset.Value == 0)
+            hasPwm = false;
+            for(var output = 0; output < 2; output++)
+            {
+                chip.Port.Put(Name, output, Running && wave[PwmMode] ? () => PwmOf(output) : (Func<Pwm>)null);
+            }
+            var next = long.MaxValue;
+            for(var output = 0; output < OutputFlags.Length; output++)
+            {
+                var isHeard = intenset[OutputFlags[output]] || evctrl[8 + OutputFlags[output]] || chip.Dmac.Listens(FirstTrigger + output);
+                if(isHeard || hasPwm && (status.Value >> Perbufv != 0 || ctrlb[Oneshot]))
+                {
+                    next = Math.Min(next, Math.Min(TicksToWrap, output == 0 ? next : TicksToLeave(cc[output - 1])));
+                }
+            }
+            if(next == long.MaxValue)
             {
                 nextEvent.Cancel();
                 return;
-            }
-            var next = TicksToWrap;
-            for(var channel = 0; channel < 2; channel++)
-            {
-                next = intenset[Mc0 + channel] ? Math.Min(next, TicksToLeave(cc[channel])) : next;
             }
             ticks.Schedule(nextEvent, next);
         }
@@ -114,6 +120,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
             var next = Math.Min(TicksToWrap, Math.Min(TicksToLeave(cc[0]), TicksToLeave(cc[1])));
             return register == syncbusy ? Timeline.Never : ticks.TimeOf(next);
         }
+
+        private int EventAction => evctrl[Tcei] ? evctrl.Field(0, 3) : 0;
+
+        private int FirstTrigger => 22 + OutputFlags.Length * index;
 
         private int CounterBytes => ctrla.Field(2, 2) == 0 ? 2 : ctrla.Field(2, 2) == 1 ? 1 : 4;
 
@@ -134,9 +144,76 @@ namespace Antmicro.Renode.Peripherals.SAML21
             return distance >= 0 ? distance + 1 : long.MaxValue;
         }
 
+        // Returns the flags that have been raised.
+        private uint Advance(long left)
+        {
+            var raised = 0u;
+            while(left > 0 && !status[Stop])
+            {
+                var toWrap = TicksToWrap;
+                var step = Math.Min(left, toWrap);
+                raised |= (TicksToLeave(cc[0]) <= step ? 1u << Mc0 : 0) | (TicksToLeave(cc[1]) <= step ? 2u << Mc0 : 0);
+                left -= step;
+                count += ctrlb[Down] ? -step : step;
+                if(step == toWrap)
+                {
+                    raised |= 1u << Ovf;
+                    Wrap();
+                    // One more whole period raises every flag that further ones would.
+                    left = Math.Min(left, Top + 1 + left % (Top + 1));
+                }
+            }
+            intflag.Value |= raised;
+            return raised;
+        }
+
+        private void Announce(uint raised)
+        {
+            foreach(var output in Enumerable.Range(0, OutputFlags.Length).Where(each => (raised >> OutputFlags[each] & 1) != 0))
+            {
+                if(evctrl[8 + OutputFlags[output]])
+                {
+                    chip.Evsys.Pulse(53 + OutputFlags.Length * index + output);
+                }
+                chip.Dmac.Request(FirstTrigger + output);
+            }
+        }
+
+        private void OnEvent(bool level)
+        {
+            if(!Running || EventAction == 0 || level == evctrl[Tcinv])
+            {
+                return;
+            }
+            BeforeAccess();
+            if(EventAction == Retriggers)
+            {
+                Retrigger();
+            }
+            status[Stop] &= EventAction != Starts;
+            var raised = Advance(EventAction == Counts ? 1 : 0);
+            AfterWrite();
+            Announce(raised);
+        }
+
+        // In match mode CC0 is the period, and its own output is not modelled.
+        private Pwm PwmOf(int output)
+        {
+            hasPwm = true;
+            var lap = Top + 1;
+            var high = status[Stop] || wave[MatchMode] && output == 0 ? 0 : Math.Min(cc[output], lap);
+            return ticks.PwmOf(ctrlb[Down] ? Top - count : count, ctrlb[Down] ? lap - high : 0, high, lap, drvctrl[output]);
+        }
+
+        private void Retrigger()
+        {
+            count = ctrlb[Down] ? Top : 0;
+            status[Stop] = !Running;
+            ticks.Restart(ticks.Hz);
+        }
+
         private void Wrap()
         {
-            intflag[Ovf] = true;
             if(!ctrlb[Lupd])
             {
                 LoadBuffers();
@@ -163,9 +240,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
             switch((Command)ctrlb.Field(5, 3))
             {
             case Command.Retrigger:
-                count = ctrlb[Down] ? Top : 0;
-                status[Stop] = !Running;
-                ticks.Restart(ticks.Hz);
+                Retrigger();
                 break;
             case Command.Stop:
                 status[Stop] = true;
@@ -206,21 +281,27 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private const int Stop = 0;
         private const int Perbufv = 3;
         private const int Ccbufv0 = 4;
-        private const int MatchMode = 0;
+        private const int MatchMode = 0, PwmMode = 1;
+        private const int Tcinv = 4, Tcei = 5;
+        private const int Retriggers = 1, Counts = 2, Starts = 3;
 
-        private static readonly int[] Prescalers = { 1, 2, 4, 8, 16, 64, 256, 1024 };
+        // In the order of its events and triggers.
+        private static readonly int[] OutputFlags = { Ovf, Mc0, Mc0 + 1 };
+
+        internal static readonly int[] Prescalers = { 1, 2, 4, 8, 16, 64, 256, 1024 };
 
         private long count;
+        private bool hasPwm;
 
         private readonly int index;
         private readonly long[] cc = new long[2];
         private readonly long[] ccbuf = new long[2];
         private readonly Action<uint>[] ccWritten;
-        private readonly Register ctrlb, status, wave, countRegister, per, perbuf;
+        private readonly Register ctrlb, evctrl, drvctrl, status, wave, countRegister, per, perbuf;
         private readonly Ticks ticks;
         private readonly Timeline.Alarm nextEvent;
 
-        private enum Command
+        internal enum Command
         {
             None,
             Retrigger,

@@ -1,7 +1,7 @@
 namespace Antmicro.Renode.Peripherals.SAML21
 {
     // Watchdog, with its window and early warning, on 1.024 kHz from OSCULP32K.
-    public sealed class Wdt : ClockedModel
+    public sealed partial class Wdt : ClockedModel
     {
         public Wdt(Chip chip) : base(chip, "WDT", 7)
         {

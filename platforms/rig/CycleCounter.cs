@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 
 using Antmicro.Renode.Peripherals.SAML21;
@@ -7,15 +8,25 @@ namespace Antmicro.Renode.Emgrig
     // Prices each block that Renode executes with the Cortex-M0+ table: no wait states, the one-cycle multiplier.
     public sealed class CycleCounter
     {
-        public CycleCounter(CortexM0Plus core, Port port)
+        public CycleCounter(CortexM0Plus core, Port port, StackFollower stack, Tracer tracer)
         {
             this.core = core;
-            port.IobusAccessed += () => Cycles--;
+            this.stack = stack;
+            this.tracer = tracer;
+            port.IobusAccessed += () =>
+            {
+                Cycles--;
+                tracer.Add(Tracer.Kind.Iobus, 0, (uint)core.PC.RawValue);
+            };
             core.SetHookAtBlockEnd(BlockEnded);
             core.LoopSkipped += (address, instructions, rounds) =>
             {
                 var price = PriceOf(address, instructions);
                 Cycles += rounds * (price.Cycles + (price.Condition == NoCondition ? 0 : 1));
+                for(; rounds > 0; rounds -= uint.MaxValue)
+                {
+                    tracer.Add(Tracer.Kind.Loop, instructions, address, (uint)Math.Min(rounds, uint.MaxValue));
+                }
             };
         }
 
@@ -35,11 +46,9 @@ namespace Antmicro.Renode.Emgrig
                     prices[key] = price;
                 }
             }
-            Cycles += price.Cycles;
-            if(price.Condition != NoCondition && core.EvaluateConditionCode(price.Condition))
-            {
-                Cycles++;
-            }
+            var isTaken = price.Condition != NoCondition && core.EvaluateConditionCode(price.Condition);
+            Cycles += price.Cycles + (isTaken ? 1 : 0);
+            tracer.Add(Tracer.Kind.Block, instructions | (isTaken ? 1u << 16 : 0), (uint)address, stack.Pointer);
         }
 
         private Price PriceOf(ulong address, uint instructions)
@@ -49,7 +58,13 @@ namespace Antmicro.Renode.Emgrig
             {
                 var opcode = core.Bus.ReadWord(address);
                 var wide = opcode >= 0xE800;
-                address += wide ? 4u : 2u;
+                for(var end = address + (wide ? 4u : 2u); address < end; address += 2)
+                {
+                    if(address >= RamStart)
+                    {
+                        tracer.Add(Tracer.Kind.Code, 0, (uint)address, core.Bus.ReadWord(address));
+                    }
+                }
                 // BL, MRS, MSR and the barriers are the only 32-bit instructions.
                 price.Cycles += wide ? 3 : NarrowCycles(opcode);
                 price.Condition = opcode >= 0xD000 && opcode < 0xDE00 ? (uint)(opcode >> 8 & 0xF) : NoCondition;
@@ -87,6 +102,8 @@ namespace Antmicro.Renode.Emgrig
         private const int Wfi = 0xBF30;
 
         private readonly CortexM0Plus core;
+        private readonly StackFollower stack;
+        private readonly Tracer tracer;
         private readonly Dictionary<long, Price> prices = new Dictionary<long, Price>();
 
         private sealed class Price

@@ -9,8 +9,10 @@ namespace Antmicro.Renode.Emgrig
     // Notes what happens on a chip, as rows of kind, time and four values. Python reads them in events.py.
     public sealed class Recorder
     {
-        public Recorder(Chip chip, CycleCounter counter)
+        public Recorder(Chip chip, CycleCounter counter, StackFollower stack, Tracer tracer)
         {
+            this.stack = stack;
+            this.tracer = tracer;
             this.chip = chip;
             this.counter = counter;
             core = chip.Core;
@@ -21,15 +23,23 @@ namespace Antmicro.Renode.Emgrig
             var dac = chip.All<Dac>().Single();
             dac.Written += (channel, code) => Note(Kind.Dac, NowPs, code, channel);
             dac.Released += channel => Note(Kind.DacRelease, NowPs, channel);
-            var usarts = chip.All<Usart>().ToList();
+            var usarts = chip.All<Sercom>().ToList();
             foreach(var usart in usarts)
             {
                 var line = usarts.IndexOf(usart);
                 usart.BeganSending += value => Note(Kind.Uart, NowPs, value, line);
                 usart.EndedSending += cutOff => Note(Kind.UartEnd, NowPs, cutOff ? 1 : 0, line);
+                var sercom = usart.Name.Last() - '0';
+                usart.Carried += (isI2c, row) => Note(Kind.Bus, row[0], row[1], row[2], row[3], 2 * sercom + (isI2c ? 1 : 0));
             }
             chip.All<Port>().Single().OutputChanged += (pin, level) =>
                 Note(Kind.Pin, NowPs, level == null ? 2 : level.Value ? 1 : 0, pin);
+            chip.All<Port>().Single().PwmChanged += (pin, pwm) =>
+            {
+                Note(Kind.Pin, NowPs, 3, pin);
+                Note(Kind.Pwm, pwm.OriginPs, BitConverter.DoubleToInt64Bits(pwm.RisePs), pin,
+                    BitConverter.DoubleToInt64Bits(pwm.HighPs), BitConverter.DoubleToInt64Bits(pwm.PeriodPs));
+            };
             chip.Reconfigured += NoteRates;
             chip.Resetting += () => rows.AddRange(Unfinished().SelectMany(row => row));
             chip.WasReset += cause =>
@@ -37,6 +47,7 @@ namespace Antmicro.Renode.Emgrig
                 NoteRates();
                 active.Clear();
                 chained = false;
+                tracer?.Add(Tracer.Kind.Reset);
                 Note(Kind.Reset, NowPs, (long)cause);
             };
             core.ExceptionEntered += Entered;
@@ -160,6 +171,8 @@ namespace Antmicro.Renode.Emgrig
                 core.Nvic.SysTick.RequestedPs = null;
             }
             active.Push(activation);
+            tracer?.AddTime(NowPs);
+            tracer?.Add(Tracer.Kind.Enter, (uint)exception);
             Charge(activation, chained ? TailChainCycles : CortexM0Plus.EntryCycles);
             chained = false;
         }
@@ -182,6 +195,9 @@ namespace Antmicro.Renode.Emgrig
             Note(Kind.Activation, activation.StartPs, activation.Exception, spent - activation.PreemptedCycles,
                 activation.OverheadCycles, NowPs - activation.RequestedPs);
             returnedPs[activation.Exception] = NowPs;
+            tracer?.AddTime(NowPs);
+            tracer?.Add(Tracer.Kind.Leave, (uint)activation.Exception, (uint)(spent - activation.PreemptedCycles));
+            tracer?.Add(Tracer.Kind.Resume, 0, stack.PoppedFrame);
             for(var i = 0; i < watches.Count; i++)
             {
                 if(watches[i].Exception == 0 || watches[i].Exception == activation.Exception)
@@ -215,6 +231,8 @@ namespace Antmicro.Renode.Emgrig
         private readonly Chip chip;
         private readonly CortexM0Plus core;
         private readonly CycleCounter counter;
+        private readonly StackFollower stack;
+        private readonly Tracer tracer;
         private readonly List<long> rows = new List<long>();
         private readonly List<Watched> watches = new List<Watched>();
         private readonly Stack<Activation> active = new Stack<Activation>();
@@ -238,6 +256,8 @@ namespace Antmicro.Renode.Emgrig
             DacRelease,
             Clock,
             Unfinished,
+            Pwm,
+            Bus,
         }
 
         private sealed class Activation

@@ -37,10 +37,11 @@ namespace Antmicro.Renode.Emgrig
             core.Semihosting = registers => Stop("", registers, "semihosting");
             core.AddHook(ReturnAddress, (cpu, address) => { });
             core.ClaimsBreakpoint = ReachedReturnAddress;
-            counter = countCycles ? new CycleCounter(core, chip.All<Port>().Single()) : null;
-            recorder = new Recorder(chip, counter);
-            follower = new StackFollower(chip);
-            foreach(var usart in chip.All<Usart>())
+            tracer = countCycles ? new Tracer() : null;
+            follower = new StackFollower(chip, tracer);
+            counter = countCycles ? new CycleCounter(core, chip.All<Port>().Single(), follower, tracer) : null;
+            recorder = new Recorder(chip, counter, follower, tracer);
+            foreach(var usart in chip.All<Sercom>())
             {
                 usart.BeganListening += Deliver;
             }
@@ -92,6 +93,10 @@ namespace Antmicro.Renode.Emgrig
             case "feed by conversion":
                 adc.FeedByConversion(request.Text, (int)n[0]);
                 break;
+            case "trace":
+                tracer.AddTime(chip.Timeline.NowPs);
+                reply.Data = tracer.Take();
+                break;
             case "answer":
                 core.SetRegister(0, (uint)n[0]);
                 break;
@@ -136,6 +141,12 @@ namespace Antmicro.Renode.Emgrig
             default:
                 throw new ArgumentException($"Unknown request: {request.Word}");
             }
+            return Ended(reply);
+        }
+
+        // What has stopped the firmware meanwhile goes in place of the reply.
+        public Message Ended(Message reply)
+        {
             reply = stop ?? reply;
             stop = null;
             return reply;
@@ -211,7 +222,7 @@ namespace Antmicro.Renode.Emgrig
 
         private void Deliver()
         {
-            var listening = chip.All<Usart>().Where(usart => usart.Listening).ToList();
+            var listening = chip.All<Sercom>().Where(usart => usart.Listening && usart.IsUsart).ToList();
             if(listening.Count > 0)
             {
                 listening.ForEach(usart => undelivered.ForEach(usart.WriteChar));
@@ -233,6 +244,7 @@ namespace Antmicro.Renode.Emgrig
             var top = core.SP.RawValue > SramStart && core.Bus.IsMemory(core.SP.RawValue - 64)
                 ? core.SP.RawValue : SramEnd;
             var belowArguments = (uint)((top & ~7UL) - (ulong)stack.Length);
+            tracer?.Add(Tracer.Kind.BeginCall, 0, (uint)core.PC.RawValue, belowArguments);
             follower.BeginCall((uint)top & ~7u, belowArguments, address);
             core.SP = belowArguments;
             if(stack.Length > 0)
@@ -264,6 +276,7 @@ namespace Antmicro.Renode.Emgrig
                 core.SetRegister(SavedByCall[i], savedRegisters[i]);
             }
             core.SetAsleep(wasAsleep);
+            tracer?.Add(Tracer.Kind.EndCall);
             follower.EndCall();
             return results;
         }
@@ -335,6 +348,7 @@ namespace Antmicro.Renode.Emgrig
         private readonly Adc adc;
         private readonly CycleCounter counter;
         private readonly Recorder recorder;
+        private readonly Tracer tracer;
         private readonly StackFollower follower;
         private readonly List<byte> undelivered = new List<byte>();
         private readonly List<string> notes = new List<string>();

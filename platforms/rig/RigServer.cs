@@ -26,7 +26,7 @@ namespace Antmicro.Renode.Emgrig
             this.emulation = emulation;
             emulation.SetAdvanceImmediately(true);
             emulation.SetGlobalQuantum(TimeInterval.FromSeconds(1UL));
-            Logger.AddBackend(new WarningListener(text => current?.Warned(text)), "emgrig");
+            Logger.AddBackend(new WarningListener(Warned), "emgrig");
         }
 
         public void Serve()
@@ -36,6 +36,15 @@ namespace Antmicro.Renode.Emgrig
             while(true)
             {
                 link.Send(Answer(link.Receive()));
+            }
+        }
+
+        // Renode's own threads warn too, and that is no doing of the firmware's.
+        private void Warned(string machineName, string text)
+        {
+            if(current != null && machineName == currentName)
+            {
+                current.Warned(text);
             }
         }
 
@@ -56,7 +65,8 @@ namespace Antmicro.Renode.Emgrig
                     return new Message();
                 default:
                     current = boards[id];
-                    return current.Handle(request);
+                    currentName = $"board{id}";
+                    return request.Word == "monitor" ? current.Ended(Command(request.Text)) : current.Handle(request);
                 }
             }
             catch(RefusedException error)
@@ -73,6 +83,18 @@ namespace Antmicro.Renode.Emgrig
             }
         }
 
+        private Message Command(string line)
+        {
+            var monitor = (Monitor)ObjectCreator.Instance.GetSurrogate(typeof(Monitor));
+            var output = new CommandInteractionEater();
+            monitor.Parse($"mach set \"{currentName}\"", output);
+            if(!monitor.Parse(line, output) || output.HasError)
+            {
+                throw new RefusedException(output.GetError() + output.GetContents());
+            }
+            return new Message { Data = Encoding.UTF8.GetBytes(output.GetContents()) };
+        }
+
         private IMachine Load(long id, string platformPath)
         {
             // The platform's init sections run in the monitor, on its current machine.
@@ -84,6 +106,7 @@ namespace Antmicro.Renode.Emgrig
         }
 
         private RigBoard current;
+        private string currentName;
 
         private readonly Emulation emulation;
         private readonly Dictionary<long, RigBoard> boards = new Dictionary<long, RigBoard>();

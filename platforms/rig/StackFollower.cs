@@ -6,8 +6,9 @@ namespace Antmicro.Renode.Emgrig
     // Tells Stacks what the core's stack pointers do. An MSR shows only afterwards, as an SP that is not the last seen.
     public sealed class StackFollower
     {
-        public StackFollower(Chip chip)
+        public StackFollower(Chip chip, Tracer tracer)
         {
+            this.tracer = tracer;
             core = chip.Core;
             Stacks = new Stacks(core, ram = new Ram(core.Bus));
             StackPointerListener.Attach(core, (pc, before, after) =>
@@ -21,6 +22,11 @@ namespace Antmicro.Renode.Emgrig
         }
 
         public readonly Stacks Stacks;
+
+        public uint Pointer => pointer;
+
+        // The address of the frame that the latest return has popped.
+        public uint PoppedFrame { get; private set; }
 
         // Before the call's registers are set.
         public void BeginCall(uint top, uint belowArguments, uint address)
@@ -49,6 +55,7 @@ namespace Antmicro.Renode.Emgrig
         {
             uint now = core.QuickRegister(SP), pc = core.QuickRegister(PC), frame = (now - Stacks.FrameBytes) & ~7u;
             var process = core.OnProcessStack;
+            tracer?.Add(Tracer.Kind.Interrupt, 0, pc, frame);
             if(now != pointer || process != Stacks.OnProcess)
             {
                 Stacks.Select(pointer, process, now, pc);
@@ -70,6 +77,7 @@ namespace Antmicro.Renode.Emgrig
             {
                 Stacks.ResumeThread(frame = core.QuickRegister(OtherSP), msp);
             }
+            PoppedFrame = frame;
             pointer = frame + Stacks.FrameBytes + (ram[frame + 28] >> 7 & 4);
         }
 
@@ -79,5 +87,6 @@ namespace Antmicro.Renode.Emgrig
 
         private readonly CortexM0Plus core;
         private readonly Ram ram;
+        private readonly Tracer tracer;
     }
 }

@@ -12,10 +12,10 @@ namespace Antmicro.Renode.Emgrig
 {
     using static Antmicro.Renode.Logging.Logger;
 
-    // A log backend that hands on the text of each warning and error.
+    // A log backend that hands on each warning and error, after the name of the machine that it is from, if any.
     public sealed class WarningListener : ILoggerBackend
     {
-        public WarningListener(Action<string> warned)
+        public WarningListener(Action<string, string> warned)
         {
             this.warned = warned;
         }
@@ -26,7 +26,7 @@ namespace Antmicro.Renode.Emgrig
         {
             if(entry.Type >= LogLevel.Warning)
             {
-                warned(entry.Message);
+                warned(entry.MachineName, entry.Message);
             }
         }
 
@@ -44,6 +44,6 @@ namespace Antmicro.Renode.Emgrig
 
         public void Dispose() { }
 
-        private readonly Action<string> warned;
+        private readonly Action<string, string> warned;
     }
 }

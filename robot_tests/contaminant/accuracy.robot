@@ -8,7 +8,7 @@ Library          emgrig_tools.contaminant.keywords.Contaminant
 Suite Setup      Skip Without Public Sets    biopatrec    electrode-motion
 Test Template    Subject's Contaminant Should Be Named
 
-Test Tags        contaminant    accuracy    builtin
+Test Tags        contaminant    accuracy
 
 
 *** Test Cases ***    SUBJECT    ADDED    SNR    NAMED

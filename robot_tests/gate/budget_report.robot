@@ -3,7 +3,7 @@ Documentation    The gate against limits.toml. Its report is left in budget/, be
 
 Library          emgrig.keywords.EmgRig
 
-Test Tags        builtin
+Test Tags        cycles
 
 
 *** Test Cases ***
@@ -18,3 +18,10 @@ No Input That A Search Finds Breaks The Budget
     Feed Recording    bursts
     Run For    2.5 s
     Budget Should Hold For The Slowest Input    limits=${CURDIR}/limits.toml    trials=20
+
+The Sample Handler Starts Within 2 us
+    [Tags]    latency
+    Boot Firmware    gate
+    Feed Contractions And Artifacts    pairs=5
+    Run To End Of Recording
+    Interrupt Latency Should Be At Most    TC0_Handler    2 us

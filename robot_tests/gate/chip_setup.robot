@@ -57,7 +57,6 @@ The UART Sends At 115200 Baud, Ten Bits A Byte
 
 The UART Yields To The Sample Clock
     [Documentation]    At 8 MHz the UART's handler takes longer than the 5 us that a sample may be off.
-    [Tags]    builtin
     Boot Firmware    gate    model=tree    cpu_mhz=8
     Run For    10 ms
     Feed Recording    rest    to=1 s
@@ -67,7 +66,7 @@ The UART Yields To The Sample Clock
 
 The Core Sleeps While It Waits For The Line Or The Flash
     [Documentation]    Sampling takes 15 % of the time. Waiting awake would take the rest.
-    [Tags]    builtin
+    [Tags]    cycles
     Send Message    01 01    times=60
     Run For    0.1 s
     CPU Load Should Be At Most    25 %

@@ -39,7 +39,6 @@ The Rates Are Set Right Without A Glitch, While The Gate Drives And Streams
 
 The Baud Rate Is Not Changed While Bytes Leave
     [Documentation]    Two words of each sample keep the line busy for most of the time.
-    [Tags]    builtin
     Boot With An Error Of    +2 %
     Feed Recording    bursts    to=4 s
     ${stream} =    Stream Over Link    3.6 s    filtered    decision    every=1
@@ -47,7 +46,6 @@ The Baud Rate Is Not Changed While Bytes Leave
     Baud Rate Should Be    115200    within=0.1 %    since=3.5 s
 
 The Baud Rate Is Not Changed While Bytes Arrive
-    [Tags]    builtin
     Boot With An Error Of    -3 %
     Run For    2.5 s
     Send Garbage To UART    12000
@@ -58,7 +56,6 @@ The Baud Rate Is Not Changed While Bytes Arrive
     Baud Rate Should Be    115200    within=0.1 %    since=3.7 s
 
 Without A Crystal The Gate Drives And Answers, At Its Oscillator's Rate
-    [Tags]    builtin
     Boot With An Error Of    -3 %    board=${CURDIR}/no_crystal.toml
     Feed Recording    rest    add=mains    frequency=50 Hz    rms=300 mV    to=3.2 s
     Run To End Of Recording
@@ -78,7 +75,6 @@ A Crystal That Dies Leaves The Rate As It Has Set It
     Chip Should Not Have Been Reset
 
 A Crystal That Falters Is Not Believed
-    [Tags]    builtin
     Boot With An Error Of    0 %
     Run For    2.1 s
     Write Register    ${XOSC32K}    ${SILENCED}    bits=16
@@ -89,7 +85,6 @@ A Crystal That Falters Is Not Believed
 
 An Error That No Oscillator Has Is Not Followed
     [Documentation]    It could as well be the crystal's, and the ADC and the handler have no room for it.
-    [Tags]    builtin
     Boot With An Error Of    0 %
     Run For    10 ms
     Set Clock Error    -10 %

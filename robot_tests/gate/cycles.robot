@@ -26,7 +26,6 @@ The Tree Leaves The Core Asleep For Most Of Each Period
     Interrupt Should Take At Most    TC0_Handler    5 %
 
 Each Stage Is Cheaper Than Published
-    [Tags]    builtin
     Run On Contractions And Artifacts    model=tree    profile=full
     Function Should Take At Most    comb_step    392 cycles
     Function Should Take At Most    highpass_step    282 cycles

@@ -37,7 +37,6 @@ A Bad Electrode Idles The Drive Whatever The Model And The Policy Say
     DAC Should Stay At    113    from=0.2 s
 
 Five Windows In A Row Find A Fault, And Twelve Without One Release It
-    [Tags]    builtin
     Feed Recording    rest    to=0.9 s    add=white    at=0.1 s    lasting=0.25 s    rms=100 mV
     Run To End Of Recording
     Feed Recording    rest    to=0.4 s    add=mains    rms=150 mV

@@ -6,7 +6,7 @@ Library             emgrig.keywords.EmgRig
 
 Suite Setup         Skip Without Public Sets    gate-check
 
-Test Tags           builtin
+Test Tags           long
 
 
 *** Test Cases ***

@@ -36,7 +36,7 @@ Policy Off Stops The Drive For An Artifact That Follows A Contraction
     sway
 
 Policy Off Does Not Start The Drive For An Artifact
-    [Tags]    builtin
+    [Tags]    long
     [Template]    Resting Arm Should Stay Still For
     tap    policy=off
     lift-off    policy=off
@@ -48,7 +48,7 @@ Policy Off Does Not Start The Drive For An Artifact
     sway    policy=off
 
 Policy Hold Does Not Start The Drive For An Artifact
-    [Tags]    builtin
+    [Tags]    long
     [Template]    Resting Arm Should Stay Still For
     tap    policy=hold
     lift-off    policy=hold

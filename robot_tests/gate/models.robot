@@ -20,31 +20,31 @@ Each Family Of Model Equals The Reference
 
 The Default Model Tells Recorded Artifacts From Contractions
     [Documentation]    Test records of a capacitive sensor. docs/comparisons/gate-recorded.md gives their origin.
-    [Tags]    builtin
+    [Tags]    long
     [Setup]    Skip Without Public Sets    capacitive
     Run Standard Test    capacitive
     Drive Should Follow Labels    at_least=98.5 %
 
 The Default Model Seldom Starts For Recorded Artifacts
-    [Tags]    builtin
+    [Tags]    long
     [Setup]    Skip Without Public Sets    capacitive
     Run Standard Test    capacitive-artifacts
     Drive Should Be Off During    artifact    at_least=98.5 %
     Drive Should Start Falsely At Most    per_minute=5
 
 The Default Model Is Right For 98 Percent On Another Amplifier
-    [Tags]    builtin
+    [Tags]    long
     Run Standard Test    other-amplifier
     Drive Should Follow Labels    at_least=98 %
 
 The Default Model Stops Kinds Of Artifact That It Has Never Seen
-    [Tags]    builtin
+    [Tags]    long
     Run Standard Test    unseen-artifacts
     Drive Should Be Off During    cable    at_least=99 %
     Drive Should Be Off During    ecg    at_least=99 %
 
 The Default Model Passes Short Twitches
-    [Tags]    builtin
+    [Tags]    long
     Run Standard Test    twitches
     Contractions Should Start The Drive    at_least=90 %
 
@@ -54,7 +54,7 @@ The Default Model Keeps A Resting Arm Still
 
 Models Hold On Unseen Subjects
     [Documentation]    The bounds are those of docs/reference/acceptance.md.
-    [Tags]    builtin
+    [Tags]    long
     [Setup]    Skip Without Public Sets    gate-check
     [Template]    Model Should Score On Gate Check
     gru-40    99.5 %
@@ -64,7 +64,7 @@ Models Hold On Unseen Subjects
 
 Features And Networks Are Cheaper Than Published
     [Documentation]    The paper has 3,475, 2,400 and 4,071 cycles. rnn-21x40 uses all 26 features.
-    [Tags]    builtin    cycles
+    [Tags]    cycles
     [Template]    Model Function Should Take At Most
     rnn-21x40    features_step    1700 cycles
     nn-9x12    model_score    800 cycles

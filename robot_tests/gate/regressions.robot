@@ -5,7 +5,7 @@ Documentation       Where a shipped model misses a requirement, these floors kee
 Library             emgrig_tools.gate.keywords.Models
 Resource            gating.resource
 
-Test Tags           builtin    regression
+Test Tags           long    regression
 
 
 *** Test Cases ***

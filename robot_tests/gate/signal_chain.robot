@@ -24,7 +24,7 @@ Mains Of 60 Hz Leaves The Drive Idle
     DAC Should Stay At    113
 
 The Four Filters Take A Third Of The Published Cycles
-    [Tags]    builtin    cycles
+    [Tags]    cycles
     Boot Firmware    gate
     Feed Contractions And Artifacts    pairs=3
     Run To End Of Recording

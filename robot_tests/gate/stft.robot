@@ -53,7 +53,6 @@ Rest Does Not Count, And A Calibration Can Be Given Up
     Rows Should Be Erased    0x400200    0x400300
 
 Silence Does Not Count Even With A Threshold Of 0
-    [Tags]    builtin
     [Setup]    Boot Firmware    gate    model=stft    threshold_mv=0
     Result Should Be    04 01 01    done
     Run For    2.2 s

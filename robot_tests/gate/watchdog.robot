@@ -27,7 +27,6 @@ A Hang In The Sample Handler Restarts The Chip Within 70 ms
     Run Until Restart    watchdog    within=70 ms
 
 A Sample Handler That Takes Two Periods Restarts The Chip Within 130 ms
-    [Tags]    builtin
     [Setup]    Drive Until The Watchdog Is Fed    allow=stalled-interrupt,clock-dividers
     Write Register    ${MCLK_CPUDIV}    16    bits=8
     Run Until Restart    watchdog    within=130 ms

@@ -27,7 +27,7 @@ No Input Can Miss A Sample Or Overflow The Stack
     Proven Stack Should Be At Most    75 %
 
 A Window Costs A Tenth Of What It Does On The Paper's Arduino
-    [Tags]    builtin
+    [Tags]    cycles
     Function Should Take At Most    gesture_classify    13600 cycles
 
 

@@ -12,6 +12,7 @@ from emgrig.run.corners import NOMINAL, Corner, how_to_repeat, read_corners
 _RIG = pytest.StashKey[Rig]()
 _MARKERS = (
     "cycles: needs cycle counts, so skips on qemu and makes Renode count",
+    "latency: needs interrupt latency, which only the builtin engine measures",
     "builtin: runs on emgrig's builtin engine only",
     "strict: fails on any finding that is not allowed",
     "corners(names='all'): repeats the test in these corners",

@@ -33,6 +33,8 @@ def reason_to_skip(tags: Iterable[str], engine: str) -> str | None:
     names = {tag.casefold() for tag in tags}
     if "builtin" in names and engine != "builtin":
         return "This test runs on the builtin engine only."
+    if "latency" in names and engine != "builtin":
+        return "Only the builtin engine measures latency: on the others an instruction's time is an average."
     if "cycles" in names and engine == "qemu":
         return "The qemu engine counts no cycles."
     return None

@@ -13,24 +13,14 @@ VALID, INTERRUPT, HALF_WORDS, SRCINC, DSTINC = 1, 1 << 3, 1 << 8, 1 << 10, 1 << 
 DMAC_IRQ = 5
 
 
-def describe(bench, address, control, beats, source, destination, following=0):
-    bench.host.write(address, struct.pack("<HHIII", control, beats, source, destination, following))
-
-
 def start_channel(bench, number=0, table=TABLE, **control):
-    bench.put("DMAC.BASEADDR", table)
-    bench.put("DMAC.WRBADDR", WRITE_BACK)
-    bench.put("DMAC.CTRL", DMAENABLE=1, LVLEN=15, CRCENABLE=1)
-    bench.put("DMAC.CHID", number)
-    bench.put("DMAC.CHCTRLB", **control)
-    bench.put("DMAC.CHINTENSET", TCMPL=1)
-    bench.put("DMAC.CHCTRLA", ENABLE=1)
+    bench.start_channel(table, WRITE_BACK, number, **control)
 
 
 def test_timer_to_event_to_adc_to_two_buffers(bench):
     control, result = VALID | INTERRUPT | HALF_WORDS | DSTINC, address_of("ADC.RESULT")
-    describe(bench, TABLE, control, 4, result, BUFFER + 8, SECOND)
-    describe(bench, SECOND, control, 4, result, BUFFER + 16, TABLE)
+    bench.describe(TABLE, control, 4, result, BUFFER + 8, SECOND)
+    bench.describe(SECOND, control, 4, result, BUFFER + 16, TABLE)
     start_channel(bench, TRIGSRC=37, TRIGACT=2)
     bench.put("ADC.EVCTRL", STARTEI=1)
     bench.start_adc()
@@ -55,7 +45,7 @@ def test_timer_to_event_to_adc_to_two_buffers(bench):
 
 def test_memory_to_memory_by_software_with_a_crc(bench):
     bench.host.write(0x100, b"123456789")
-    describe(bench, TABLE + 16 * 3, VALID | INTERRUPT | SRCINC | DSTINC, 9, 0x100 + 9, BUFFER + 9)
+    bench.describe(TABLE + 16 * 3, VALID | INTERRUPT | SRCINC | DSTINC, 9, 0x100 + 9, BUFFER + 9)
     bench.put("DMAC.CRCCTRL", CRCSRC=0x23)
     start_channel(bench, number=3)
     assert "no trigger" in bench.explain("DMAC.CHINTFLAG")
@@ -67,8 +57,8 @@ def test_memory_to_memory_by_software_with_a_crc(bench):
 
 
 def test_only_the_last_block_signals_completion_with_no_block_action(bench):
-    describe(bench, TABLE, VALID | SRCINC | DSTINC, 2, 0x102, BUFFER + 2, SECOND)
-    describe(bench, SECOND, VALID | SRCINC | DSTINC, 2, 0x104, BUFFER + 4)
+    bench.describe(TABLE, VALID | SRCINC | DSTINC, 2, 0x102, BUFFER + 2, SECOND)
+    bench.describe(SECOND, VALID | SRCINC | DSTINC, 2, 0x104, BUFFER + 4)
     start_channel(bench)
     done = []
     for _ in range(2):
@@ -81,7 +71,7 @@ def test_only_the_last_block_signals_completion_with_no_block_action(bench):
 def test_empty_paces_dma_into_the_data_register_of_the_dac(bench):
     bench.start_dac()
     bench.host.write(BUFFER, struct.pack("<4H", 10, 20, 30, 40))
-    describe(bench, TABLE, VALID | HALF_WORDS | SRCINC, 4, BUFFER + 8, address_of("DAC.DATA1"))
+    bench.describe(TABLE, VALID | HALF_WORDS | SRCINC, 4, BUFFER + 8, address_of("DAC.DATA1"))
     start_channel(bench, TRIGSRC=39, TRIGACT=2)
     bench.advance("1 ms")
     assert list(bench.log.dac_codes) == [10, 20, 30, 40]
@@ -91,8 +81,8 @@ def test_empty_paces_dma_into_the_data_register_of_the_dac(bench):
 def test_a_usart_paces_its_dma_both_ways(bench):
     bench.start_usart()
     bench.host.write(BUFFER, b"hello")
-    describe(bench, TABLE, VALID | SRCINC, 5, BUFFER + 5, address_of("SERCOM3.DATA"))
-    describe(bench, TABLE + 16, VALID | DSTINC, 4, address_of("SERCOM3.DATA"), BUFFER + 9)
+    bench.describe(TABLE, VALID | SRCINC, 5, BUFFER + 5, address_of("SERCOM3.DATA"))
+    bench.describe(TABLE + 16, VALID | DSTINC, 4, address_of("SERCOM3.DATA"), BUFFER + 9)
     start_channel(bench, 0, TRIGSRC=8, TRIGACT=2)
     start_channel(bench, 1, TRIGSRC=7, TRIGACT=2)
     bench.chip.send(b" you")
@@ -103,7 +93,7 @@ def test_a_usart_paces_its_dma_both_ways(bench):
 def test_a_timer_paces_a_waveform_into_the_dac(bench):
     bench.start_dac()
     bench.host.write(BUFFER, struct.pack("<3H", 10, 20, 30))
-    describe(bench, TABLE, VALID | HALF_WORDS | SRCINC, 3, BUFFER + 6, address_of("DAC.DATA1"), TABLE)
+    bench.describe(TABLE, VALID | HALF_WORDS | SRCINC, 3, BUFFER + 6, address_of("DAC.DATA1"), TABLE)
     start_channel(bench, TRIGSRC=22, TRIGACT=2)
     bench.start_timer(400)
     bench.advance("550 us")
@@ -121,7 +111,7 @@ def test_an_invalid_descriptor_suspends_and_a_bad_address_stops(bench):
     bench.set("DMAC.SWTRIGCTRL", 1)
     assert (bench.get("DMAC.CHSTATUS", "FERR"), bench.get("DMAC.CHINTFLAG", "SUSP")) == (1, 1)
     bench.put("DMAC.CHINTFLAG", 7)
-    describe(bench, TABLE, VALID, 1, 0x10000000, BUFFER)
+    bench.describe(TABLE, VALID, 1, 0x10000000, BUFFER)
     bench.set("DMAC.CHCTRLB", CMD=2)
     assert (bench.get("DMAC.CHINTFLAG"), bench.get("DMAC.CHCTRLA")) == (1, 0)
 

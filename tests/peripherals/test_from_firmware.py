@@ -75,6 +75,16 @@ int main(void) {
 """
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_timer_an_event_the_adc_and_dma_sample_with_no_cpu(engine):
+    with Board(build((SLEEPWALKER % 0).replace("$PM.SLEEPCFG = 4;", "")), engine=engine) as board:
+        board.feed(ramp(100), by="conversion")
+        run = board.run("16.9 ms")
+        assert list(np.frombuffer(board.read("samples"), "<u2")) == list(range(8, 16))
+    assert run.interrupts["DMAC_Handler"].count == 2
+    assert np.diff(run.adc.times) == pytest.approx([1e-3] * 15, abs=1e-9)
+
+
 @pytest.mark.parametrize("engine", PYTHON_ENGINES)
 @pytest.mark.parametrize(("in_standby", "blocks", "samples"), [(1, 2, range(8, 16)), (0, 0, [0] * 8)])
 def test_sampling_by_dma_in_standby(engine, in_standby, blocks, samples):

@@ -141,3 +141,21 @@ def test_cycles_are_counted_only_when_asked_for():
     assert "flash stalls" in run.leaves_out
     with pytest.raises(NotMeasuredError):
         _ = run.interrupts["SysTick_Handler"].max_cycles
+
+
+def core_figures(profile):
+    return {
+        name: (stats.core.values.tolist(), stats.core.counts.tolist(), stats.inlined)
+        for name, stats in profile.functions.items()
+    }
+
+
+@pytest.mark.parametrize("idle", ['__asm volatile("wfi")', ""], ids=["sleeping", "spinning"])
+def test_each_function_has_the_same_core_cycles_whatever_pre_empts_it(idle):
+    elf, figures = build_c(NESTING.replace("IDLE", idle)), []
+    for engine in ("builtin", "renode"):
+        with Board(elf, engine=engine, profile="full") as board:
+            figures.append(core_figures(board.run("30.5 ms").profile))
+    assert sum(figures[0]["SysTick_Handler"][1]) == 30
+    assert "spin" in figures[0]
+    assert figures[1] == figures[0]

@@ -29,7 +29,10 @@ def program(body, more=""):
             "TRNG was written at 0x42003800, but the Renode platform does not model it",
         ),
         ("return REG(0x42003040);", "DAC was read at offset 0x40, where the model has no register"),
-        ("REG(0x42000000) = 3 << 2;", "SERCOM0.CTRLA asks for SPI or I2C"),
+        (
+            "REG(0x400018C8) = 0x40; REG(0x42000000) = 2 << 2 | 2; for (;;) {}",
+            "SERCOM0 was enabled as an SPI client",
+        ),
         ("return REG(0xE000E008);", "Unhandled read"),
         ("return REG(0x50000000);", "HardFault: a bus error. Nothing is at 0x50000000"),
         ("BYTE(0x20000) = 1;", "HardFault: a byte was stored to flash at 0x00020000"),

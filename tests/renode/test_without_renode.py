@@ -22,6 +22,11 @@ def program(folder, script=""):
     return path
 
 
+@pytest.fixture(autouse=True)
+def nothing_is_fetched(tmp_path, monkeypatch):
+    monkeypatch.setattr("emgrig.engines.renode.locate.fetched_renode", lambda: tmp_path / "not-fetched")
+
+
 def test_the_variable_comes_before_the_path(tmp_path, monkeypatch):
     on_path, named = program(tmp_path / "bin"), program(tmp_path / "it's here")
     monkeypatch.setenv("PATH", str(on_path.parent))
@@ -39,7 +44,7 @@ def test_asking_for_a_missing_renode_is_an_error(tmp_path, monkeypatch, variable
     elf = build_c(IDLE)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("RENODE", variable)
-    with pytest.raises(SetupError, match=f"{cause}.*github.com/renode/renode/releases"):
+    with pytest.raises(SetupError, match=f"{cause}.*emgrig fetch renode.*github.com/renode/renode/releases"):
         Board(elf, engine="renode")
 
 
@@ -82,3 +87,14 @@ def test_every_model_is_compiled():
         for name in re.findall(r"\$ORIGIN/(\S+\.cs)", script.read_text())
     }
     assert named == set(map(Path, folder.rglob("*.cs")))
+
+
+@pytest.mark.parametrize(
+    ("complaint", "starts"), [("no field, method or property ServeRig", 2), ("no libicu", 1)]
+)
+def test_a_start_is_repeated_once_if_renode_misses_our_command(tmp_path, monkeypatch, complaint, starts):
+    elf = build_c(IDLE)
+    monkeypatch.setenv("RENODE", str(program(tmp_path, f"echo >> '{tmp_path}/starts'; echo {complaint}")))
+    with pytest.raises(SetupError, match=complaint):
+        Board(elf, engine="renode")
+    assert (tmp_path / "starts").read_text() == "\n" * starts

@@ -110,7 +110,7 @@ def example(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("engine", ["builtin", "qemu"])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_the_two_site_example(example, tmp_path, engine):
     results = run_robot(example / "two_site.robot", tmp_path, engine)
     assert [test.message for test in results.values()] == ["", "", ""]

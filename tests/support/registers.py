@@ -233,6 +233,24 @@ class Registers:
         self.set(f"{name}.CC0", period_ticks - 1)
         self.put(f"{name}.CTRLA", ENABLE=1, **control)
 
+    def route(self, generator, user, channel=0, **control):
+        self.put(f"EVSYS.USER{user}", channel + 1)
+        self.put(f"EVSYS.CHANNEL{channel}", EVGEN=generator, **(control or {"PATH": 2}))
+
+    def describe(self, address, control, beats, source, destination, following=0):
+        """Write a DMA descriptor."""
+        for index, word in enumerate((control | beats << 16, source, destination, following)):
+            self.store(address + 4 * index, 4, word)
+
+    def start_channel(self, table, write_back, number=0, **control):
+        self.put("DMAC.BASEADDR", table)
+        self.put("DMAC.WRBADDR", write_back)
+        self.put("DMAC.CTRL", DMAENABLE=1, LVLEN=15, CRCENABLE=1)
+        self.put("DMAC.CHID", number)
+        self.put("DMAC.CHCTRLB", **control)
+        self.put("DMAC.CHINTENSET", TCMPL=1)
+        self.put("DMAC.CHCTRLA", ENABLE=1)
+
     def count(self, name="TC0.COUNT"):
         self.set(f"{name[:3]}.CTRLBSET", CMD=4)
         return self.get(name)
@@ -281,17 +299,16 @@ class Bench(Registers):
         return self.chip.reader(address, size)[0]()
 
     def store(self, address, size, value):
-        self.chip.writer(address, size)(value)
+        if address >= SRAM and self.chip.part.holds(address, size):
+            self.host.write(address, value.to_bytes(size, "little"))
+        else:
+            self.chip.writer(address, size)(value)
 
     def advance(self, duration):
         self.chip.timeline.advance_to(self.now_ps + round(seconds(duration) * PS_PER_S))
 
     def explain(self, name):
         return self.chip.explain_wait(address_of(name))
-
-    def route(self, generator, user, channel=0, **control):
-        self.put(f"EVSYS.USER{user}", channel + 1)
-        self.put(f"EVSYS.CHANNEL{channel}", EVGEN=generator, **(control or {"PATH": 2}))
 
 
 class OnBoard(Registers):

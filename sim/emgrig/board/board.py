@@ -1,7 +1,7 @@
 """The Board: what tests and programs hold."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -159,6 +159,17 @@ class Board(Attachments):
             level: True is high, and None lets go of it.
         """
         self.engine.drive_pin(name, level)
+
+    def monitor(self, command: str) -> str:
+        """On the renode engine, run a line in Renode's monitor and return what it prints.
+
+        Args:
+            command: Such as one that adds a device of Renode's own to this board.
+        """
+        run_line: Callable[[str], str] | None = getattr(self.engine, "monitor", None)
+        if run_line is None:
+            raise InputError('Only Renode has a monitor. Give Board engine="renode".')
+        return run_line(command)
 
     def watch(self, variable: str, after: str | None = None, name: str | None = None) -> None:
         """Log a variable into `Run.watched` whenever a handler returns.
@@ -327,5 +338,5 @@ def _why_not_measured(engine: str, profile: ProfileLevel | None) -> str:
             'Renode counts cycles only on request: tag the test `cycles`, or give Board profile="functions".'
         )
     if engine == "renode":
-        return "Renode counts each interrupt's core cycles and nothing more. Use the builtin engine."
+        return "Renode counts core cycles, but no stalls and no latency. Use the builtin engine."
     return 'Give Board profile="functions".'

@@ -147,6 +147,8 @@ class Core:
     ) -> None:
         """Scopes are (parent, entry address, name's index, further entries if any), ranges (start, end,
         scope). See profiler.h."""
+    def replay(self, trace: bytes, /) -> None:
+        """Profile what another simulator has run, on a core that runs nothing itself."""
     def profile(self) -> tuple[Rows, Rows, Rows, Rows, Rows] | None:
         """Bins (name, figure, cycles, count); slowest calls (name, stalls, end_ps); nodes (parent, scope,
         exception, cycles, stalls); slowest activations (exception, node, cycles, stalls); coverage (address,

@@ -237,6 +237,7 @@ static PyMethodDef methods[] = {
     METHOD("take_activations", core_take_activations, METH_VARARGS),
     METHOD("take_systick_periods", core_take_systick_periods, METH_NOARGS),
     METHOD("start_profile", core_start_profile, METH_VARARGS),
+    METHOD("replay", core_replay, METH_VARARGS),
     METHOD("profile", core_profile, METH_NOARGS),
     HOST_METHODS,
     DEBUG_METHODS,

@@ -118,6 +118,13 @@ typedef struct {
     Event waiting; /* EVENT_WFI or EVENT_WFE while asleep. */
 } Context;
 
+/* What profile_replay.c carries from one block to the next. */
+typedef struct {
+    bool jumps, calls; /* The last instruction did, to where the next block will show. */
+    uint32_t iobus_pcs[64];
+    unsigned iobus_count;
+} Replay;
+
 typedef struct Profiler Profiler;
 typedef struct Tally Tally;
 typedef struct Translator Translator;
@@ -181,6 +188,7 @@ typedef struct {
     Watch *watches;
     size_t watch_count;
     Profiler *profiler;
+    Replay replay;
     Translator *translator; /* NULL where everything is interpreted. */
     int64_t translated_instructions;
 

@@ -229,6 +229,9 @@ void carry_tallies(Cpu *cpu); /* Due every CYCLES_BETWEEN_CARRIES. */
 void close_long_scope(Cpu *cpu, Shadow *shadow, Frame *frame, uint32_t outermost);
 void drop_carried(Frame *frame);
 
+/* profile_replay.c */
+PyObject *core_replay(Cpu *cpu, PyObject *args);
+
 /* profile_data.c */
 PyObject *core_start_profile(Cpu *cpu, PyObject *args);
 PyObject *core_profile(Cpu *cpu, PyObject *unused);

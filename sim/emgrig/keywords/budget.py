@@ -27,7 +27,7 @@ class BudgetKeywords(KeywordGroup):
         The run is sound, no deadline is missed and the ADC does not overrun. ``limits`` is a TOML
         file, and ``baseline`` an earlier ``run.json``. ``report`` is a folder for all of the budget's files,
         written whether it holds or not; a relative one lies beside Robot's log. Renode refuses a limit on
-        anything that only ``builtin`` measures, such as latency or a function.
+        anything that only ``builtin`` measures, such as latency.
         """
         from emgrig.report.output import write_budget
         from emgrig.report.terminal import budget_text
@@ -65,17 +65,20 @@ class BudgetKeywords(KeywordGroup):
 
     @keyword
     def interrupt_latency_should_be_at_most(self, handler: str, limit: str) -> None:
-        """From the request to its first instruction: cycles, a time, or a share of its period."""
+        """From the request to its first instruction: cycles, a time, or a share of its period.
+
+        Tag the test ``latency``.
+        """
         checks.interrupt_latency_is_at_most(self.rig.run, handler, limit)
 
     @keyword
     def branch_coverage_should_be_at_least(self, handler: str, share: str) -> None:
-        """Of the handler and all that it calls; ``share`` is like ``80 %``. Tag the test ``builtin``."""
+        """Of the handler and all that it calls; ``share`` is like ``80 %``. Tag the test ``cycles``."""
         checks.branch_coverage_is_at_least(self.rig.run, handler, share)
 
     @keyword
     def handler_should_avoid_software_arithmetic(self, handler: str) -> None:
-        """Nothing that it can reach calls software division or floating point. Tag the test ``builtin``."""
+        """Nothing that it can reach calls software division or floating point. Tag the test ``cycles``."""
         checks.handler_avoids_software_arithmetic(self.rig.run, handler)
 
     @keyword
@@ -85,12 +88,12 @@ class BudgetKeywords(KeywordGroup):
 
     @keyword(name="CPU Load Should Be At Most")
     def cpu_load_should_be_at_most(self, limit: str) -> None:
-        """The share of the time that the core was awake, like ``20 %``. Tag the test ``builtin``."""
+        """The share of the time that the core was awake, like ``20 %``. Tag the test ``cycles``."""
         checks.cpu_load_is_at_most(self.rig.run, limit)
 
     @keyword
     def stack_use_should_be_at_most(self, limit: str) -> None:
-        """Like ``512 bytes``, or ``75 %`` of the main stack's room. Tag the test ``builtin``."""
+        """Like ``512 bytes``, or ``75 %`` of the main stack's room. Tag the test ``cycles``."""
         checks.stack_use_is_at_most(self.rig.run, limit)
 
     @keyword

@@ -75,7 +75,7 @@ class EmgRig(DynamicCore):  # type: ignore[misc]
 
     The engine is the library's ``engine`` argument, else ``--variable ENGINE:...``, else ``EMGRIG_ENGINE``,
     else ``builtin``. A test tagged ``cycles`` is skipped on ``qemu`` and makes ``renode`` count cycles.
-    A test tagged ``builtin`` is skipped on the other engines.
+    A test tagged ``latency`` or ``builtin`` runs on ``builtin`` only.
 
     ``timing=FILE``, or ``--variable TIMING_FILE:FILE``, gives timing figures for each boot that names none: a
     file from ``emgrig probe``, or a ``run.json``. Else ``EMGRIG_TIMING`` does.

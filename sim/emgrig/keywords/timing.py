@@ -35,7 +35,7 @@ class TimingKeywords(KeywordGroup):
 
     @keyword
     def function_should_take_at_most(self, function: str, limit: str) -> int:
-        """Its slowest call, with its callees. Returns that, in cycles. Tag the test ``builtin``.
+        """Its slowest call, with its callees. Returns that, in cycles. Tag the test ``cycles``.
 
         If the function is inlined anywhere, boot with ``profile=full``.
         """

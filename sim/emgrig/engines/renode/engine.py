@@ -19,6 +19,7 @@ from emgrig.engines.renode.events import RESET_CAUSES, Events, Kind
 from emgrig.engines.renode.locate import platforms_dir
 from emgrig.engines.renode.messages import explain
 from emgrig.engines.renode.process import RenodeProcess, Reply, shared_process
+from emgrig.engines.renode.profile import ReplayedProfile
 from emgrig.engines.renode.resd import write_resd
 from emgrig.engines.renode.wiring import wiring_numbers
 from emgrig.engines.stack_hints import stack_hints
@@ -75,6 +76,9 @@ class RenodeEngine:
         self.devices: Mapping[str, Device] = {}
         self.semihosting = semihosting.Semihosting(self._read_memory, self._write_ram)
         self._timing = options.timing
+        self._profile = None
+        if self._counts_cycles:
+            self._profile = ReplayedProfile(firmware, part, options.timing, options.profile == "full")
         self._events = Events()
         self.now_ps = 0
         self._watches: dict[str, int] = {}
@@ -186,6 +190,15 @@ class RenodeEngine:
     def write(self, address: int, data: bytes) -> None:
         if data:
             self._ask("write", address, data=data)
+        if self._profile:
+            self._profile.write(address, data)
+
+    def monitor(self, command: str) -> str:
+        """Give Renode's monitor a line for this board's machine."""
+        reply = self._process.ask("monitor", (self._number,), command.encode())
+        if reply.word:
+            raise InputError(f"Renode refuses {command!r}: {reply.text.strip()}")
+        return reply.text.strip()
 
     def reset(self, power_cut: bool) -> None:
         cause = "power" if power_cut else "external"
@@ -206,7 +219,7 @@ class RenodeEngine:
 
     def observe(self) -> Observations:
         state = self._catch_up()
-        events = self._events
+        events, stack_log = self._events, self._stack_log()
         return Observations(
             now_ps=state.now_ps,
             recording_start_ps=state.recording_start_ps if state.recording_start_ps >= 0 else None,
@@ -233,7 +246,10 @@ class RenodeEngine:
             periods_ps=events.periods_ps(),
             unfinished=events.unfinished(),
             dac_releases=events.log(Kind.DAC_RELEASE, np.uint8),
-            stack_log=self._stack_log(),
+            stack_log=stack_log,
+            profile=self._profile.read(stack_log) if self._profile else None,
+            pin_waves=events.pin_waves(),
+            buses=events.buses(),
         )
 
     def _stack_log(self) -> StackLog:
@@ -245,6 +261,8 @@ class RenodeEngine:
         _close_abandoned()
 
     def _catch_up(self) -> _State:
+        if self._profile:
+            self._profile.add(self._ask("trace").data)
         reply = self._ask("state")
         fields = len(_State._fields)
         self._events.add(reply.numbers[fields:])

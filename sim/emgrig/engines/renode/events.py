@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from emgrig.chip.pins import pin_name
 from emgrig.chip.serial_log import SerialLog
 from emgrig.engines.protocol import Activations, Log, Unfinished
+from emgrig.run.packing import Column
 
 RESET_CAUSES = {0x01: "power", 0x04: "brown-out", 0x10: "external", 0x20: "watchdog", 0x40: "system"}
 """By their bit in RSTC.RCAUSE."""
@@ -27,6 +28,8 @@ class Kind(IntEnum):
     DAC_RELEASE = 10  # channel
     CLOCK = 11  # hertz
     UNFINISHED = 12  # exception, time of the request, whether it is being served, whether enabled
+    PWM = 13  # at its origin: rise, pin, width, period; the times are floats
+    BUS = 14  # a row of `bus_rows`, and twice the SERCOM's number, plus 1 on I2C
 
 
 _VALUES = 4
@@ -71,6 +74,24 @@ class Events:
     def pins(self) -> dict[str, Log]:
         outputs = np.unique(self.rows(Kind.PIN)[:, 2]).tolist()
         return self.logs(Kind.PIN, {pin_name(pin): pin for pin in outputs}, np.uint8)
+
+    def pin_waves(self) -> dict[str, Log]:
+        rows, found = self.rows(Kind.PWM), {}
+        for pin in np.unique(rows[:, 2]).tolist():
+            own = rows[rows[:, 2] == pin]
+            rise_ps, width_ps, period_ps = own[:, [1, 3, 4]].copy().view(np.float64).T
+            wraps = rise_ps + width_ps > period_ps
+            flips_ps = np.sort([rise_ps, rise_ps + width_ps - period_ps * wraps], axis=0)
+            counts = np.broadcast_to([[0], [2]], flips_ps.shape)
+            found[pin_name(pin)] = Log(own[:, 0], np.vstack([wraps, period_ps, counts, flips_ps]).T.ravel())
+        return found
+
+    def buses(self) -> dict[tuple[str, str], Column]:
+        rows = self.rows(Kind.BUS)
+        return {
+            (f"SERCOM{bus // 2}", ("spi", "i2c")[bus % 2]): rows[rows[:, 4] == bus, :4].ravel()
+            for bus in np.unique(rows[:, 4]).tolist()
+        }
 
     def resets(self) -> list[tuple[int, str]]:
         return [(time_ps, RESET_CAUSES[cause]) for time_ps, cause, *_ in self.rows(Kind.RESET).tolist()]

@@ -4,23 +4,31 @@ import os
 import shutil
 from pathlib import Path
 
+from emgrig.cache import cache_root
 from emgrig.errors import SetupError
 
 OLDEST_VERSION = (1, 16, 1)
+VERSION = ".".join(map(str, OLDEST_VERSION))
+RELEASES = "https://github.com/renode/renode/releases"
 HOW_TO_GET = (
-    f"Get Renode {'.'.join(map(str, OLDEST_VERSION))} or newer from "
-    "https://github.com/renode/renode/releases and put `renode` on PATH, or set RENODE to it."
+    f"Run `emgrig fetch renode`. Or get Renode {VERSION} or newer from {RELEASES} and put `renode` on PATH, "
+    "or set RENODE to it."
 )
 
 
+def fetched_renode() -> Path:
+    """Where `emgrig fetch renode` puts the program."""
+    return cache_root() / "renode" / VERSION / "renode"
+
+
 def find_renode() -> Path | None:
-    """The program that RENODE names (or that lies in the folder it names), else `renode` on PATH."""
+    """RENODE's program, or the one in that folder; else the one that was fetched; else PATH's."""
     named = os.environ.get("RENODE")
     if named:
         path = Path(named).expanduser()
         found = shutil.which("renode", path=path) if path.is_dir() else shutil.which(path)
     else:
-        found = shutil.which("renode")
+        found = shutil.which(fetched_renode()) or shutil.which("renode")
     return Path(found).absolute() if found else None
 
 

@@ -229,13 +229,23 @@ _shared: RenodeProcess | None = None
 _shared_lock = threading.Lock()
 
 
+def _start(program: Path) -> RenodeProcess:
+    try:
+        return RenodeProcess(program)
+    except SetupError as error:
+        # Now and then, Renode on .NET does not find a command that it has just compiled.
+        if "property ServeRig" not in str(error):
+            raise
+    return RenodeProcess(program)
+
+
 def shared_process() -> RenodeProcess:
     """The Renode that all boards of this Python process run in, started when first needed."""
     global _shared
     program = require_renode()
     with _shared_lock:
         if _shared is None or not _shared.running or _shared.program != program:
-            started = RenodeProcess(program)
+            started = _start(program)
             if _shared is not None and not _shared.running:
                 _shared.close()
             _shared = started

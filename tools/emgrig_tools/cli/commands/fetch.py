@@ -10,7 +10,7 @@ from emgrig.errors import EmgrigError, InputError
 if TYPE_CHECKING:
     from emgrig.public_sets.catalog import PublicSet
 
-_NAMES = "Sets to download, or `all`. Without any, the sets are listed and nothing is downloaded."
+_NAMES = "Sets to download, `all` of them, or `renode`. Without any, the sets are only listed."
 _INTERRUPTED_STATUS = 130
 
 
@@ -19,10 +19,13 @@ def command(
         list[str] | None, typer.Argument(metavar="[NAME]...", help=_NAMES, show_default=False)
     ] = None,
 ) -> None:
-    """Download the public recordings behind the figures from their origin, or list them."""
+    """Download Renode, or the public recordings behind the figures, from their origin."""
     if not names:
         _list()
         return
+    if "renode" in names:
+        _fetch_renode()
+        names = [name for name in names if name != "renode"]
     failed = []
     for one in _chosen(names):
         try:
@@ -68,6 +71,22 @@ def _fetch(one: "PublicSet") -> None:
     print(f"  {done}; all are checked and in {fetched_folder()}.")
     if (used := folder_of(one.name)) != fetched_folder():
         print(f"  Note: The copy in {used} is the one used, as long as EMGRIG_DATA is set.")
+
+
+def _fetch_renode() -> None:
+    from emgrig.engines.renode.fetch import fetch_renode, release_url
+    from emgrig.engines.renode.locate import find_renode
+
+    print(f"Renode, by Antmicro, under the MIT licence\n  Origin: {release_url()}", flush=True)
+
+    def show(byte_count: int) -> None:
+        if sys.stdout.isatty():
+            print(f"\r  {byte_count / 1e6:.0f} MB", end="\r", flush=True)
+
+    program = fetch_renode(show)
+    print(f"  It is in {program.parent}. `emgrig doctor` tries it.")
+    if find_renode() != program.absolute():
+        print("  Note: It is not the one used, as long as RENODE is set.")
 
 
 def _list() -> None:

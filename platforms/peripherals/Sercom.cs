@@ -1,23 +1,44 @@
 using System;
 using System.Collections.Generic;
+using System.Linq;
 
 using Antmicro.Renode.Peripherals.UART;
 
 namespace Antmicro.Renode.Peripherals.SAML21
 {
-    // A SERCOM as a USART on its internal clock. Bytes take their time in both directions.
-    public sealed class Usart : ClockedModel, IUART
+    // The marks of sim/emgrig/signals/bus_rows.py.
+    [Flags]
+    public enum BusMarks
     {
-        public Usart(Chip chip, int index) : base(chip, $"SERCOM{index}", index == 5 ? 97 : 64 + index)
+        First = 1, Address = 2, Refused = 4, ToHost = 8, Cpha = 16, Cpol = 32, LowestFirst = 64, Unheard = 512,
+    }
+
+    // Its name in platforms that were written for release 0.1.
+    public sealed class Usart : Sercom
+    {
+        public Usart(Chip chip, int index) : base(chip, index)
+        {
+        }
+    }
+
+    // A SERCOM's registers, and its USART on the internal clock. Bytes take their time in both directions.
+    public partial class Sercom : ClockedModel, IUART
+    {
+        public Sercom(Chip chip, int index) : base(chip, $"SERCOM{index}", index == 5 ? 97 : 64 + index)
         {
             this.index = index;
             clockChannel = index == 5 ? 24 : 18 + index;
             DefineControl(32, 0x7FF3E19F, 0x1C);
-            ctrla.EnableProtected(~3u).Unmodelled(0x18, "SPI or I2C");
+            ctrla.EnableProtected(~3u);
             var ctrlbWritten = Synchronised(2);
-            ctrlb = Define("CTRLB", 0x04, 32, 0x32747).EnableProtected(0x2747).OnWrite(value =>
+            ctrlb = Define("CTRLB", 0x04, 32, 0x7E747).EnableProtected(0xE747).OnWrite(value =>
             {
-                if(Enabled)
+                if(IsI2c)
+                {
+                    ctrlb.Value &= ~0x30000u;
+                    CommandI2c(value >> 16 & 3);
+                }
+                else if(Enabled)
                 {
                     ctrlbWritten(value);
                 }
@@ -25,11 +46,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
             baud = Define("BAUD", 0x0C, 16, 0xFFFF).EnableProtected();
             Define("RXPL", 0x0E, 8, 0xFF).EnableProtected();
             DefineInterrupts(0x14, 8, 2, 0xBF, 0xBA);
-            status = Define("STATUS", 0x1A, 16).OneClears(0x37);
-            Define("DATA", 0x28, 16).OnRead(TakeReceived).OnWrite(Transmit);
+            intflag.OnWrite(value => intflag[Mb] &= !IsI2c || (value & 1) == 0);
+            status = Define("STATUS", 0x1A, 16).OnWrite(WriteStatus);
+            addr = Define("ADDR", 0x24, 32, 0xFFE7FF).OnWrite(WriteAddress);
+            Define("DATA", 0x28, 16).OnRead(() => IsI2c ? ReadI2c() : TakeReceived()).OnWrite(Transmit);
             Define("DBGCTRL", 0x30, 8, 0x01);
-            frameSent = NewAlarm(FrameSent);
+            frameSent = NewAlarm(() => (IsI2c ? afterBits : IsSpi ? EndSpiCharacter : (Action)FrameSent)());
             frameReceived = NewAlarm(FrameReceived);
+            if(index < 5)
+            {
+                chip.HeldTriggers[1 + 2 * index] = () => intflag[IsI2c ? Sb : Rxc];
+                chip.HeldTriggers[2 + 2 * index] = () => IsI2c ? wantsByte : intflag[Dre];
+            }
         }
 
         // A byte has left, with its stop bit.
@@ -43,13 +71,18 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         public event Action BeganListening;
 
+        // On SPI or I2C: whether it is I2C, and a row as bus_rows.py has it.
+        public event Action<bool, long[]> Carried;
+
         public uint BaudRate => (uint)Math.Round(BitsPerSecond);
 
         public Bits StopBits => ctrlb[Sbmode] ? Bits.Two : Bits.One;
 
         public Parity ParityBit => !HasParity ? Parity.None : ctrlb[Pmode] ? Parity.Odd : Parity.Even;
 
-        public bool Listening => Running && ctrlb[Rxen];
+        public bool Listening => Running && ctrlb[Rxen] && !IsI2c;
+
+        public bool IsUsart => Mode < 2;
 
         // Bytes wait on the line until the receiver is on, and arrive at its baud rate.
         public void WriteChar(byte value)
@@ -91,16 +124,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
         protected override void RunningChanged()
         {
             Empty();
-            if(Running && ctrla.Field(2, 3) == 0)
+            if(Running && Mode % 2 == 0)
             {
-                Warn($"{Name} was enabled as a USART on an external clock, which is not modelled");
+                var role = Mode == 0 ? "a USART on an external clock" : Mode == 2 ? "an SPI client" : "an I2C client";
+                Warn($"{Name} was enabled as {role}, which is not modelled");
             }
         }
 
         protected override void AfterWrite()
         {
-            var began = Listening && !wasListening;
-            wasListening = Listening;
+            if(IsI2c)
+            {
+                return;
+            }
+            var began = Listening && IsUsart && !wasListening;
+            wasListening = Listening && IsUsart;
             if(began)
             {
                 BeganListening?.Invoke();
@@ -117,8 +155,10 @@ namespace Antmicro.Renode.Peripherals.SAML21
         // A byte may yet be sent to it.
         protected override long SteadyUntilPs(Register register)
         {
-            return register == intflag && Listening ? Timeline.Never - 1 : Timeline.Never;
+            return register == intflag && Listening && IsUsart ? Timeline.Never - 1 : Timeline.Never;
         }
+
+        private int Mode => ctrla.Field(2, 3);
 
         private double BitsPerSecond
         {
@@ -159,6 +199,36 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private int FrameBits => 1 + DataBits + (HasParity ? 1 : 0) + (ctrlb[Sbmode] ? 2 : 1);
 
+        private bool HasPin(int pad) => Enumerable.Range(0, 64).Any(pin => Pinout.CarriesPad(chip, index, pad, pin));
+
+        private void Log(int bits, double hz, int data, BusMarks marks)
+        {
+            var bitPs = Timeline.PsPerSecond / hz;
+            Carried?.Invoke(IsI2c, new[] { NowPs - (long)(bits * bitPs), (long)Math.Round(bitPs), data, (long)marks });
+        }
+
+        private void WriteStatus(uint value)
+        {
+            if(IsI2c)
+            {
+                WriteI2cStatus(value);
+                return;
+            }
+            status.Value &= ~(value & 0x37);
+        }
+
+        private void WriteAddress(uint value)
+        {
+            if(IsI2c && (value & 0xC000) != 0)
+            {
+                Warn($"{Name}.ADDR asks for high speed or 10 bits, which is not modelled");
+            }
+            else if(IsI2c)
+            {
+                StartI2c();
+            }
+        }
+
         private void EndFrame(bool cutOff)
         {
             if(isSending)
@@ -175,12 +245,21 @@ namespace Antmicro.Renode.Peripherals.SAML21
             received.Clear();
             frameSent.Cancel();
             frameReceived.Cancel();
+            ResetI2c();
+            if(!Running)
+            {
+                status.Value &= IsI2c ? 0 : uint.MaxValue;
+            }
         }
 
         // The first of `toSend` is in the shift register, and a second in the buffer.
         private void Transmit(uint value)
         {
-            if(Enabled && ctrlb[Txen] && toSend.Count < 2)
+            if(IsI2c)
+            {
+                WriteI2c(value);
+            }
+            else if(Enabled && (ctrlb[Txen] || IsSpi) && toSend.Count < 2)
             {
                 toSend.Enqueue((byte)(value & (1 << DataBits) - 1));
                 intflag[Txc] = false;
@@ -189,6 +268,14 @@ namespace Antmicro.Renode.Peripherals.SAML21
 
         private void StartFrames()
         {
+            if(!IsUsart)
+            {
+                if(IsSpi)
+                {
+                    StartSpi();
+                }
+                return;
+            }
             intflag[Dre] = Running && ctrlb[Txen] && toSend.Count < 2;
             if(Running && toSend.Count > 0 && !frameSent.Armed)
             {
@@ -223,21 +310,24 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private void FrameReceived()
         {
             var value = onTheLine.Dequeue();
-            if(!Hears)
+            if(Hears)
             {
-                StartFrames();
-                return;
+                Receive((byte)(value & (1 << DataBits) - 1));
             }
+            StartFrames();
+        }
+
+        private void Receive(byte value)
+        {
             if(received.Count < 2)
             {
-                received.Enqueue((byte)(value & (1 << DataBits) - 1));
+                received.Enqueue(value);
                 intflag[Rxc] = true;
             }
             else
             {
                 status[Bufovf] = intflag[Error] = true;
             }
-            StartFrames();
         }
 
         private uint TakeReceived()
@@ -265,7 +355,7 @@ namespace Antmicro.Renode.Peripherals.SAML21
         private bool wasListening;
 
         private readonly int index, clockChannel;
-        private readonly Register ctrlb, baud, status;
+        private readonly Register ctrlb, baud, status, addr;
         private readonly Timeline.Alarm frameSent, frameReceived;
         private readonly Queue<byte> toSend = new Queue<byte>();
         private readonly Queue<byte> onTheLine = new Queue<byte>();
