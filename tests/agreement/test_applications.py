@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from emgrig import Board
+from emgrig.budget import budget_of
 from emgrig.signals.read import open_recording
 from support.engines import ENGINES, needs_renode
 
@@ -57,6 +58,21 @@ def test_renode_counts_the_same_core_cycles_for_every_interrupt(app):
         # Where two requests race, flash stalls decide which is tail-chained, and Renode has none.
         if app not in PRINT_WHILE_SAMPLING:
             assert np.array_equal(ours.core_cycles, theirs.core_cycles), name
+
+
+@needs_renode
+def test_renode_counts_the_same_core_cycles_for_each_function_that_samples_and_claims_no_stalls():
+    expected, run = (run_of("gate", name, duration_s=1, profile="full") for name in ("builtin", "renode"))
+    assert run.profile.functions.keys() == expected.profile.functions.keys()
+    busy = {name: stats.core for name, stats in expected.profile.functions.items() if stats.calls > 50}
+    assert len(busy) > 30
+    for name, ours in busy.items():
+        theirs = run.profile.functions[name].core
+        assert (theirs.values.tolist(), theirs.counts.tolist()) == (
+            ours.values.tolist(),
+            ours.counts.tolist(),
+        ), name
+    assert {each.worst_stall_cycles for each in budget_of(run).figures.functions.values()} == {None}
 
 
 @pytest.mark.parametrize("engine", OTHER_ENGINES)

@@ -65,3 +65,10 @@ def test_a_line_that_renode_refuses(board):
 def test_only_renode_has_a_monitor():
     with Board(build_c(IDLE), engine="builtin") as board, pytest.raises(InputError, match="renode"):
         board.monitor("version")
+
+
+def test_only_the_boards_own_warnings_stop_it(board):
+    assert board.monitor('log "Thread has been woken up 2 times" 2') == ""
+    board.run("1 ms")
+    with pytest.raises(InputError, match="TRNG"):
+        board.monitor("sysbus WriteByte 0x42003800 2")

@@ -1,5 +1,6 @@
 """The platform in Renode's own monitor, with none of our Python."""
 
+import os
 import re
 import subprocess
 
@@ -28,22 +29,16 @@ TC0_INTFLAG = 0x4200200A
 
 def in_monitor(folder, *lines):
     """What a new Renode prints for these lines."""
-    quiet = [
-        "logLevel 3 console",
-        f'logFile "{folder / "log"}" true',
-    ]  # The log would break into other lines.
+    # On the console, the log would break into other lines.
+    quiet = ["logLevel 3 console", f'logFile "{folder / "log"}" true']
     (folder / "test.resc").write_text("\n".join([*quiet, *lines, "quit", ""]))
     (folder / "config").write_text("[general]\ncompiler-cache-enabled = True\n")
-    command = [
-        find_renode(),
-        "--console",
-        "--disable-gui",
-        "--plain",
-        "--config",
-        folder / "config",
-        "test.resc",
-    ]
-    done = subprocess.run(command, cwd=folder, input="", capture_output=True, text=True, timeout=120)
+    options = ["--console", "--disable-gui", "--plain", "--config", folder / "config"]
+    command = [find_renode(), *options, "test.resc"]
+    own_cache = os.environ | {"XDG_CONFIG_HOME": str(folder)}
+    done = subprocess.run(
+        command, cwd=folder, env=own_cache, input="", capture_output=True, text=True, timeout=120
+    )
     assert not re.search("error|exception", done.stdout + done.stderr, re.IGNORECASE), done.stdout
     return done.stdout
 
@@ -78,7 +73,8 @@ def test_a_step_takes_an_instructions_time(tmp_path):
         tmp_path, *boot(), 'emulation RunFor "0.0009"', time, "cpu Step 600", time, "dac Code 1"
     )
     before_s, after_s = map(float, re.findall(r"Elapsed Virtual Time: 00:00:(\S+)", printed))
-    assert after_s - before_s == pytest.approx(600 * 1.5 / 4e6, rel=0.01)
+    entry_and_return = 25  # The timer wraps once meanwhile.
+    assert after_s - before_s == pytest.approx((600 * 1.5 + entry_and_return) / 4e6, rel=0.01)
     assert numbers(printed)[-1] == 1
 
 

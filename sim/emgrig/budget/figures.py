@@ -47,8 +47,8 @@ class FunctionFigures:
     own_max_cycles: int
     mean_core_cycles: float
     max_core_cycles: int
-    mean_stall_cycles: float
-    worst_stall_cycles: int
+    mean_stall_cycles: float | None
+    worst_stall_cycles: int | None
     worst_time_s: float
     inlined: bool
 
@@ -133,6 +133,7 @@ def interrupt_figures(run: Run, stats: InterruptStats) -> InterruptFigures:
 
 
 def _function_figures(run: Run, stats: FunctionStats) -> FunctionFigures:
+    has_stalls = run.stall_cycles is not None
     return FunctionFigures(
         calls=stats.calls,
         mean_cycles=stats.mean_cycles,
@@ -145,8 +146,8 @@ def _function_figures(run: Run, stats: FunctionStats) -> FunctionFigures:
         own_max_cycles=stats.own.max,
         mean_core_cycles=stats.core.mean,
         max_core_cycles=stats.max_core_cycles,
-        mean_stall_cycles=stats.mean_stall_cycles,
-        worst_stall_cycles=stats.worst_stall_cycles,
+        mean_stall_cycles=stats.mean_stall_cycles if has_stalls else None,
+        worst_stall_cycles=stats.worst_stall_cycles if has_stalls else None,
         worst_time_s=run.time_s(stats.worst_end_ps),
         inlined=stats.inlined,
     )

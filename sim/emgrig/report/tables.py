@@ -104,7 +104,7 @@ def _worst_cases(budget: Budget) -> Iterator[Table]:
 
 
 def _worst_case(title: str, paths: tuple[CallPath, ...], figures: InterruptFigures) -> Table:
-    total = figures.max_cycles or 1
+    total, has_stalls = figures.max_cycles or 1, figures.worst_stall_cycles is not None
     rows = [
         (
             INDENT * (len(step.functions) - 1) + step.functions[-1],
@@ -120,7 +120,14 @@ def _worst_case(title: str, paths: tuple[CallPath, ...], figures: InterruptFigur
     return Table(
         f"{title}: {number(total)} cycles at {moment(figures.worst_time_s)}",
         ("What ran<", "Cycles", "Own", "Stalls", "Share"),
-        [(what, *map(number, cycles), percent(100 * cycles[0] / total)) for what, *cycles in rows],
+        [
+            (
+                what,
+                *map(number, (cycles, own, stalled if has_stalls else None)),
+                percent(100 * cycles / total),
+            )
+            for what, cycles, own, stalled in rows
+        ],
         "The costliest calls, in the order in which they ran." if len(rows) > _WORST_CASE_STEPS else "",
     )
 
